@@ -1,0 +1,26 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace fracalib {
+
+/// The base of everything that fracalib throws. `what()` is written for the user.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A model, study, option or data file is wrong. The program exits with 2.
+class InputError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The input is valid but gives no usable result, as when a solution blows up. The program exits
+/// with 1.
+class ComputationError : public Error {
+ public:
+  using Error::Error;
+};
+
+}  // namespace fracalib

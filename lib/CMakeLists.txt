@@ -1,0 +1,14 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(fracalib_core STATIC ${sources})
+fracalib_embed(fracalib_core embedded_models models logistic sir)
+
+target_include_directories(fracalib_core
+  PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
+target_include_directories(fracalib_core SYSTEM
+  PRIVATE "${FRACALIB_TOML_INCLUDE}" "${FRACALIB_ZIP_INCLUDE}")
+target_link_libraries(fracalib_core
+  PUBLIC fmt::fmt
+  PRIVATE Boost::headers Eigen3::Eigen Iconv::Iconv pugixml::pugixml ZLIB::ZLIB
+          "${FRACALIB_ZIP_LIBRARY}")
+# Strict ISO mode would otherwise forbid fused multiply-adds in the vector kernels.
+target_compile_options(fracalib_core PRIVATE -ffp-contract=fast -fno-math-errno)

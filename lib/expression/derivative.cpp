@@ -1,0 +1,77 @@
+#include "expression/graph.hpp"
+
+namespace fracalib {
+namespace {
+
+// A node with arithmetic operators, so that the rules below read like a table of derivatives.
+struct Term {
+  Graph* graph;
+  NodeId id;
+
+  [[nodiscard]] Term with(Op op, Term other) const {
+    return {graph, graph->apply(op, id, other.id)};
+  }
+  [[nodiscard]] Term then(Op op) const { return with(op, *this); }
+  Term operator+(Term other) const { return with(Op::kAdd, other); }
+  Term operator-(Term other) const { return with(Op::kSubtract, other); }
+  Term operator*(Term other) const { return with(Op::kMultiply, other); }
+  Term operator/(Term other) const { return with(Op::kDivide, other); }
+  Term operator-() const { return then(Op::kNegate); }
+};
+
+Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
+  const Node node = graph[id];
+  const auto term = [&](NodeId of) { return Term{&graph, of}; };
+  const Term zero = term(graph.constant(0));
+  const Term one = term(graph.constant(1));
+  const Term f = term(id);
+  const Term a = term(node.arguments[0]);
+  const Term b = term(node.arguments[1]);
+  const Term da = term(derivatives[a.id]);
+  const Term db = term(derivatives[b.id]);
+  switch (node.op) {
+    case Op::kNegate: return -da;
+    case Op::kSqrt: return da / (f + f);
+    case Op::kExp: return f * da;
+    case Op::kLog: return da / a;
+    case Op::kSin: return a.then(Op::kCos) * da;
+    case Op::kCos: return -a.then(Op::kSin) * da;
+    case Op::kTan: return (one + f * f) * da;
+    case Op::kAsin: return da / (one - a * a).then(Op::kSqrt);
+    case Op::kAcos: return -da / (one - a * a).then(Op::kSqrt);
+    case Op::kAtan: return da / (one + a * a);
+    case Op::kSinh: return a.then(Op::kCosh) * da;
+    case Op::kCosh: return a.then(Op::kSinh) * da;
+    case Op::kTanh: return (one - f * f) * da;
+    case Op::kAdd: return da + db;
+    case Op::kSubtract: return da - db;
+    case Op::kMultiply: return da * b + a * db;
+    case Op::kDivide: return (da - f * db) / b;
+    case Op::kPower: return b * a.with(Op::kPower, b - one) * da + f.with(Op::kTimesLog, a) * db;
+    case Op::kTimesLog: return da.with(Op::kTimesLog, b) + a * db / b;
+    case Op::kSelect:
+      return term(graph.apply(Op::kSelect, a.id, db.id, derivatives[node.arguments[2]]));
+    default: return zero;
+  }
+}
+
+}  // namespace
+
+Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable) {
+  const NodeId zero = graph.constant(0);
+  const NodeId one = graph.constant(1);
+  Nodes derivatives(graph.size(), zero);
+  derivatives[variable] = one;
+  for (const NodeId id : graph.reachable(roots)) {
+    if (arity(graph[id].op) == 0) continue;
+    const auto [a, b, c] = graph[id].arguments;
+    if (derivatives[a] == zero && derivatives[b] == zero && derivatives[c] == zero) continue;
+    const NodeId derivative = chain_rule(graph, id, derivatives).id;
+    derivatives[id] = graph.is_constant(derivative, 0) ? zero : derivative;
+  }
+  Nodes result;
+  for (const NodeId root : roots) result.push_back(derivatives[root]);
+  return result;
+}
+
+}  // namespace fracalib

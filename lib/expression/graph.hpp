@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "expression/operation.hpp"
+
+namespace fracalib {
+
+using NodeId = std::uint32_t;
+using Nodes = std::vector<NodeId>;
+
+/// What a variable stands for. The values are bits of `Node::dependence`.
+enum Role : std::uint8_t {
+  kInput = 1,  ///< constant during a solve
+  kTime = 2,
+  kLatch = 4,  ///< the outcome of a comparison, held by the solver until it locates a change
+  kState = 8,
+};
+
+struct Node {
+  Op op = Op::kConstant;
+  std::uint8_t dependence = 0;  ///< the roles of all variables below; for a variable, its own
+  std::array<NodeId, 3> arguments{};
+  double value = 0;  ///< a constant's value, or a variable's index within its role
+};
+
+/// Expressions as one graph. Equal subexpressions are one node, constants are folded, and a node
+/// comes after its arguments, so every pass is a loop and none recurses.
+class Graph {
+ public:
+  NodeId constant(double value);
+  NodeId variable(Role role, std::size_t index = 0);
+  NodeId apply(Op op, NodeId a, NodeId b = 0, NodeId c = 0);
+
+  const Node& operator[](NodeId id) const { return nodes_[id]; }
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] bool is_constant(NodeId id, double value) const;
+  [[nodiscard]] bool depends_on(NodeId id, unsigned roles) const {
+    return (nodes_[id].dependence & roles) != 0;
+  }
+
+  /// The nodes that `roots` need, arguments first.
+  [[nodiscard]] Nodes reachable(const Nodes& roots) const;
+
+  /// Rebuilds `roots` from the leaves up, putting `replace(node)` for each rebuilt node.
+  Nodes rewrite(const Nodes& roots, const std::function<NodeId(NodeId)>& replace);
+
+ private:
+  struct Hash {
+    std::size_t operator()(const Node& node) const;
+  };
+  struct Same {
+    bool operator()(const Node& a, const Node& b) const;
+  };
+
+  std::optional<NodeId> simplify(Op op, NodeId a, NodeId b, NodeId c);
+  std::optional<NodeId> simplify_power(NodeId base, NodeId exponent);
+  NodeId intern(const Node& node);
+
+  std::vector<Node> nodes_;
+  std::unordered_map<Node, NodeId, Hash, Same> ids_;
+};
+
+/// The derivatives of `roots` with respect to a variable.
+Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable);
+
+}  // namespace fracalib

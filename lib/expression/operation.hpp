@@ -1,0 +1,77 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+
+namespace fracalib {
+
+/// The primitives. Comparisons, `min`, `max` and `abs` are built from `kPositive` and `kSelect`,
+/// so a solver finds every jump and kink by watching the arguments of `kPositive`.
+enum class Op : std::uint8_t {
+  kConstant,
+  kVariable,
+  // one argument
+  kNegate,
+  kPositive,
+  kZero,
+  kSqrt,
+  kExp,
+  kLog,
+  kSin,
+  kCos,
+  kTan,
+  kAsin,
+  kAcos,
+  kAtan,
+  kSinh,
+  kCosh,
+  kTanh,
+  // two
+  kAdd,
+  kSubtract,
+  kMultiply,
+  kDivide,
+  kPower,
+  kTimesLog,  ///< a log(b), and 0 where a is 0: the derivative of 0^x is not NaN
+  // three
+  kSelect,
+};
+
+constexpr int arity(Op op) {
+  if (op == Op::kSelect) return 3;
+  if (op >= Op::kAdd) return 2;
+  return op >= Op::kNegate ? 1 : 0;
+}
+
+/// A NaN in a condition stays a NaN, so that no branch can hide a failure.
+inline double compute(Op op, double a, double b, double c) {
+  switch (op) {
+    case Op::kNegate: return -a;
+    case Op::kPositive: return std::isnan(a) ? a : static_cast<double>(a > 0);
+    case Op::kZero: return std::isnan(a) ? a : static_cast<double>(a == 0);
+    case Op::kSqrt: return std::sqrt(a);
+    case Op::kExp: return std::exp(a);
+    case Op::kLog: return std::log(a);
+    case Op::kSin: return std::sin(a);
+    case Op::kCos: return std::cos(a);
+    case Op::kTan: return std::tan(a);
+    case Op::kAsin: return std::asin(a);
+    case Op::kAcos: return std::acos(a);
+    case Op::kAtan: return std::atan(a);
+    case Op::kSinh: return std::sinh(a);
+    case Op::kCosh: return std::cosh(a);
+    case Op::kTanh: return std::tanh(a);
+    case Op::kAdd: return a + b;
+    case Op::kSubtract: return a - b;
+    case Op::kMultiply: return a * b;
+    case Op::kDivide: return a / b;
+    case Op::kPower: return std::pow(a, b);
+    case Op::kTimesLog: return a == 0 ? 0 : a * std::log(b);
+    case Op::kSelect:
+      if (std::isnan(a)) return a;
+      return a != 0 ? b : c;
+    default: return a;
+  }
+}
+
+}  // namespace fracalib

@@ -1,0 +1,129 @@
+#include "expression/syntax.hpp"
+
+#include <algorithm>
+#include <array>
+#include <unordered_set>
+
+namespace fracalib {
+namespace {
+
+struct Primitive {
+  std::string_view name;
+  Op op;
+};
+
+constexpr std::array<Primitive, 13> kPrimitives = {{{"if", Op::kSelect},
+                                                    {"sqrt", Op::kSqrt},
+                                                    {"exp", Op::kExp},
+                                                    {"log", Op::kLog},
+                                                    {"sin", Op::kSin},
+                                                    {"cos", Op::kCos},
+                                                    {"tan", Op::kTan},
+                                                    {"asin", Op::kAsin},
+                                                    {"acos", Op::kAcos},
+                                                    {"atan", Op::kAtan},
+                                                    {"sinh", Op::kSinh},
+                                                    {"cosh", Op::kCosh},
+                                                    {"tanh", Op::kTanh}}};
+
+SyntaxPtr exceeds(const SyntaxPtr& a, const SyntaxPtr& b) {
+  return make_operation(Op::kPositive, {make_operation(Op::kSubtract, {a, b})});
+}
+
+SyntaxPtr opposite(const SyntaxPtr& truth) {
+  return make_operation(Op::kSubtract, {make_number(1), truth});
+}
+
+}  // namespace
+
+SyntaxPtr make_number(double value) {
+  auto node = std::make_shared<Syntax>();
+  node->number = value;
+  return node;
+}
+
+SyntaxPtr make_name(std::string name, Location location, bool is_next) {
+  auto node = std::make_shared<Syntax>();
+  node->op = Op::kVariable;
+  node->name = std::move(name);
+  node->location = std::move(location);
+  node->is_next = is_next;
+  return node;
+}
+
+SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> arguments) {
+  auto node = std::make_shared<Syntax>();
+  node->op = op;
+  for (const auto& argument : arguments) node->depth = std::max(node->depth, argument->depth + 1);
+  node->arguments = std::move(arguments);
+  return node;
+}
+
+SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const SyntaxPtr& b) {
+  if (relation == ">") return exceeds(a, b);
+  if (relation == "<") return exceeds(b, a);
+  if (relation == "<=") return opposite(exceeds(a, b));
+  if (relation == ">=") return opposite(exceeds(b, a));
+  const SyntaxPtr equal = make_operation(Op::kZero, {make_operation(Op::kSubtract, {a, b})});
+  return relation == "==" ? equal : opposite(equal);
+}
+
+SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
+                    const Location& location) {
+  const auto require = [&](std::size_t count) {
+    if (arguments.size() == count) return;
+    refuse(location, "{}() takes {}, not {}", function, count_of(count, "argument"),
+           arguments.size());
+  };
+  if (function == "abs") {
+    require(1);
+    const SyntaxPtr negated = make_operation(Op::kNegate, arguments);
+    return make_operation(Op::kSelect,
+                          {make_operation(Op::kPositive, {negated}), negated, arguments[0]});
+  }
+  if (function == "min" || function == "max") {
+    if (arguments.size() < 2) require(2);
+    // Halving keeps the tree shallow however many arguments there are.
+    while (arguments.size() > 1) {
+      std::vector<SyntaxPtr> winners;
+      for (std::size_t i = 0; i + 1 < arguments.size(); i += 2) {
+        const auto& a = arguments[i];
+        const auto& b = arguments[i + 1];
+        const SyntaxPtr b_wins = function == "min" ? exceeds(a, b) : exceeds(b, a);
+        winners.push_back(make_operation(Op::kSelect, {b_wins, b, a}));
+      }
+      if (arguments.size() % 2 == 1) winners.push_back(arguments.back());
+      arguments = std::move(winners);
+    }
+    return arguments[0];
+  }
+  for (const auto& [name, op] : kPrimitives) {
+    if (name != function) continue;
+    require(static_cast<std::size_t>(arity(op)));
+    return make_operation(op, std::move(arguments));
+  }
+  refuse(location, "unknown function {}. {}", in_quotes(function),
+         suggest(function, function_names()));
+}
+
+Names function_names() {
+  Names names = {"abs", "min", "max", "next"};
+  for (const auto& primitive : kPrimitives) names.emplace_back(primitive.name);
+  return names;
+}
+
+Names names_in(const SyntaxPtr& expression) {
+  Names names;
+  std::unordered_set<const Syntax*> seen;
+  std::vector<const Syntax*> pending = {expression.get()};
+  while (!pending.empty()) {
+    const Syntax* node = pending.back();
+    pending.pop_back();
+    if (!seen.insert(node).second) continue;
+    if (node->op == Op::kVariable && !contains(names, node->name)) names.push_back(node->name);
+    for (const auto& argument : node->arguments) pending.push_back(argument.get());
+  }
+  return names;
+}
+
+}  // namespace fracalib

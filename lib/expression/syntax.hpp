@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "expression/operation.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace fracalib {
+
+struct Syntax;
+using SyntaxPtr = std::shared_ptr<const Syntax>;
+
+/// An expression as written, with its names not yet resolved. Subtrees may be shared.
+struct Syntax {
+  Op op = Op::kConstant;
+  double number = 0;
+  std::string name;
+  bool is_next = false;  ///< next(name)
+  Location location;
+  std::vector<SyntaxPtr> arguments;
+  int depth = 1;
+};
+
+SyntaxPtr make_number(double value);
+SyntaxPtr make_name(std::string name, Location location = {}, bool is_next = false);
+SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> arguments);
+
+/// One of < <= > >= == !=, giving 1 or 0.
+SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const SyntaxPtr& b);
+
+/// A call of one of `function_names()`.
+SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
+                    const Location& location = {});
+Names function_names();
+
+/// Every name in the expression, once.
+Names names_in(const SyntaxPtr& expression);
+
+}  // namespace fracalib

@@ -1,0 +1,97 @@
+#include "model/definition.hpp"
+
+#include <algorithm>
+
+#include "expression/parser.hpp"
+
+namespace fracalib {
+namespace {
+
+Names followed_by(Names first, const Names& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+}  // namespace
+
+Formula Formula::parse(std::string name, std::string text, const Location& location) {
+  SyntaxPtr syntax = parse_expression(text, location);
+  return {std::move(name), std::move(text), std::move(syntax), location};
+}
+
+Formula Formula::number(std::string name, double value, const Location& location) {
+  return {std::move(name), exact_text(value), make_number(value), location};
+}
+
+bool is_order(std::string_view name) { return name == "order" || name.starts_with("order."); }
+
+Names guess_variables() { return {"data.first", "data.max", "data.span"}; }
+
+Names names_of(const std::vector<Formula>& formulas) {
+  Names names;
+  for (const auto& formula : formulas) names.push_back(formula.name);
+  return names;
+}
+
+const Quantity* ModelDefinition::find(std::string_view quantity) const {
+  const auto found = std::find_if(quantities.begin(), quantities.end(),
+                                  [&](const Quantity& q) { return q.name() == quantity; });
+  return found == quantities.end() ? nullptr : &*found;
+}
+
+Quantity& ModelDefinition::at(std::string_view quantity, const Location& option) {
+  const Names names = quantity_names();
+  if (const auto index = index_of(names, quantity)) return quantities[*index];
+  if (contains(state_names(), quantity)) {
+    refuse(option, "{0} is a state. Its initial value is called init.{0}.", quantity);
+  }
+  refuse(option, "the model {} has no parameter {}. {}", in_quotes(name), in_quotes(quantity),
+         suggest(quantity, names));
+}
+
+Names ModelDefinition::quantity_names() const {
+  Names names;
+  for (const auto& quantity : quantities) names.push_back(quantity.name());
+  return names;
+}
+
+Names ModelDefinition::state_names() const { return names_of(rates); }
+
+Names ModelDefinition::output_names() const {
+  return followed_by(names_of(outputs), state_names());
+}
+
+Names ModelDefinition::column_names() const {
+  return followed_by(state_names(), names_of(outputs));
+}
+
+void ModelDefinition::add_default_orders() {
+  if (find("order") == nullptr) {
+    quantities.push_back({Formula::number("order", 1), kLowestSearchedOrder, 1, true, {}});
+  }
+  for (const auto& rate : rates) {
+    const std::string own = "order." + rate.name;
+    if (find(own) != nullptr) continue;
+    quantities.push_back({Formula::parse(own, "order", {}), kLowestSearchedOrder, 1, false, {}});
+  }
+}
+
+void ModelDefinition::apply(const std::vector<Formula>& settings, const Names& to_be_free) {
+  const Names given = followed_by(names_of(settings), to_be_free);
+  const Names taken = followed_by(followed_by(column_names(), names_of(definitions)), {"t"});
+  for (const auto& setting : settings) {
+    for (const auto& used : names_in(setting.syntax)) {
+      const bool is_new = find(used) == nullptr && !contains(taken, used) && is_plain_name(used);
+      if (is_new && contains(given, used)) {
+        quantities.push_back({Formula::number(used, kNaN), -kInfinity, kInfinity, false, {}});
+      }
+    }
+  }
+  for (const auto& setting : settings) {
+    Quantity& quantity = at(setting.name, setting.location);
+    quantity.value = setting;
+    quantity.free = false;
+  }
+}
+
+}  // namespace fracalib

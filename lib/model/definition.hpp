@@ -1,0 +1,81 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "expression/syntax.hpp"
+#include "support/matrix.hpp"
+
+namespace fracalib {
+
+/// A named expression, with the text and the place that it came from.
+struct Formula {
+  std::string name;
+  std::string text;
+  SyntaxPtr syntax;
+  Location location;
+
+  static Formula parse(std::string name, std::string text, const Location& location);
+  static Formula number(std::string name, double value, const Location& location = {});
+};
+
+/// Anything that a study can set or free: a parameter, `init.S`, `order` or `order.S`.
+struct Quantity {
+  Formula value;
+  double min = -kInfinity;
+  double max = kInfinity;
+  bool free = false;
+  /// The ends of the range to draw starts from, in terms of `data.max` and the like.
+  std::vector<SyntaxPtr> guess;
+
+  [[nodiscard]] const std::string& name() const { return value.name; }
+};
+
+constexpr double kLowestSearchedOrder = 0.05;
+
+bool is_order(std::string_view name);
+
+/// The names that `Quantity::guess` may use.
+Names guess_variables();
+
+/// A model as its author wrote it.
+struct ModelDefinition {
+  std::string name;
+  std::string description;
+  std::string origin;  ///< the bundled name or the file; empty for a model made in code
+  std::string text;    ///< of the model file; empty for a functor
+  std::vector<Quantity> quantities;
+  std::vector<Formula> definitions;
+  std::vector<Formula> rates;  ///< named by their states
+  std::vector<Formula> outputs;
+  std::vector<Formula> new_infections;
+  std::string time_scale;
+  Location time_scale_location;
+
+  [[nodiscard]] const Quantity* find(std::string_view quantity) const;
+  /// Refuses an unknown name, blaming `option`.
+  Quantity& at(std::string_view quantity, const Location& option);
+
+  [[nodiscard]] Names quantity_names() const;
+  [[nodiscard]] Names state_names() const;
+  /// The declared outputs, then the states.
+  [[nodiscard]] Names output_names() const;
+  /// The states, then the declared outputs.
+  [[nodiscard]] Names column_names() const;
+
+  /// Adds `order` and each `order.S` that the author left to their defaults.
+  void add_default_orders();
+
+  /// Gives quantities new values. A name that the model lacks becomes a new parameter if one of
+  /// the settings uses it, and so do those of `to_be_free`.
+  void apply(const std::vector<Formula>& settings, const Names& to_be_free = {});
+};
+
+Names names_of(const std::vector<Formula>& formulas);
+
+/// Parses the text of a model file.
+ModelDefinition read_model_file(const std::string& text, const std::string& file);
+
+}  // namespace fracalib

@@ -1,0 +1,107 @@
+#include <cmath>
+
+#include "expression/lowering.hpp"
+#include "expression/parser.hpp"
+#include "model/definition.hpp"
+#include "support/files.hpp"
+#include "support/toml_file.hpp"
+
+namespace fracalib {
+namespace {
+
+Formula read_formula(const std::string& name, const TomlValue& value) {
+  if (value.kind == TomlValue::Kind::kNumber && std::isfinite(value.number)) {
+    return Formula::number(name, value.number, value.location);
+  }
+  if (value.kind != TomlValue::Kind::kText) {
+    refuse(value.location, "{} must be a finite number, or an expression in quotes",
+           in_quotes(name));
+  }
+  return Formula::parse(name, value.text, value.location);
+}
+
+std::vector<SyntaxPtr> read_guess(const TomlValue& value) {
+  if (value.is_array() && value.entries.size() != 2) {
+    refuse(value.location, "'guess' is one expression, or a list of two: the low and the high end");
+  }
+  std::vector<SyntaxPtr> ends;
+  for (const auto& end : value.is_array() ? value.entries : std::vector{value, value}) {
+    ends.push_back(read_formula("guess", end).syntax);
+    evaluate(ends.back(), guess_variables(), Vector(guess_variables().size(), 1));
+  }
+  return ends;
+}
+
+Quantity read_quantity(const std::string& name, const TomlValue& value) {
+  Quantity quantity;
+  if (is_order(name)) {
+    quantity.min = kLowestSearchedOrder;
+    quantity.max = 1;
+  }
+  if (!value.is_table()) {
+    quantity.value = read_formula(name, value);
+    return quantity;
+  }
+  value.allow_keys({"value", "min", "max", "free", "guess"});
+  quantity.value = read_formula(name, value.at("value"));
+  if (const auto* min = value.find("min")) {
+    quantity.min = parse_constant(min->as_scalar(), min->location);
+  }
+  if (const auto* max = value.find("max")) {
+    quantity.max = parse_constant(max->as_scalar(), max->location);
+  }
+  if (const auto* free = value.find("free")) quantity.free = free->as_boolean();
+  if (const auto* guess = value.find("guess")) quantity.guess = read_guess(*guess);
+  return quantity;
+}
+
+const std::vector<TomlValue>& section(const TomlValue& root, std::string_view name) {
+  static const std::vector<TomlValue> empty;
+  const TomlValue* table = root.find(name);
+  return table == nullptr ? empty : table->as_table();
+}
+
+std::vector<Formula> read_formulas(const TomlValue& root, std::string_view name) {
+  std::vector<Formula> formulas;
+  for (const auto& entry : section(root, name)) formulas.push_back(read_formula(entry.key, entry));
+  return formulas;
+}
+
+}  // namespace
+
+ModelDefinition read_model_file(const std::string& text, const std::string& file) {
+  const TomlValue root = parse_toml(text, file);
+  root.allow_keys({"format", "name", "description", "time_scale", "parameters", "define", "states",
+                   "outputs", "new_infections"});
+  ModelDefinition model;
+  model.text = text;
+  model.name = root.text_or("name", file_stem(file));
+  model.description = root.text_or("description");
+  if (const auto* scale = root.find("time_scale")) {
+    model.time_scale = scale->as_scalar();
+    model.time_scale_location = scale->location;
+  }
+  for (const auto& entry : section(root, "parameters")) {
+    if (entry.key == "time_scale") {
+      refuse(entry.key_location, "move time_scale to the top of the file, above [parameters]");
+    }
+    model.quantities.push_back(read_quantity(entry.key, entry));
+  }
+  for (const auto& state : section(root, "states")) {
+    state.allow_keys({"initial", "rate", "order"});
+    model.quantities.push_back(read_quantity("init." + state.key, state.at("initial")));
+    model.rates.push_back(read_formula(state.key, state.at("rate")));
+    if (const auto* order = state.find("order")) {
+      model.quantities.push_back(read_quantity("order." + state.key, *order));
+    }
+  }
+  model.definitions = read_formulas(root, "define");
+  model.outputs = read_formulas(root, "outputs");
+  model.new_infections = read_formulas(root, "new_infections");
+  if (model.rates.empty() && model.outputs.empty()) {
+    refuse({file}, "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");
+  }
+  return model;
+}
+
+}  // namespace fracalib

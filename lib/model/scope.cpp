@@ -1,0 +1,100 @@
+#include "model/scope.hpp"
+
+namespace fracalib {
+
+Scope::Scope(const ModelDefinition& model, const Names& inputs)
+    : states_(model.state_names()),
+      lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
+  meanings_["t"] = graph_.variable(kTime);
+  for (std::size_t i = 0; i < states_.size(); ++i) meanings_[states_[i]] = graph_.variable(kState, i);
+  for (std::size_t i = 0; i < inputs.size(); ++i) meanings_[inputs[i]] = graph_.variable(kInput, i);
+  for (const auto& quantity : model.quantities) formulas_[quantity.name()] = &quantity.value;
+  for (const auto& formula : model.definitions) formulas_[formula.name] = &formula;
+  for (const auto& formula : model.outputs) formulas_[formula.name] = &formula;
+}
+
+Nodes Scope::lower_each(const std::vector<Formula>& formulas) {
+  Nodes nodes;
+  for (const auto& formula : formulas) nodes.push_back(lower(formula.syntax));
+  return nodes;
+}
+
+std::optional<double> Scope::constant_value(const std::string& name) {
+  const NodeId id = (*this)[name];
+  if (graph_[id].op != Op::kConstant) return std::nullopt;
+  return graph_[id].value;
+}
+
+Nodes Scope::on_real_line(const Nodes& expressions) {
+  return graph_.rewrite(expressions, [&](NodeId id) {
+    const Node node = graph_[id];
+    if (node.op != Op::kVariable || node.dependence != kState) return id;
+    return graph_.variable(kState, static_cast<std::size_t>(node.value) % states_.size());
+  });
+}
+
+NodeId Scope::at_time_zero(NodeId expression) {
+  if (!graph_.depends_on(expression, kTime)) return expression;
+  const NodeId time = graph_.variable(kTime);
+  const NodeId zero = graph_.constant(0);
+  return graph_.rewrite({expression}, [&](NodeId id) { return id == time ? zero : id; })[0];
+}
+
+NodeId Scope::resolve(const Syntax& name) {
+  if (name.is_next) {
+    const auto index = index_of(states_, name.name);
+    if (!index) {
+      refuse(name.location, "next() takes a state, and {} is none. {}", in_quotes(name.name),
+             suggest(name.name, states_));
+    }
+    return graph_.variable(kState, states_.size() + *index);
+  }
+  if (const auto known = meanings_.find(name.name); known != meanings_.end()) return known->second;
+  const auto formula = formulas_.find(name.name);
+  if (formula == formulas_.end()) {
+    refuse(name.location, "unknown name {}. {}", in_quotes(name.name),
+           suggest(name.name, known_names()));
+  }
+  if (const auto first = index_of(being_defined_, name.name)) {
+    const Names cycle(being_defined_.begin() + static_cast<long>(*first), being_defined_.end());
+    refuse(name.location, "{0} is defined in terms of itself: {1} -> {0}", name.name,
+           join(cycle, " -> "));
+  }
+  return meanings_[name.name] = define(*formula->second);
+}
+
+NodeId Scope::define(const Formula& formula) {
+  being_defined_.push_back(formula.name);
+  NodeId id = lower(formula.syntax);
+  being_defined_.pop_back();
+
+  if (formula.name.starts_with("init.")) {
+    if (graph_.depends_on(id, kState)) {
+      refuse(formula.location, "{} cannot depend on a state. For the initial value of {1}, write "
+             "init.{1}.", formula.name, states_.front());
+    }
+    id = at_time_zero(id);
+  }
+  if (is_order(formula.name)) {
+    if (graph_.depends_on(id, kState | kTime)) {
+      refuse(formula.location, "{} cannot depend on time or on a state", formula.name);
+    }
+    const Node& order = graph_[id];
+    if (order.op == Op::kConstant && !(order.value > 0 && order.value <= 1)) {
+      refuse(formula.location, "{} is {}, but an order must lie in (0, 1]", formula.name,
+             order.value);
+    }
+  }
+  return id;
+}
+
+Names Scope::known_names() const {
+  Names names = states_;
+  for (const auto& [name, formula] : formulas_) {
+    if (!name.starts_with("order.")) names.push_back(name);
+  }
+  names.insert(names.end(), {"t", "pi"});
+  return names;
+}
+
+}  // namespace fracalib

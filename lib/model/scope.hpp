@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "expression/lowering.hpp"
+#include "model/definition.hpp"
+
+namespace fracalib {
+
+/// Gives a model's names their meaning in a graph.
+///
+/// The quantities in `inputs` become input variables; all others are written out. Of n states, S is
+/// state variable i and next(S) is n + i. The model must outlive the scope.
+class Scope {
+ public:
+  explicit Scope(const ModelDefinition& model, const Names& inputs = {});
+  Scope(const Scope&) = delete;
+  Scope& operator=(const Scope&) = delete;
+
+  Graph& graph() { return graph_; }
+  NodeId lower(const SyntaxPtr& expression) { return lowering_(expression); }
+  NodeId operator[](const std::string& name) { return lower(make_name(name)); }
+  Nodes lower_each(const std::vector<Formula>& formulas);
+
+  /// Nothing if the name depends on time, a state or an input.
+  std::optional<double> constant_value(const std::string& name);
+
+  /// With each next(S) replaced by S.
+  Nodes on_real_line(const Nodes& expressions);
+  NodeId at_time_zero(NodeId expression);
+
+ private:
+  NodeId resolve(const Syntax& name);
+  NodeId define(const Formula& formula);
+  [[nodiscard]] Names known_names() const;
+
+  Names states_;
+  Graph graph_;
+  Lowering lowering_;
+  std::map<std::string, const Formula*, std::less<>> formulas_;
+  std::map<std::string, NodeId, std::less<>> meanings_;
+  Names being_defined_;
+};
+
+}  // namespace fracalib

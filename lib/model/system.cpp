@@ -1,0 +1,88 @@
+#include "model/system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/scope.hpp"
+
+namespace fracalib {
+namespace {
+
+Nodes look_up(Scope& scope, const Names& names, const std::string& prefix = "") {
+  Nodes nodes;
+  for (const auto& name : names) nodes.push_back(scope[prefix + name]);
+  return nodes;
+}
+
+// Returns `rates` with latches, and adds their guards to `guards`.
+Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
+  return graph.rewrite(rates, [&](NodeId id) {
+    if (graph[id].op != Op::kPositive || !graph.depends_on(id, kTime | kState)) return id;
+    guards.push_back(graph[id].arguments[0]);
+    return graph.variable(kLatch, guards.size() - 1);
+  });
+}
+
+}  // namespace
+
+System::System(const ModelDefinition& model, Names input_names, Names output_names)
+    : states(model.state_names()), inputs(std::move(input_names)), outputs(std::move(output_names)) {
+  Scope scope(model, inputs);
+  Graph& graph = scope.graph();
+  const std::size_t n = states.size();
+  scope["order"];  // checks it, even where every state has its own
+
+  Nodes initial = look_up(scope, states, "init.");
+  const Nodes orders = look_up(scope, states, "order.");
+  initial.insert(initial.end(), orders.begin(), orders.end());
+  start = Tape(graph, initial, {0, 0, inputs.size()});
+
+  const Nodes with_next = scope.lower_each(model.rates);
+  const Nodes plain = scope.on_real_line(with_next);
+  rates = Tape(graph, plain, {n, 0, inputs.size()});
+  const Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
+  output_values = Tape(graph, output_nodes, {n, 0, inputs.size()});
+  for (const NodeId id : graph.reachable(output_nodes)) {
+    if (graph[id].op != Op::kVariable || graph[id].dependence != kState) continue;
+    observed_states.push_back(static_cast<std::size_t>(graph[id].value));
+  }
+  is_forced = std::any_of(plain.begin(), plain.end(),
+                          [&](NodeId rate) { return graph.depends_on(rate, kTime); });
+
+  Nodes guard_nodes;
+  const Nodes latched = latch_comparisons(graph, plain, guard_nodes);
+  const Signature with_latches = {n, guard_nodes.size(), inputs.size()};
+  latched_rates = guard_nodes.empty() ? rates : Tape(graph, latched, with_latches);
+  guards = Tape(graph, guard_nodes, with_latches);
+  for (const NodeId guard : guard_nodes) guard_uses_states.push_back(graph.depends_on(guard, kState));
+
+  if (model.time_scale.empty()) return;
+  time_scale = TimeScale::parse(model.time_scale, model.time_scale_location);
+  jump_rates = Tape(graph, with_next, {2 * n, 0, inputs.size()});
+  for (const NodeId order : orders) {
+    if (graph.is_constant(order, 1)) continue;
+    refuse("a model on a time scale has order 1: fractional orders are defined on the real line "
+           "only. Do not set, free or sweep an order here.");
+  }
+}
+
+InitialConditions System::initial_conditions(std::span<const double> input_values) const {
+  Evaluator evaluator(start, input_values);
+  const std::size_t n = states.size();
+  InitialConditions initial{Vector(n), Vector(n), {n, inputs.size()}, {n, inputs.size()}};
+  for (std::size_t i = 0; i < n; ++i) {
+    initial.values[i] = evaluator.value(i)[0];
+    initial.orders[i] = evaluator.value(n + i)[0];
+    if (!std::isfinite(initial.values[i])) give_up("init.{} is not a finite number", states[i]);
+    if (!(initial.orders[i] > 0 && initial.orders[i] <= 1)) {
+      give_up("the order of {} is {}, outside (0, 1]", states[i], initial.orders[i]);
+    }
+  }
+  for (const Partial& partial : start.by_input()) {
+    Matrix& target = partial.row < n ? initial.value_derivatives : initial.order_derivatives;
+    target(partial.row < n ? partial.row : partial.row - n, partial.column) = evaluator[partial][0];
+  }
+  return initial;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "expression/tape.hpp"
+#include "model/definition.hpp"
+#include "model/time_scale.hpp"
+
+namespace fracalib {
+
+/// Where a solve starts, with derivatives by the inputs (one row per state).
+struct InitialConditions {
+  Vector values;
+  Vector orders;
+  Matrix value_derivatives;
+  Matrix order_derivatives;
+};
+
+/// A model compiled for solvers: a function of its inputs. Immutable, so threads share it.
+struct System {
+  System(const ModelDefinition& model, Names input_names, Names output_names);
+
+  /// Throws `ComputationError` for an order outside (0, 1] or a value that is not finite.
+  [[nodiscard]] InitialConditions initial_conditions(std::span<const double> input_values) const;
+
+  Names states;
+  Names inputs;
+  Names outputs;
+  std::optional<TimeScale> time_scale;
+
+  Tape start;  ///< the initial values, then the orders
+  Tape rates;
+  Tape output_values;
+  std::vector<std::size_t> observed_states;  ///< those that the outputs use
+
+  /// `rates` with each comparison on time or states replaced by a latch. Latch i is whether
+  /// `guards[i]` is positive; guards use only earlier latches.
+  Tape latched_rates;
+  Tape guards;
+  std::vector<bool> guard_uses_states;
+
+  /// On a time scale, `rates` as functions of the states followed by their next values.
+  Tape jump_rates;
+
+  bool is_forced = false;  ///< whether the rates depend on time
+};
+
+}  // namespace fracalib

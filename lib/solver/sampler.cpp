@@ -1,0 +1,259 @@
+#include "solver/sampler.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/vector_unit.hpp"
+
+namespace fracalib {
+namespace {
+
+// Covers the rounding in a segment's start plus its length.
+double with_slack(double time) { return time + 4 * kEpsilon * std::abs(time); }
+
+// Eight entries from `first` on; past the end, the last one again.
+Lanes gather(const Vector& values, std::size_t first) {
+  Lanes lanes;
+  if (first + kLanes <= values.size()) {
+    std::copy_n(values.data() + first, kLanes, lanes.data());
+    return lanes;
+  }
+  for (std::size_t i = 0; i < kLanes; ++i) lanes[i] = values[std::min(first + i, values.size() - 1)];
+  return lanes;
+}
+
+Lanes evenly_between(double low, double high) {
+  Lanes points;
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    points[i] = std::lerp(low, high, static_cast<double>(i) / (kLanes - 1));
+  }
+  return points;
+}
+
+}  // namespace
+
+double Request::horizon() const {
+  double last = times.empty() ? 0 : times.back();
+  for (const Window& window : peaks) last = std::max(last, window.to);
+  return last;
+}
+
+Sampler::Sampler(const System& system, std::span<const double> inputs, const Request& request,
+                 std::size_t directions)
+    : system_(system),
+      request_(request),
+      directions_(directions),
+      horizon_(request.horizon()),
+      outputs_(system.output_values, inputs),
+      tracks_(request.times.size() + kLanes, (1 + directions) * system.observed_states.size()) {
+  samples_.peaks = Matrix(request.peaks.size(), 1 + directions);
+  std::fill_n(samples_.peaks.column(0), request.peaks.size(), -kInfinity);
+}
+
+double Sampler::next_time_after(double time) const {
+  const double after = with_slack(with_slack(time));
+  const auto next = std::upper_bound(request_.times.begin(), request_.times.end(), after);
+  double earliest = next == request_.times.end() ? kInfinity : *next;
+  for (std::size_t w = first_open_window_; w < request_.peaks.size(); ++w) {
+    const Window& window = request_.peaks[w];
+    if (window.from > after) return std::min(earliest, window.from);
+    if (window.to > after) earliest = std::min(earliest, window.to);
+  }
+  return earliest;
+}
+
+bool Sampler::wants_until(double time) const {
+  return (next_time_ < request_.times.size() && request_.times[next_time_] <= with_slack(time)) ||
+         (first_open_window_ < request_.peaks.size() &&
+          request_.peaks[first_open_window_].from <= time);
+}
+
+void Sampler::take_point(double time, const InitialConditions& conditions) {
+  Vector values = conditions.values;
+  const double* const derivatives = conditions.value_derivatives.column(0);
+  values.insert(values.end(), derivatives, derivatives + directions_ * conditions.values.size());
+  take({time, 0, values, {}, {}});
+}
+
+void Sampler::take(const Segment& segment) {
+  samples_.segments += segment.length > 0 ? 1 : 0;
+  const double end = segment.length > 0 ? with_slack(segment.start + segment.length)
+                                        : segment.start + 1e-12 * std::abs(segment.start);
+  const Vector& times = request_.times;
+  if (next_time_ < times.size() && times[next_time_] <= end) {
+    const auto first = times.begin() + static_cast<long>(next_time_);
+    take_times(segment, static_cast<std::size_t>(std::upper_bound(first, times.end(), end) -
+                                                 times.begin()));
+  }
+  for (std::size_t w = first_open_window_; w < request_.peaks.size(); ++w) {
+    const Window& window = request_.peaks[w];
+    if (window.from > end) break;
+    if (window.to > segment.start && !same_time(window.to, segment.start)) {
+      take_peak(segment, w);
+    } else if (w == first_open_window_) {
+      ++first_open_window_;
+    }
+  }
+}
+
+Monomials Sampler::at_fixed_time(const Segment& segment, std::size_t column,
+                                 std::size_t state) const {
+  Monomials polynomial = segment.polynomial(column * system_.states.size() + state);
+  if (column == 0 || segment.frame_speed.empty()) return polynomial;
+  const Monomials value = segment.polynomial(state);
+  const double factor = 2 * segment.frame_speed[column - 1] / segment.length;
+  for (std::size_t k = 1; k < value.size(); ++k) {
+    polynomial[k - 1] -= factor * static_cast<double>(k) * value[k];
+  }
+  return polynomial;
+}
+
+// Writes whole groups of eight. The surplus is overwritten by the next segment, or never read.
+void Sampler::take_times(const Segment& segment, std::size_t end) {
+  const double stretch = segment.length > 0 ? 2 / segment.length : 0;
+  vectorized([&]<class V>() {
+    for (std::size_t column = 0; column <= directions_; ++column) {
+      for (std::size_t k = 0; k < system_.observed_states.size(); ++k) {
+        const Monomials c = at_fixed_time(segment, column, system_.observed_states[k]);
+        double* const target = track(column, k);
+        for (std::size_t first = next_time_; first < end; first += kLanes) {
+          const V x = (V(gather(request_.times, first)) + -segment.start) * stretch + -1.0;
+          V sum = x * c[kLanes] + c[kLanes - 1];
+          for (std::size_t power = kLanes - 1; power-- > 0;) sum = sum * x + c[power];
+          sum.store(target + first);
+        }
+      }
+    }
+  });
+  next_time_ = end;
+}
+
+void Sampler::evaluate_at(const Segment& segment, const Lanes& fractions, Tape::Section last) {
+  Lanes times;
+  for (std::size_t lane = 0; lane < kLanes; ++lane) {
+    times[lane] = segment.start + fractions[lane] * segment.length;
+    for (std::size_t k = 0; k < polynomials_.size(); ++k) {
+      outputs_.states()[system_.observed_states[k]][lane] = value_at(polynomials_[k], fractions[lane]);
+    }
+  }
+  outputs_.set_time(times);
+  outputs_.run(last);
+}
+
+void Sampler::take_peak(const Segment& segment, std::size_t window) {
+  const auto [output, from, to] = request_.peaks[window];
+  polynomials_.clear();
+  for (const auto state : system_.observed_states) polynomials_.push_back(segment.polynomial(state));
+  const auto fraction_at = [&](double time) {
+    return segment.length > 0 ? std::clamp((time - segment.start) / segment.length, 0.0, 1.0) : 0;
+  };
+  double low = fraction_at(from);
+  double high = fraction_at(to);
+  double best = low;
+  double greatest = kNaN;
+  do {
+    const Lanes fractions = evenly_between(low, high);
+    evaluate_at(segment, fractions, Tape::kValues);
+    const Lanes& values = outputs_.value(output);
+    if (!is_finite(values)) {
+      give_up("the output {} is not a finite number near t = {:.6g}", system_.outputs[output], from);
+    }
+    const auto lane = static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
+    best = fractions[lane];
+    greatest = values[lane];
+    low = fractions[lane > 0 ? lane - 1 : 0];
+    high = fractions[std::min(lane + 1, kLanes - 1)];
+  } while (high - low > 1e-7);
+
+  // On a tie the later segment wins: at a peak on a switch, its derivatives follow the switch.
+  Matrix& peaks = samples_.peaks;
+  if (greatest < peaks(window, 0) - 1e-12 * std::abs(greatest)) return;
+  peaks(window, 0) = greatest;
+  if (directions_ == 0) return;
+
+  evaluate_at(segment, Lanes::all(best), Tape::kOtherPartials);
+  const double time = segment.start + best * segment.length;
+  const bool moves = !segment.frame_speed.empty() && !same_time(time, from) && !same_time(time, to);
+  const Tape& tape = system_.output_values;
+  for (std::size_t p = 0; p < directions_; ++p) {
+    double sum = 0;
+    for (const Partial& partial : tape.by_input()) {
+      if (partial.row == output && partial.column == p) sum += outputs_[partial][0];
+    }
+    for (const Partial& partial : tape.by_time()) {
+      if (partial.row == output && moves) sum += outputs_[partial][0] * segment.frame_speed[p];
+    }
+    for (const Partial& partial : tape.by_state()) {
+      if (partial.row != output) continue;
+      const Monomials change =
+          moves ? segment.polynomial((1 + p) * system_.states.size() + partial.column)
+                : at_fixed_time(segment, 1 + p, partial.column);
+      sum += outputs_[partial][0] * value_at(change, best);
+    }
+    peaks(window, 1 + p) = sum;
+  }
+}
+
+void Sampler::compute_outputs() {
+  const Tape& tape = system_.output_values;
+  const auto& observed = system_.observed_states;
+  const std::size_t count = request_.times.size();
+  samples_.outputs.assign(tape.size(), Matrix(count, 1 + directions_));
+  std::vector<std::size_t> place(system_.states.size());
+  for (std::size_t k = 0; k < observed.size(); ++k) place[observed[k]] = k;
+  std::vector<Lanes> block(tape.size() * (1 + directions_));
+
+  vectorized([&]<class V>() {
+    for (std::size_t first = 0; first < count; first += kLanes) {
+      for (std::size_t k = 0; k < observed.size(); ++k) {
+        V::load(track(0, k) + first).store(outputs_.states()[observed[k]]);
+      }
+      outputs_.set_time(gather(request_.times, first));
+      outputs_.run(directions_ > 0 ? Tape::kOtherPartials : Tape::kValues);
+      for (std::size_t i = 0; i < block.size(); ++i) {
+        (i < tape.size() ? V(outputs_.value(i)) : V()).store(block[i]);
+      }
+      for (std::size_t k = 0; directions_ > 0 && k < tape.by_input().size(); ++k) {
+        const Partial& partial = tape.by_input()[k];
+        V(outputs_[partial]).store(block[(1 + partial.column) * tape.size() + partial.row]);
+      }
+      for (std::size_t column = 0; column <= directions_; ++column) {
+        Lanes* const results = &block[column * tape.size()];
+        for (std::size_t k = 0; column > 0 && k < tape.by_state().size(); ++k) {
+          const Partial& partial = tape.by_state()[k];
+          const V change = V::load(track(column, place[partial.column]) + first);
+          (V(results[partial.row]) + change * outputs_[partial]).store(results[partial.row]);
+        }
+        for (std::size_t row = 0; row < tape.size(); ++row) {
+          double* const target = samples_.outputs[row].column(column) + first;
+          if (first + kLanes <= count) {
+            V(results[row]).store(target);
+          } else {
+            std::copy_n(results[row].data(), count - first, target);
+          }
+        }
+      }
+    }
+  });
+}
+
+Samples Sampler::finish() {
+  if (next_time_ < request_.times.size() && !system_.observed_states.empty()) {
+    give_up("the solution ends before t = {:.6g}", request_.times[next_time_]);
+  }
+  compute_outputs();
+  for (std::size_t output = 0; output < samples_.outputs.size(); ++output) {
+    const Vector& entries = samples_.outputs[output].entries();
+    if (all_finite(entries)) continue;
+    const auto index = static_cast<std::size_t>(
+        std::find_if_not(entries.begin(), entries.end(), [](double x) { return std::isfinite(x); }) -
+        entries.begin());
+    const std::size_t count = request_.times.size();
+    give_up("{}{} is not a finite number at t = {:.6g}", index < count ? "" : "a derivative of ",
+            system_.outputs[output], request_.times[index % count]);
+  }
+  if (!all_finite(samples_.peaks.entries())) give_up("a peak is not a finite number");
+  return std::move(samples_);
+}
+
+}  // namespace fracalib

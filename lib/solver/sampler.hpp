@@ -1,0 +1,55 @@
+#pragma once
+
+#include <span>
+
+#include "model/system.hpp"
+#include "solver/samples.hpp"
+#include "solver/segment.hpp"
+
+namespace fracalib {
+
+/// Reads what a `Request` asks for from the segments of a solution as a solver makes them, so that
+/// no solver stores its solution or steps to the data's times.
+class Sampler {
+ public:
+  Sampler(const System& system, std::span<const double> inputs, const Request& request,
+          std::size_t directions);
+
+  /// How many inputs derivatives are wanted for: none or all.
+  [[nodiscard]] std::size_t directions() const { return directions_; }
+  [[nodiscard]] double horizon() const { return horizon_; }
+  [[nodiscard]] double next_time_after(double time) const;
+  /// Whether a segment that ends at `time` would be read.
+  [[nodiscard]] bool wants_until(double time) const;
+
+  /// Segments come in order of time.
+  void take(const Segment& segment);
+  void take_point(double time, const InitialConditions& conditions);
+
+  /// Throws `ComputationError` unless everything asked for is a finite number.
+  Samples finish();
+
+ private:
+  void take_times(const Segment& segment, std::size_t end);
+  void take_peak(const Segment& segment, std::size_t window);
+  void evaluate_at(const Segment& segment, const Lanes& fractions, Tape::Section last);
+  [[nodiscard]] Monomials at_fixed_time(const Segment& segment, std::size_t column,
+                                        std::size_t state) const;
+  void compute_outputs();
+  double* track(std::size_t column, std::size_t observed) {
+    return tracks_.column(column * system_.observed_states.size() + observed);
+  }
+
+  const System& system_;
+  const Request& request_;
+  std::size_t directions_;
+  double horizon_;
+  Evaluator outputs_;
+  Matrix tracks_;  ///< of the observed states at the requested times, with rows to spare
+  std::vector<Monomials> polynomials_;
+  Samples samples_;
+  std::size_t next_time_ = 0;
+  std::size_t first_open_window_ = 0;
+};
+
+}  // namespace fracalib

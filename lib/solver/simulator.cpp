@@ -1,0 +1,59 @@
+#include "solver/simulator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fracalib {
+namespace {
+
+Matrix widened(const Matrix& values, std::size_t directions) {
+  Matrix wide(values.rows(), 1 + directions);
+  std::copy_n(values.column(0), values.rows(), wide.column(0));
+  return wide;
+}
+
+void put_difference(Matrix& target, std::size_t column, const Matrix& moved, double change) {
+  for (std::size_t i = 0; i < target.rows(); ++i) {
+    target(i, column) = (moved(i, 0) - target(i, 0)) / change;
+  }
+}
+
+}  // namespace
+
+Simulator::Simulator(std::shared_ptr<const System> system, const SolverOptions& options,
+                     Request request)
+    : system_(std::move(system)),
+      request_(std::move(request)),
+      solver_(make_solver(*system_, options, request_)) {}
+
+Samples Simulator::values(std::span<const double> inputs) const { return run(inputs, 0); }
+
+Samples Simulator::with_derivatives(std::span<const double> inputs) const {
+  return solver_->differentiates() ? run(inputs, inputs.size()) : by_differences(inputs);
+}
+
+Samples Simulator::run(std::span<const double> inputs, std::size_t directions) const {
+  Sampler sampler(*system_, inputs, request_, directions);
+  solver_->solve(inputs, sampler);
+  return sampler.finish();
+}
+
+// On a fixed mesh the solution is smooth in the inputs, so differences carry no noise from the
+// solver. They step towards 0, which keeps an order of 1 in range.
+Samples Simulator::by_differences(std::span<const double> inputs) const {
+  Samples samples = values(inputs);
+  for (Matrix& output : samples.outputs) output = widened(output, inputs.size());
+  samples.peaks = widened(samples.peaks, inputs.size());
+  for (std::size_t p = 0; p < inputs.size(); ++p) {
+    Vector moved(inputs.begin(), inputs.end());
+    moved[p] = inputs[p] == 0 ? 1e-8 : inputs[p] * (1 - 1e-7);
+    const Samples there = values(moved);
+    for (std::size_t k = 0; k < there.outputs.size(); ++k) {
+      put_difference(samples.outputs[k], 1 + p, there.outputs[k], moved[p] - inputs[p]);
+    }
+    put_difference(samples.peaks, 1 + p, there.peaks, moved[p] - inputs[p]);
+  }
+  return samples;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace fracalib {
+
+/// Bytes from a file, standard input or memory, read once, a chunk at a time.
+class ByteStream {
+ public:
+  /// "-" is standard input.
+  static ByteStream open(const std::string& path);
+  /// `bytes` must outlive the stream.
+  static ByteStream over(std::string_view bytes, std::string name);
+
+  /// The first chunk, which `next` will still return.
+  std::string_view peek();
+  /// Empty at the end. Valid until the next call.
+  std::string_view next();
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// The CRC-32 of what has been read.
+  [[nodiscard]] std::uint32_t checksum() const { return checksum_; }
+
+ private:
+  std::string_view read();
+
+  std::string name_;
+  std::shared_ptr<std::FILE> file_;
+  std::string_view memory_;
+  std::string buffer_;
+  std::string_view chunk_;
+  bool peeked_ = false;
+  std::size_t total_ = 0;
+  std::uint32_t checksum_ = 0;
+};
+
+}  // namespace fracalib

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+#include <utility>
+
+#include "fracalib/error.hpp"
+
+namespace fracalib {
+
+/// A place in a user's file, or the option that a text came from. Lines and columns count from 1;
+/// 0 is unknown.
+struct Location {
+  std::string source;
+  int line = 0;
+  int column = 0;
+};
+
+/// "file:line:column: ", with the parts that are known.
+inline std::string prefix(const Location& where) {
+  if (where.source.empty()) return "";
+  if (where.line > 0 && where.column > 0) {
+    return fmt::format("{}:{}:{}: ", where.source, where.line, where.column);
+  }
+  if (where.line > 0) return fmt::format("{}:{}: ", where.source, where.line);
+  if (where.column > 0) return fmt::format("{}, column {}: ", where.source, where.column);
+  return where.source + ": ";
+}
+
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
+  throw InputError(fmt::format(format, std::forward<Args>(args)...));
+}
+
+template <class... Args>
+[[noreturn]] void refuse(const Location& where, fmt::format_string<Args...> format,
+                         Args&&... args) {
+  throw InputError(prefix(where) + fmt::format(format, std::forward<Args>(args)...));
+}
+
+template <class... Args>
+[[noreturn]] void give_up(fmt::format_string<Args...> format, Args&&... args) {
+  throw ComputationError(fmt::format(format, std::forward<Args>(args)...));
+}
+
+}  // namespace fracalib

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+
+/// Sizes past which input is refused rather than left to exhaust time or memory.
+/// docs/limits.md lists them for users.
+namespace fracalib::limits {
+
+constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+
+constexpr std::size_t kDataFileBytes = 65536 * kMebibyte;
+constexpr std::size_t kLineBytes = 16 * kMebibyte;
+constexpr std::size_t kColumns = 100'000;
+constexpr std::size_t kRowsKept = 20'000'000;
+constexpr std::size_t kXlsxPartBytes = 512 * kMebibyte;
+constexpr std::size_t kTomlBytes = 4 * kMebibyte;
+constexpr int kNesting = 100;
+constexpr int kExpressionDepth = 2'000;
+constexpr std::size_t kStates = 500;
+constexpr std::size_t kAdaptiveSteps = 200'000;
+constexpr std::size_t kFixedSteps = 5'000'000;
+constexpr std::size_t kTimeScalePoints = 1'000'000;
+constexpr std::size_t kOutputTimes = 10'000'000;
+constexpr std::size_t kGridPoints = 10'000'000;
+constexpr std::size_t kSweepPoints = 100'000;
+
+}  // namespace fracalib::limits

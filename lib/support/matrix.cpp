@@ -1,0 +1,105 @@
+#include "support/matrix.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <Eigen/QR>
+#include <algorithm>
+#include <cmath>
+
+namespace fracalib {
+namespace {
+
+Eigen::Index index(std::size_t size) { return static_cast<Eigen::Index>(size); }
+
+Eigen::MatrixXd to_eigen(const Matrix& a) {
+  return Eigen::MatrixXd::Map(a.column(0), index(a.rows()), index(a.columns()));
+}
+
+Matrix from_eigen(const Eigen::MatrixXd& a) {
+  Matrix copy(static_cast<std::size_t>(a.rows()), static_cast<std::size_t>(a.cols()));
+  std::copy_n(a.data(), a.size(), copy.column(0));
+  return copy;
+}
+
+Matrix as_column(const Vector& x) {
+  Matrix column(x.size(), 1);
+  std::copy(x.begin(), x.end(), column.column(0));
+  return column;
+}
+
+}  // namespace
+
+Matrix Matrix::identity(std::size_t size) {
+  Matrix result(size, size);
+  for (std::size_t i = 0; i < size; ++i) result(i, i) = 1;
+  return result;
+}
+
+bool all_finite(const Vector& values) {
+  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
+}
+
+double largest_magnitude(const Vector& values) {
+  double largest = 0;
+  for (const double x : values) largest = std::max(largest, std::abs(x));
+  return largest;
+}
+
+double quantile(Vector values, double share) {
+  if (values.empty()) return kNaN;
+  std::sort(values.begin(), values.end());
+  const double rank = share * static_cast<double>(values.size() - 1);
+  const auto below = static_cast<std::size_t>(rank);
+  const std::size_t above = std::min(below + 1, values.size() - 1);
+  return std::lerp(values[below], values[above], rank - static_cast<double>(below));
+}
+
+Matrix operator*(const Matrix& a, const Matrix& b) { return from_eigen(to_eigen(a) * to_eigen(b)); }
+
+Vector operator*(const Matrix& a, const Vector& x) { return (a * as_column(x)).entries(); }
+
+double determinant(const Matrix& a) { return to_eigen(a).determinant(); }
+
+std::optional<Matrix> solve(const Matrix& a, const Matrix& b) {
+  Matrix x = from_eigen(Eigen::PartialPivLU<Eigen::MatrixXd>(to_eigen(a)).solve(to_eigen(b)));
+  if (!all_finite(x.entries())) return std::nullopt;
+  return x;
+}
+
+std::optional<Vector> solve(const Matrix& a, const Vector& b) {
+  const auto x = solve(a, as_column(b));
+  if (!x) return std::nullopt;
+  return x->entries();
+}
+
+Vector least_squares(const Matrix& a, const Vector& b) {
+  const Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors(to_eigen(a));
+  return from_eigen(factors.solve(to_eigen(as_column(b)))).entries();
+}
+
+std::vector<std::complex<double>> eigenvalues(const Matrix& a) {
+  if (a.rows() == 0) return {};
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver(to_eigen(a), false);
+  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
+}
+
+SymmetricEigen symmetric_eigen(const Matrix& a) {
+  if (a.rows() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(to_eigen(a));
+  return {{solver.eigenvalues().begin(), solver.eigenvalues().end()},
+          from_eigen(solver.eigenvectors())};
+}
+
+std::vector<Vector> null_space(const Matrix& a, double tolerance) {
+  Eigen::FullPivLU<Eigen::MatrixXd> factors(to_eigen(a));
+  factors.setThreshold(tolerance);
+  if (factors.dimensionOfKernel() == 0) return {};
+  const Matrix kernel = from_eigen(factors.kernel());
+  std::vector<Vector> basis;
+  for (std::size_t j = 0; j < kernel.columns(); ++j) {
+    basis.emplace_back(kernel.column(j), kernel.column(j) + kernel.rows());
+  }
+  return basis;
+}
+
+}  // namespace fracalib

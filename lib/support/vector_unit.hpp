@@ -1,0 +1,134 @@
+#pragma once
+
+#include <cstddef>
+#include <cstring>
+#include <string_view>
+#include <vector>
+
+#include "support/lanes.hpp"
+
+namespace fracalib {
+
+enum class VectorUnit { kPortable, kAvx2, kAvx512 };
+
+/// What this processor can run, narrowest first.
+std::vector<VectorUnit> available_vector_units();
+std::string_view name_of(VectorUnit unit);
+
+/// The unit in use: the widest, unless FRACALIB_VECTOR_UNIT names another. Tests assign to it.
+VectorUnit& vector_unit();
+
+/// `Lanes` held in registers of type `Native`.
+template <class Native>
+class Pack {
+ public:
+  Pack() = default;
+  Pack(const Lanes& lanes) : Pack(load(lanes.data())) {}
+
+  static Pack load(const double* source) {
+    Pack pack;
+    for (std::size_t i = 0; i < kParts; ++i) {
+      Native part;
+      std::memcpy(&part, source + i * kWidth, sizeof(Native));
+      pack.parts_[i] = part;
+    }
+    return pack;
+  }
+  void store(double* target) const {
+    for (std::size_t i = 0; i < kParts; ++i) {
+      const Native part = parts_[i];
+      std::memcpy(target + i * kWidth, &part, sizeof(Native));
+    }
+  }
+  void store(Lanes& target) const { store(target.data()); }
+
+  double operator[](std::size_t lane) const { return parts_[lane / kWidth][lane % kWidth]; }
+
+  Pack operator+(const Pack& b) const {
+    return map([&](Native& x, std::size_t i) { x += b.parts_[i]; });
+  }
+  Pack operator-(const Pack& b) const {
+    return map([&](Native& x, std::size_t i) { x -= b.parts_[i]; });
+  }
+  Pack operator*(const Pack& b) const {
+    return map([&](Native& x, std::size_t i) { x *= b.parts_[i]; });
+  }
+  Pack operator/(const Pack& b) const {
+    return map([&](Native& x, std::size_t i) { x /= b.parts_[i]; });
+  }
+  Pack operator+(double b) const {
+    return map([&](Native& x, std::size_t /*i*/) { x += b; });
+  }
+  Pack operator*(double b) const {
+    return map([&](Native& x, std::size_t /*i*/) { x *= b; });
+  }
+
+  /// The product of a matrix and a vector. Two sums halve the chain of dependent additions.
+  static Pack product(const Block& matrix, const Lanes& x) {
+    Pack even = Pack(matrix[0]) * x[0];
+    Pack odd = Pack(matrix[1]) * x[1];
+    for (std::size_t j = 2; j < kLanes; j += 2) {
+      even = even + Pack(matrix[j]) * x[j];
+      odd = odd + Pack(matrix[j + 1]) * x[j + 1];
+    }
+    return even + odd;
+  }
+
+ private:
+  static constexpr std::size_t kWidth = sizeof(Native) / sizeof(double);
+  static constexpr std::size_t kParts = kLanes / kWidth;
+
+  template <class Change>
+  [[nodiscard]] Pack map(const Change& change) const {
+    Pack result;
+    for (std::size_t i = 0; i < kParts; ++i) {
+      Native part = parts_[i];
+      change(part, i);
+      result.parts_[i] = part;
+    }
+    return result;
+  }
+
+  Native parts_[kParts]{};
+};
+
+namespace vector_paths {
+
+using Double2 = double __attribute__((vector_size(16)));
+using Double4 = double __attribute__((vector_size(32)));
+using Double8 = double __attribute__((vector_size(64)));
+
+// `flatten` inlines the kernel here, where it is compiled for the wider instructions. No function
+// outside these wrappers uses them, so the program runs on any processor.
+template <class Kernel>
+[[gnu::flatten]] auto portable(const Kernel& kernel) {
+  return kernel.template operator()<Pack<Double2>>();
+}
+
+#if defined(__x86_64__)
+template <class Kernel>
+[[gnu::flatten, gnu::target("avx2,fma")]] auto avx2(const Kernel& kernel) {
+  return kernel.template operator()<Pack<Double4>>();
+}
+
+template <class Kernel>
+[[gnu::flatten, gnu::target("avx2,fma,avx512f,avx512dq,avx512vl")]] auto avx512(
+    const Kernel& kernel) {
+  return kernel.template operator()<Pack<Double8>>();
+}
+#endif
+
+}  // namespace vector_paths
+
+/// Runs `[&]<class V>() { ... }` with V the `Pack` of the vector unit in use.
+template <class Kernel>
+auto vectorized(const Kernel& kernel) {
+#if defined(__x86_64__)
+  static const VectorUnit& unit = vector_unit();
+  if (unit == VectorUnit::kAvx512) return vector_paths::avx512(kernel);
+  if (unit == VectorUnit::kAvx2) return vector_paths::avx2(kernel);
+#endif
+  return vector_paths::portable(kernel);
+}
+
+}  // namespace fracalib
