@@ -99,7 +99,7 @@ ModelDefinition read_model_file(const std::string& text, const std::string& file
   model.outputs = read_formulas(root, "outputs");
   model.new_infections = read_formulas(root, "new_infections");
   if (model.rates.empty() && model.outputs.empty()) {
-    refuse({file}, "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");
+    refuse(Location{file}, "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");
   }
   return model;
 }

@@ -70,7 +70,7 @@ NodeId Scope::define(const Formula& formula) {
 
   if (formula.name.starts_with("init.")) {
     if (graph_.depends_on(id, kState)) {
-      refuse(formula.location, "{} cannot depend on a state. For the initial value of {1}, write "
+      refuse(formula.location, "{0} cannot depend on a state. For the initial value of {1}, write "
              "init.{1}.", formula.name, states_.front());
     }
     id = at_time_zero(id);

@@ -16,7 +16,7 @@ constexpr std::size_t kChunkBytes = std::size_t{1} << 18;
 
 void check_size(const std::string& name, std::size_t bytes) {
   if (bytes <= limits::kDataFileBytes) return;
-  refuse({name}, "this is larger than the limit of {} GiB. Split it, by place or by year.",
+  refuse(Location{name}, "this is larger than the limit of {} GiB. Split it, by place or by year.",
          limits::kDataFileBytes / limits::kMebibyte / 1024);
 }
 
@@ -31,7 +31,7 @@ ByteStream ByteStream::open(const std::string& path) {
   }
   std::FILE* const file = std::fopen(path.c_str(), "rb");
   if (file == nullptr) {
-    refuse({path}, "cannot open this file: {}", std::generic_category().message(errno));
+    refuse(Location{path}, "cannot open this file: {}", std::generic_category().message(errno));
   }
   stream.name_ = path;
   stream.file_ = {file, [](std::FILE* open) { static_cast<void>(std::fclose(open)); }};
@@ -67,7 +67,7 @@ std::string_view ByteStream::read() {
     buffer_.resize(kChunkBytes);
     chunk = {buffer_.data(), std::fread(buffer_.data(), 1, buffer_.size(), file_.get())};
     if (std::ferror(file_.get()) != 0) {
-      refuse({name_}, "cannot read this file: {}", std::generic_category().message(errno));
+      refuse(Location{name_}, "cannot read this file: {}", std::generic_category().message(errno));
     }
   }
   if (chunk.empty()) return chunk;

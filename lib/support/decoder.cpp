@@ -94,7 +94,7 @@ std::string_view Decoder::next() {
     unify_line_ends();
   }
   if (text_.find('\0') != std::string::npos) {
-    refuse({bytes_.name()},
+    refuse(Location{bytes_.name()},
            "this is not a text file: it holds zero bytes. Export it as CSV or xlsx, or name its "
            "--encoding.");
   }
@@ -111,7 +111,7 @@ void Decoder::convert(bool at_end) {
   iconv(converter_.get(), &source, &unread, &target, &room);
   const bool continues_in_next_chunk = errno != EILSEQ && !at_end;
   if (unread > 0 && !continues_in_next_chunk) {
-    refuse({bytes_.name()}, "this is not valid {} text. Name its --encoding, or save it as UTF-8.",
+    refuse(Location{bytes_.name()}, "this is not valid {} text. Name its --encoding, or save it as UTF-8.",
            encoding_);
   }
   text_.resize(text_.size() - room);

@@ -48,7 +48,7 @@ std::string read_text_file(const std::string& path) {
   for (auto chunk = decoder.next(); !chunk.empty(); chunk = decoder.next()) {
     text += chunk;
     if (text.size() > limits::kTomlBytes) {
-      refuse({path}, "this is larger than {} MiB, the limit for a model or study file",
+      refuse(Location{path}, "this is larger than {} MiB, the limit for a model or study file",
              limits::kTomlBytes / limits::kMebibyte);
     }
   }
@@ -70,7 +70,7 @@ std::string file_stem(const std::string& path) { return fs::path(path).stem().st
 void write_files(const std::string& folder, const std::vector<OutputFile>& files) {
   std::error_code error;
   fs::create_directories(folder, error);
-  if (error) refuse({folder}, "cannot make this folder: {}. Choose another --out.", error.message());
+  if (error) refuse(Location{folder}, "cannot make this folder: {}. Choose another --out.", error.message());
 
   const auto draft = [&](const OutputFile& file) {
     return fs::path(folder) / fmt::format(".{}.{}.part", file.name, ::getpid());

@@ -38,7 +38,7 @@ class Converter {
       for (const char c : lines_[i]) {
         dots = c == '=' || c == ',' || c == '+' || c == '*' ? 0 : dots + (c == '.' ? 1 : 0);
         if (dots > limits::kExpressionDepth) {
-          refuse({file_, static_cast<int>(i + 1)}, "this key is nested too deeply");
+          refuse(Location{file_, static_cast<int>(i + 1)}, "this key is nested too deeply");
         }
       }
     }
