@@ -18,7 +18,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 include(cmake/Dependencies.cmake)
 include(cmake/Embed.cmake)
 
-add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-psabi
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-missing-field-initializers
                     $<$<BOOL:${FRACALIB_WERROR}>:-Werror>)
 if(FRACALIB_SANITIZE)
   add_compile_options(-fsanitize=${FRACALIB_SANITIZE} -fno-sanitize-recover=all

@@ -51,6 +51,7 @@ struct ModelDefinition {
   std::vector<Formula> rates;  ///< named by their states
   std::vector<Formula> outputs;
   std::vector<Formula> new_infections;
+  std::vector<Formula> derived;  ///< functions of the parameters, reported beside them
   std::string time_scale;
   Location time_scale_location;
 

@@ -36,7 +36,7 @@ void check_names(const ModelDefinition& model) {
     const bool has_prefix = name.starts_with("init.") || name.starts_with("order.");
     declare(quantity.value, has_prefix ? name.substr(name.find('.') + 1) : name);
   }
-  for (const auto* formulas : {&model.definitions, &model.rates, &model.outputs}) {
+  for (const auto* formulas : {&model.definitions, &model.rates, &model.outputs, &model.derived}) {
     for (const auto& formula : *formulas) declare(formula, formula.name);
   }
   for (const auto& inflow : model.new_infections) {
@@ -73,6 +73,8 @@ void check(const ModelDefinition& model) {
   for (const auto& quantity : model.quantities) {
     check_bounds(quantity, scope.constant_value(quantity.name()).value_or(quantity.min));
   }
+  Scope with_r0(model, {"R0"});
+  with_r0.lower_each(model.derived);
   if (!model.time_scale.empty()) TimeScale::parse(model.time_scale, model.time_scale_location);
 }
 

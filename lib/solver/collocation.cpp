@@ -6,6 +6,7 @@
 #include "solver/stepper.hpp"
 #include "solver/switches.hpp"
 #include "support/limits.hpp"
+#include "support/progress.hpp"
 
 namespace fracalib {
 namespace {
@@ -49,6 +50,7 @@ class Run {
       if (attempts == limits::kAdaptiveSteps) {
         give_up("the solver passed its limit of {} steps at t = {:.6g}", attempts, now());
       }
+      if (attempts % 4096 == 4095 && stop_requested()) give_up("interrupted");
       try_step();
     }
   }

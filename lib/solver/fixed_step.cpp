@@ -6,6 +6,7 @@
 
 #include "solver/convolution.hpp"
 #include "solver/solver.hpp"
+#include "support/progress.hpp"
 
 namespace fracalib {
 namespace {
@@ -126,6 +127,7 @@ class FixedStepSolver final : public Solver {
     for (std::size_t k = 0; k < steps; ++k) {
       const double start = static_cast<double>(k) * step_;
       const double end = static_cast<double>(k + 1) * step_;
+      if (k % 65536 == 65535 && stop_requested()) give_up("interrupted");
       rates.run_at(start, y);
       for (std::size_t i = 0; i < y.size(); ++i) past[i].push(rates.value(i)[0]);
       before = y;

@@ -1,9 +1,10 @@
 #include "solver/radau.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
-#include <boost/math/special_functions/digamma.hpp>
 #include <cmath>
 #include <numbers>
+
+#include "support/special.hpp"
 
 namespace fracalib {
 namespace {
@@ -136,12 +137,12 @@ void Radau::fractional_integral(double order, Block& matrix, Block& derivative) 
     moment *= ratio;
   }
   const double gamma = std::tgamma(order + 1);
-  const double digamma = boost::math::digamma(order + 1);
+  const double psi = digamma(order + 1);
   for (std::size_t i = 0; i < kLanes; ++i) {
     const double log_node = std::log(nodes[i]);
     const double factor = std::exp(order * log_node) / gamma;
     for (std::size_t j = 0; j < kLanes; ++j) {
-      derivative[j][i] = factor * (derivative[j][i] + (log_node - digamma) * matrix[j][i]);
+      derivative[j][i] = factor * (derivative[j][i] + (log_node - psi) * matrix[j][i]);
       matrix[j][i] *= factor;
     }
   }

@@ -12,6 +12,7 @@ constexpr std::size_t kDataFileBytes = 65536 * kMebibyte;
 constexpr std::size_t kLineBytes = 16 * kMebibyte;
 constexpr std::size_t kColumns = 100'000;
 constexpr std::size_t kRowsKept = 20'000'000;
+constexpr std::size_t kCellsKept = 400'000'000;
 constexpr std::size_t kXlsxPartBytes = 512 * kMebibyte;
 constexpr std::size_t kTomlBytes = 4 * kMebibyte;
 constexpr int kNesting = 100;

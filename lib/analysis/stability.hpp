@@ -1,0 +1,11 @@
+#pragma once
+
+#include "fracalib/analysis.hpp"
+#include "model/definition.hpp"
+
+namespace fracalib {
+
+/// On a time scale, regressivity is checked up to `horizon`.
+Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>& derived, double horizon);
+
+}  // namespace fracalib

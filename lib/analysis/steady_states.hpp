@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/system.hpp"
+
+namespace fracalib {
+
+using Indices = std::vector<std::size_t>;
+
+/// Finds where a system's rates vanish, with its conserved totals at their initial values.
+class SteadyStates {
+ public:
+  /// The system must outlive this.
+  SteadyStates(const System& system, std::span<const double> inputs);
+
+  /// Newton's method from `start`, changing only the `unknown` states.
+  std::optional<Vector> settle(Vector start, const Indices& unknown);
+
+  /// Those with no negative state that many starts lead to, after the `known` ones. Of a continuum,
+  /// one point. `sizes` are magnitudes that the states might reach.
+  std::vector<Vector> find_all(std::vector<Vector> known, const Vector& sizes);
+
+  bool is_isolated(const Vector& point);
+
+  Matrix jacobian(const Vector& point);
+  /// The Jacobian on the directions that keep the conserved totals.
+  Matrix reduced_jacobian(const Vector& point);
+
+  /// All states but those that merely count, which never come to rest.
+  [[nodiscard]] const Indices& active() const { return active_; }
+  [[nodiscard]] const Vector& initial() const { return initial_; }
+  [[nodiscard]] const std::vector<Vector>& invariants() const { return invariants_; }
+
+ private:
+  struct Equations {
+    Matrix slopes;
+    Vector residuals;
+    bool hold = true;
+  };
+
+  Equations equations_at(const Vector& point, const Indices& unknown);
+  bool is_known(const Vector& point, const std::vector<Vector>& known);
+
+  Evaluator rates_;
+  Vector initial_;
+  std::vector<Vector> invariants_;
+  Indices active_;
+};
+
+}  // namespace fracalib

@@ -1,0 +1,100 @@
+#include "data/calendar.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "support/text.hpp"
+
+namespace fracalib {
+namespace {
+
+namespace chrono = std::chrono;
+
+constexpr double kSecondsPerDay = 86400;
+
+chrono::year_month_day calendar_day(double day) {
+  return chrono::sys_days(chrono::days(static_cast<int>(std::clamp(std::floor(day), -1e7, 1e7))));
+}
+
+double count_days(const chrono::sys_days& day) {
+  return static_cast<double>(day.time_since_epoch().count());
+}
+
+// Under both rules, week 1 is the one that holds 4 January.
+double first_week_start(int year, WeekRule rule) {
+  const chrono::sys_days fourth = chrono::year(year) / chrono::January / 4;
+  const auto first_day = rule == WeekRule::kIso ? chrono::Monday : chrono::Sunday;
+  return count_days(fourth - (chrono::weekday(fourth) - first_day));
+}
+
+}  // namespace
+
+std::optional<double> day_number(const CivilDate& date) {
+  if (date.year < 1 || date.year > 9999 || date.month < 1 || date.month > 12 || date.day < 1 || date.day > 31) {
+    return std::nullopt;
+  }
+  const chrono::year_month_day day = chrono::year(date.year) / date.month / date.day;
+  return day.ok() ? std::optional(count_days(day)) : std::nullopt;
+}
+
+CivilDate civil_date(double day) {
+  const auto date = calendar_day(day);
+  return {static_cast<int>(date.year()), static_cast<int>(static_cast<unsigned>(date.month())),
+          static_cast<int>(static_cast<unsigned>(date.day()))};
+}
+
+std::optional<double> week_start(int year, int week, WeekRule rule) {
+  if (year < 1000 || year > 9998 || week < 1 || week > 53) return std::nullopt;
+  const double start = first_week_start(year, rule) + 7 * (week - 1);
+  return start < first_week_start(year + 1, rule) ? std::optional(start) : std::nullopt;
+}
+
+double add_months(double day, int months) {
+  const auto date = calendar_day(day);
+  const auto moved = date + chrono::months(months);
+  const bool is_month_end = civil_date(day + 1).day == 1;
+  const chrono::year_month_day last = moved.year() / moved.month() / chrono::last;
+  return count_days(is_month_end || !moved.ok() ? last : moved) + (day - std::floor(day));
+}
+
+std::string iso_text(double day) {
+  const double seconds = std::round(day * kSecondsPerDay);
+  const double midnight = std::floor(seconds / kSecondsPerDay);
+  const CivilDate date = civil_date(midnight);
+  std::string text = fmt::format("{:04}-{:02}-{:02}", date.year, date.month, date.day);
+  const auto clock = static_cast<int>(std::clamp(seconds - midnight * kSecondsPerDay, 0.0, kSecondsPerDay));
+  if (clock != 0) text += fmt::format("T{:02}:{:02}:{:02}", clock / 3600, clock / 60 % 60, clock % 60);
+  return text;
+}
+
+Period Period::usual(const Vector& times, bool are_dates) {
+  Vector gaps;
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    if (times[i] > times[i - 1]) gaps.push_back(times[i] - times[i - 1]);
+  }
+  if (gaps.empty()) return {};
+  std::sort(gaps.begin(), gaps.end());
+  Period period{gaps[(gaps.size() - 1) / 2]};
+  std::size_t most = 1;
+  for (std::size_t first = 0, last = 0; first < gaps.size(); first = last) {
+    while (last < gaps.size() && gaps[last] <= gaps[first] * (1 + 1e-6)) ++last;
+    if (last - first <= most) continue;
+    most = last - first;
+    period.length = gaps[(first + last - 1) / 2];
+  }
+  const auto months = static_cast<int>(std::round(std::min(period.length, 1e6) / 30.44));
+  if (!are_dates || months == 0) return period;
+  std::size_t on_calendar = 0;
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    on_calendar += add_months(times[i - 1], months) == times[i] ? 1 : 0;
+  }
+  if (on_calendar >= most) period.months = months;
+  return period;
+}
+
+std::string time_text(double time, bool is_date) { return is_date ? iso_text(time) : exact_text(time); }
+
+}  // namespace fracalib

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "support/matrix.hpp"
+
+/// Dates are days since 1970-01-01, with the time of day as a fraction. No locale or zone is used.
+namespace fracalib {
+
+struct CivilDate {
+  int year = 0;
+  int month = 0;
+  int day = 0;
+};
+
+/// Nothing for a date that does not exist.
+std::optional<double> day_number(const CivilDate& date);
+CivilDate civil_date(double day);
+
+enum class WeekRule { kEpidemiological, kIso };
+
+/// The Sunday (MMWR) or the Monday (ISO) that starts a week; nothing if the year has no such week.
+std::optional<double> week_start(int year, int week, WeekRule rule);
+
+/// The end of a month stays the end of a month.
+double add_months(double day, int months);
+
+/// 2020-03-01, or 2020-03-01T18:30:00.
+std::string iso_text(double day);
+
+/// The length of a reporting period.
+struct Period {
+  double length = 0;  ///< 0 if unknown
+  int months = 0;     ///< if it is whole calendar months
+
+  /// The commonest spacing of ascending `times`.
+  static Period usual(const Vector& times, bool are_dates);
+
+  [[nodiscard]] double after(double time, int count = 1) const {
+    return months > 0 ? add_months(time, months * count) : time + length * count;
+  }
+  [[nodiscard]] double before(double time) const { return after(time, -1); }
+};
+
+/// Converts between the data's times and the model's.
+struct TimeAxis {
+  bool has_dates = false;
+  double origin = 0;
+  double unit = 1;  ///< of model time, in days
+  std::string unit_name;
+
+  [[nodiscard]] double to_model(double time) const { return (time - origin) / unit; }
+  [[nodiscard]] double from_model(double t) const { return origin + t * unit; }
+};
+
+std::string time_text(double time, bool is_date);
+
+}  // namespace fracalib

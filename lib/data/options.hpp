@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "support/text.hpp"
+
+namespace fracalib {
+
+/// How to get from bytes to a table. What is left empty is detected.
+struct TableOptions {
+  std::string encoding;
+  std::string separator;
+  std::string sheet;
+  std::optional<int> header_row;  ///< its line, or 0 for none
+  Names where;                    ///< COLUMN=VALUE or COLUMN!=VALUE
+};
+
+/// How to get from a table to a series.
+struct SeriesOptions {
+  Names time;
+  std::string date_format;
+  std::string decimal;
+  std::string from;
+  std::string to;
+  std::string negatives = "keep";
+  int smooth = 1;
+  double period = 0;  ///< in the units of the time column; days for dates
+  double days_per_unit = 1;  ///< multiplies `period` for dates
+  bool sum = false;
+  bool keep_repeats = false;
+  bool keep_plain_repeats = false;  ///< those that no column of labels tells apart
+};
+
+}  // namespace fracalib

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "data/options.hpp"
+#include "fracalib/column.hpp"
+#include "support/byte_stream.hpp"
+
+namespace fracalib {
+
+/// One row of cells, trimmed. The views are valid until the next row is read.
+struct Record {
+  std::vector<std::string_view> cells;
+  int line = 0;
+};
+
+/// Rows from a file of any format, before anything is known of headers or types.
+class RecordSource {
+ public:
+  virtual ~RecordSource() = default;
+
+  /// False at the end.
+  virtual bool next(Record& record) = 0;
+
+  /// Whether a row with too few cells leaves it unclear which are missing.
+  [[nodiscard]] virtual bool needs_full_rows() const { return false; }
+
+  /// What was assumed, once everything is read.
+  [[nodiscard]] virtual Names notes() const { return {}; }
+};
+
+/// Tells the format by the first bytes. The arguments must outlive the result.
+std::unique_ptr<RecordSource> open_records(ByteStream& bytes, const TableOptions& options);
+std::unique_ptr<RecordSource> open_delimited(ByteStream& bytes, const TableOptions& options);
+std::unique_ptr<RecordSource> open_xlsx(ByteStream& bytes, const TableOptions& options);
+std::unique_ptr<RecordSource> open_columns(const std::vector<Column>& columns);
+
+}  // namespace fracalib

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "data/calendar.hpp"
+#include "support/errors.hpp"
+#include "support/text.hpp"
+
+namespace fracalib {
+
+/// Case data as they were understood: numbers by ascending time.
+struct Series {
+  std::string source;
+  std::string time_name;
+  bool has_dates = false;
+  Period period;
+  Vector times;
+  std::vector<int> lines;
+  Names names;
+  std::vector<Vector> columns;  ///< NaN where missing
+  Names notes;                  ///< what was assumed, changed or left out
+
+  [[nodiscard]] std::size_t size() const { return times.size(); }
+  [[nodiscard]] std::string when(std::size_t row) const { return time_text(times[row], has_dates); }
+  [[nodiscard]] Location location(std::size_t row) const { return {source, lines[row]}; }
+
+  /// Keeps the given rows, in the given order.
+  void select(const std::vector<std::size_t>& rows);
+
+  /// Returns how many rows were dropped.
+  template <class Test>
+  std::size_t keep_if(const Test& test) {
+    std::vector<std::size_t> rows;
+    for (std::size_t row = 0; row < size(); ++row) {
+      if (test(row)) rows.push_back(row);
+    }
+    const std::size_t dropped = size() - rows.size();
+    if (dropped > 0) select(rows);
+    return dropped;
+  }
+};
+
+/// Turns a column of totals into its increase over each period.
+void take_increase(Series& series, std::size_t column);
+
+/// Whether the values rise as running totals do, apart from a few revisions.
+bool looks_cumulative(const Vector& values);
+
+/// Reports negative counts or falling totals, and treats them by `policy`: keep, zero, drop, spread.
+void treat_negatives(Series& series, std::size_t column, const std::string& policy);
+
+/// A centred moving average over `periods`, narrowed at the ends so that it stays centred.
+void smooth(Series& series, std::size_t column, int periods);
+
+}  // namespace fracalib

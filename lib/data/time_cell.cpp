@@ -1,0 +1,167 @@
+#include "data/time_cell.hpp"
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "data/calendar.hpp"
+#include "support/text.hpp"
+
+namespace fracalib {
+namespace {
+
+using Shape = TimeCell::Shape;
+
+constexpr std::array<std::string_view, 12> kMonths = {
+    " january janeiro enero ",   " february fevereiro febrero ",
+    " march marco marzo ",       " april abril ",
+    " may maio mayo ",           " june junho junio ",
+    " july julho julio ",        " august agosto ",
+    " september setembro septiembre setiembre ", " october outubro octubre ",
+    " november novembro noviembre ", " december dezembro diciembre "};
+
+constexpr std::string_view kWeekWords = " week wk semana sem se ew epiweek ";
+constexpr std::string_view kFillers =
+    " de del of st nd rd th o epi epidemiologica feira monday tuesday wednesday thursday friday "
+    "saturday sunday mon tue wed thu fri sat sun segunda terca quarta quinta sexta sabado domingo "
+    "seg ter qua qui sex sab dom lunes martes miercoles jueves viernes lun mie jue vie ";
+
+bool lists(std::string_view list, const std::string& text) { return list.find(text) != std::string_view::npos; }
+
+// The numbers of a cell, and a pattern with a letter for each part: Y four digits, n one or two,
+// M a month's name, W the ISO week mark, S a word for "week", m the month mark of 2020M05.
+struct Parts {
+  std::string pattern;
+  std::vector<int> numbers;
+
+  bool add_word(const std::string& word) {
+    if (lists(kFillers, " " + word + " ")) return true;
+    for (std::size_t month = 0; word.size() >= 3 && month < kMonths.size(); ++month) {
+      if (!lists(kMonths[month], " " + word)) continue;
+      pattern += 'M';
+      numbers.push_back(static_cast<int>(month + 1));
+      return true;
+    }
+    if (word != "w" && word != "m" && !lists(kWeekWords, " " + word + " ")) return false;
+    pattern += word == "w" ? 'W' : (word == "m" ? 'm' : 'S');
+    return true;
+  }
+
+  bool add_number(const std::string& digits) {
+    if (digits.size() == 3 || digits.size() > 4) return false;
+    pattern += digits.size() == 4 ? 'Y' : 'n';
+    numbers.push_back(std::stoi(digits));
+    return true;
+  }
+};
+
+std::optional<Parts> split_parts(const std::string& text) {
+  Parts parts;
+  for (std::size_t start = 0, end = 0; start < text.size(); start = end) {
+    const auto belongs = is_digit(text[start]) ? is_digit : is_letter;
+    while (end < text.size() && belongs(text[end])) ++end;
+    if (end == start) {
+      if (is_ascii(text[start]) && !lists(" -/.,_", text.substr(start, 1))) return std::nullopt;
+      ++end;
+      continue;
+    }
+    const std::string part = text.substr(start, end - start);
+    if (!(is_digit(part[0]) ? parts.add_number(part) : parts.add_word(part))) return std::nullopt;
+  }
+  return parts;
+}
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+// One or two digits; -1 if there are none.
+int take_digits(std::string_view& text) {
+  int value = -1;
+  for (int count = 0; count < 2 && !text.empty() && is_digit(text[0]); ++count) {
+    value = 10 * std::max(value, 0) + (text[0] - '0');
+    text.remove_prefix(1);
+  }
+  return value;
+}
+
+bool read_zone(std::string_view text, TimeCell& cell) {
+  for (const char* name : {"z", "utc", "gmt"}) take_prefix(text, name);
+  if (text.empty()) return true;
+  const bool is_behind = take_prefix(text, "-");
+  if (!is_behind && !take_prefix(text, "+")) return false;
+  const int hours = take_digits(text);
+  take_prefix(text, ":");
+  cell.zone = (is_behind ? -1 : 1) * (hours * 60 + std::max(take_digits(text), 0)) / 1440.0;
+  return hours >= 0 && text.empty();
+}
+
+bool read_clock(std::string_view text, TimeCell& cell) {
+  int hours = take_digits(text);
+  take_prefix(text, ":");
+  const int minutes = take_digits(text);
+  const int seconds = take_prefix(text, ":") ? take_digits(text) : 0;
+  if (take_prefix(text, ".")) text.remove_prefix(std::min(text.find_first_not_of("0123456789"), text.size()));
+  take_prefix(text, " ");
+  if (take_prefix(text, "am")) hours %= 12;
+  if (take_prefix(text, "pm")) hours = hours % 12 + 12;
+  cell.clock = (hours * 3600 + minutes * 60 + seconds) / 86400.0;
+  return std::min({hours, minutes, seconds}) >= 0 && minutes < 60 && seconds <= 60 && cell.clock <= 1 &&
+         read_zone(trim(text), cell);
+}
+
+std::optional<double> known_day(const std::string& pattern, const std::vector<int>& n) {
+  if (pattern == "Ynn" || pattern == "YMn") return day_number({n[0], n[1], n[2]});
+  if (pattern == "nMY" || pattern == "nMn") return day_number({full_year(n[2]), n[1], n[0]});
+  if (pattern == "MnY" || pattern == "Mnn") return day_number({full_year(n[2]), n[0], n[1]});
+  if (pattern == "MY") return day_number({n[1], n[0], 1});
+  if (pattern == "YM" || pattern == "Ymn") return day_number({n[0], n[1], 1});
+  if (pattern == "YSn") return week_start(n[0], n[1], WeekRule::kEpidemiological);
+  if (pattern == "SnY") return week_start(n[1], n[0], WeekRule::kEpidemiological);
+  if (pattern == "YWn") return week_start(n[0], n[1], WeekRule::kIso);
+  if (pattern != "YWnn" || n[2] < 1 || n[2] > 7) return std::nullopt;
+  const auto monday = week_start(n[0], n[1], WeekRule::kIso);
+  return monday ? std::optional(*monday + n[2] - 1) : std::nullopt;
+}
+
+}  // namespace
+
+int full_year(int year) {
+  if (year >= 100) return year;
+  return year + (year >= 69 ? 1900 : 2000);
+}
+
+std::optional<TimeCell> recognize_time(std::string_view cell) {
+  if (cell.size() < 2 || cell.size() > 64 || std::none_of(cell.begin(), cell.end(), is_digit)) return std::nullopt;
+  std::string text = fold(cell);
+  TimeCell time;
+  if (const std::size_t colon = text.find(':'); colon != std::string::npos) {
+    const std::size_t gap = text.find_last_of(" t", colon);
+    if (gap == std::string::npos || !read_clock(std::string_view(text).substr(gap + 1), time)) return std::nullopt;
+    text.resize(gap);
+  }
+  const auto parts = split_parts(text);
+  if (!parts) return std::nullopt;
+  const auto& [pattern, n] = *parts;
+  time.has_short_year = pattern.find('Y') == std::string::npos && n.size() == 3;
+  const bool has_mark = text.find_first_of("-/_") != std::string::npos && text[0] != '-';
+  if (pattern == "nnY" || (pattern == "nnn" && (has_mark || std::count(text.begin(), text.end(), '.') == 2))) {
+    time.shape = Shape::kTriple;
+    time.numbers = {n[0], n[1], n[2]};
+  } else if ((pattern == "Yn" || pattern == "nY") && has_mark) {
+    time.shape = Shape::kYearPart;
+    time.numbers = {std::max(n[0], n[1]), std::min(n[0], n[1]), 0};
+  } else if (pattern == "Sn" || pattern == "Wn") {
+    time.shape = Shape::kWeek;
+    time.numbers[0] = n[0];
+  } else if (const auto day = known_day(pattern, n)) {
+    time.day = *day;
+  } else {
+    return std::nullopt;
+  }
+  return time;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,34 @@
+#include "objective/space.hpp"
+
+namespace fracalib {
+
+Names Space::names() const {
+  Names result;
+  for (const Axis& axis : axes) result.push_back(axis.name);
+  return result;
+}
+
+Vector Space::start() const {
+  Vector result;
+  for (const Axis& axis : axes) result.push_back(axis.start);
+  return point(result);
+}
+
+Vector Space::values(const Vector& point) const {
+  Vector result(size());
+  for (std::size_t i = 0; i < size(); ++i) result[i] = axes[i].value(point[i]);
+  return result;
+}
+
+Vector Space::point(const Vector& values) const {
+  Vector result(size());
+  for (std::size_t i = 0; i < size(); ++i) result[i] = axes[i].coordinate(std::clamp(values[i], axes[i].min, axes[i].max));
+  return result;
+}
+
+Vector Space::clamp(Vector point) const {
+  for (std::size_t i = 0; i < size(); ++i) point[i] = std::clamp(point[i], axes[i].lower(), axes[i].upper());
+  return point;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+
+/// Boost.Math's functions, behind a light header.
+namespace fracalib {
+
+double log_gamma(double x);
+double digamma(double x);
+
+/// The x that |X| stays below with probability `level`, for Student's t. Infinite `freedom` gives
+/// the normal distribution.
+double two_sided_quantile(double level, double freedom);
+/// The probability that X exceeds x.
+double upper_tail(double x, double freedom);
+
+/// A root between `low` and `high`, where `f` has the given values of opposite sign.
+double find_root(const std::function<double(double)>& f, double low, double high, double at_low,
+                 double at_high, double tolerance);
+
+}  // namespace fracalib
