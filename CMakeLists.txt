@@ -3,6 +3,8 @@ project(fracalib VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Calibrates fractional epidemic models to case data")
 
 option(FRACALIB_TESTS "Build the tests and examples" OFF)
+option(FRACALIB_MPI "Build fracalib-mpi" OFF)
+option(FRACALIB_PYTHON "Build the Python module" OFF)
 option(FRACALIB_WERROR "Treat compiler warnings as errors" OFF)
 set(FRACALIB_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
@@ -28,4 +30,7 @@ endif()
 
 # Each layer sees only the headers of those before it.
 add_subdirectory(lib)
+add_subdirectory(datasets)
+add_subdirectory(estimators)
+add_subdirectory(apps)
 #LAYERS

@@ -6,12 +6,13 @@
 #include <optional>
 #include <vector>
 
+#include "fracalib/results.hpp"
+
 namespace fracalib {
 
 using Vector = std::vector<double>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 /// A small dense matrix. The algorithms are Eigen's; this type keeps its headers in one file.

@@ -1,0 +1,79 @@
+#include "commands/commands.hpp"
+
+#include "study/study_file.hpp"
+
+namespace fracalib {
+
+Invocation::Invocation(Command command, std::string subject_text, Overrides given)
+    : subject(std::move(subject_text)), overrides(std::move(given)) {
+  if (command != kReproduce && command != kList && fold(subject).ends_with(".toml")) {
+    settings = read_study_file(subject);
+  } else if ((command == kSimulate || command == kAnalyze) && !subject.empty()) {
+    refuse("{0} is not a study file (.toml). For a model, write --model {1}.", in_quotes(subject), subject);
+  } else {
+    settings.data = subject;
+  }
+  apply_overrides(settings, overrides);
+  if (command != kCompare && command != kData && !settings.rivals.empty()) {
+    refuse("several models were given. Choose one with --model, or rank them with `fracalib compare`.");
+  }
+  if (command != kBatch) settings.by.clear();
+}
+
+const std::vector<CommandInfo>& all_commands() {
+  // clang-format off
+  static const std::vector<CommandInfo> commands = {
+    {kFit, "fit", "DATA", "calibrate parameters, initial values and orders",
+     {"fit brazil-covid19 --model logistic --set K=3.8e7 --set init.y=1",
+      "fit boarding-school --model sir --loss negbin --intervals profile --forecast 3"},
+     fit_command},
+    {kSweep, "sweep", "DATA", "refit at each order, or at each value of a parameter",
+     {"sweep brazil-covid19 --model logistic --set K=3.8e7 --set init.y=1 --orders 0.1:1:0.1",
+      "sweep boarding-school --model sir --over order.S=0.8:1:0.1 --over order.I=0.8:1:0.1"},
+     sweep_command},
+    {kSimulate, "simulate", "[STUDY]", "solve a model, and print CSV",
+     {"simulate --model sir --set order=0.8 --times 0:100:10",
+      "simulate --model sir --set 'beta=if(t < 30, 0.4, 0.1)' --times 10,30,90"},
+     simulate_command},
+    {kAnalyze, "analyze", "[STUDY]", "equilibria, R0, eigenvalues and stability",
+     {"analyze --model sirc --set order=0.8"},
+     analyze_command},
+    {kReproduce, "reproduce", "[STUDY]", "published figures beside computed ones",
+     {"reproduce", "reproduce itatiaia"},
+     reproduce_command},
+    {kCompare, "compare", "DATA", "rank models, each at free order and at order 1",
+     {"compare boarding-school --model sir --model seir"},
+     compare_command},
+    {kBatch, "batch", "DATA", "one fit for each group of rows",
+     {"batch examples/towns.csv --by town --model sir --set N=@population --observe I=ill"},
+     batch_command},
+    {kData, "data", "DATA", "print the series as it was understood",
+     {"data brazil-covid19 --observe 'increase(cases)' --to 2020-04-30"},
+     data_command},
+    {kList, "models", "[NAME]", "list the bundled models, or print one as a file to edit",
+     {"models", "models seir"},
+     models_command},
+    {kList, "datasets", "", "list the bundled data sets and their sources",
+     {"datasets"},
+     datasets_command},
+  };
+  // clang-format on
+  return commands;
+}
+
+const CommandInfo& find_command(const std::string& name) {
+  Names names;
+  for (const CommandInfo& command : all_commands()) {
+    if (command.name == name) return command;
+    names.emplace_back(command.name);
+  }
+  refuse("unknown command {}. {}", in_quotes(name), suggest(name, names));
+}
+
+std::vector<OutputFile> output_files(const Presentation& presentation) {
+  std::vector<OutputFile> files = presentation.files();
+  files.push_back({"result.json", presentation.json()});
+  return files;
+}
+
+}  // namespace fracalib

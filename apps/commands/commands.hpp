@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "fracalib/results.hpp"
+#include "study/options.hpp"
+#include "support/files.hpp"
+
+namespace fracalib {
+
+/// The groups that a batch has still to fit.
+struct BatchWork {
+  std::vector<std::size_t> groups;
+  int threads = 0;
+  std::string fingerprint;
+  /// Fits a group to a line of JSON, which is empty if it was interrupted.
+  std::function<std::string(std::size_t group)> fit;
+  /// Records such a line. Any thread may call either.
+  std::function<void(const std::string& line)> take;
+};
+
+/// What a command may use of the world outside.
+struct Console {
+  std::function<void(std::string_view)> out;
+  std::function<void(std::string_view)> error;
+  bool is_terminal = false;
+  bool has_colour = false;
+  /// Shares out a batch between processes. Without it, this one does all the work.
+  std::function<void(const BatchWork&)> dispatch;
+  /// Of several processes, the one that writes the results.
+  bool is_leader = true;
+};
+
+/// A command's arguments.
+struct Invocation {
+  /// `subject` is DATA, a study or a name. A study file is read, and `overrides` are applied to it.
+  Invocation(Command command, std::string subject_text, Overrides given);
+
+  std::string subject;
+  Overrides overrides;
+  Settings settings;
+};
+
+/// A command's result in each form that it can take.
+struct Presentation {
+  std::function<std::string(const Console&)> text;
+  std::function<std::string()> json;
+  std::function<std::vector<Column>()> columns;  ///< its main table
+  std::function<std::vector<OutputFile>()> files;  ///< for --out, besides result.json
+  Names notes;
+  std::vector<Warning> warnings;
+  bool is_usable = true;
+};
+
+struct CommandInfo {
+  Command id;
+  std::string_view name;
+  std::string_view subject;  ///< as the usage shows it
+  std::string_view summary;
+  Names examples;
+  Presentation (*run)(const Invocation&, const Console&);
+};
+
+const std::vector<CommandInfo>& all_commands();
+const CommandInfo& find_command(const std::string& name);
+
+/// Everything that --out writes.
+std::vector<OutputFile> output_files(const Presentation& presentation);
+
+Presentation fit_command(const Invocation& invocation, const Console& console);
+Presentation sweep_command(const Invocation& invocation, const Console& console);
+Presentation simulate_command(const Invocation& invocation, const Console& console);
+Presentation analyze_command(const Invocation& invocation, const Console& console);
+Presentation reproduce_command(const Invocation& invocation, const Console& console);
+Presentation compare_command(const Invocation& invocation, const Console& console);
+Presentation batch_command(const Invocation& invocation, const Console& console);
+Presentation data_command(const Invocation& invocation, const Console& console);
+Presentation models_command(const Invocation& invocation, const Console& console);
+Presentation datasets_command(const Invocation& invocation, const Console& console);
+
+}  // namespace fracalib

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "jobs/fit.hpp"
+#include "output/text_table.hpp"
+
+/// A fit in words and tables, for the terminal and the report alike.
+namespace fracalib {
+
+/// One sentence: what was fitted, the order, and how well.
+std::string conclusion(const FitResult& fit);
+
+TextTable parameter_table(const FitResult& fit);
+TextTable metric_table(const FitResult& fit);
+TextTable correlation_table(const FitResult& fit);
+TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& predictions);
+std::string holdout_summary(const FitResult& fit, const Holdout& holdout);
+
+/// "rho 0.0419, order 0.431".
+std::string free_values(const Fit& fit);
+
+/// "rmse", or "loss" for the user's own.
+std::string loss_name(const Settings& settings);
+
+/// The rows of fit.csv: those fitted, those held out, and the forecast.
+std::vector<Column> fit_columns(const FitResult& fit);
+
+/// The data and the fit of the first series, in characters.
+std::string terminal_plot(const FitResult& fit, bool has_colour);
+
+}  // namespace fracalib

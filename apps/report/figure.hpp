@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fracalib/column.hpp"
+#include "support/matrix.hpp"
+#include "support/text.hpp"
+
+namespace fracalib {
+
+struct Trace {
+  enum class Style {
+    kLine,  ///< broken at each NaN; a point left alone is a dot
+    kPoints,
+    kRings,
+    kBand,    ///< from `y` up to `top`
+    kBars,    ///< of equal width, centred on `x`
+    kRegion,  ///< a shaded polygon, which does not stretch the axes
+    kGuide,   ///< a thin line, likewise; an infinite coordinate is the edge of the plot
+  };
+  static constexpr int kInk = -1;
+
+  Style style = Style::kLine;
+  std::string label;  ///< for the legend, if not empty
+  Vector x;
+  Vector y;
+  int colour = 0;  ///< each also has its own dashes
+  Vector top;
+};
+
+/// Values on a grid, in place of traces. The last of `y` changes fastest.
+struct HeatMap {
+  Vector x;
+  Vector y;
+  Vector values;
+  std::string label;
+  std::size_t marked = 0;
+};
+
+/// What to draw, and nothing of how.
+struct Figure {
+  std::string name;  ///< of its files
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  bool has_dates = false;
+  bool counts_x = false;  ///< so its ticks are whole numbers
+  bool is_logarithmic = false;  ///< in y
+  bool includes_zero = false;   ///< in y
+  std::vector<Trace> traces;
+  std::optional<HeatMap> heat_map;
+  std::string caption;
+};
+
+/// A standalone SVG document.
+std::string svg_text(const Figure& figure);
+
+/// Every number in the figure, none thinned out.
+std::vector<Column> figure_columns(const Figure& figure);
+
+/// For the text and attributes of HTML and SVG.
+std::string escaped(std::string_view text);
+
+}  // namespace fracalib

@@ -1,0 +1,118 @@
+#include "report/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace fracalib {
+namespace {
+
+constexpr std::string_view kStyle = R"(
+body { margin: 0 auto; max-width: 64rem; padding: 1.5rem 1rem 4rem; background: #fff; color: #222;
+       font: 16px/1.5 system-ui, Helvetica, Arial, sans-serif; overflow-wrap: anywhere }
+h1 { font-size: 1.6rem; line-height: 1.2; margin: 0 0 .5rem }
+h2 { font-size: 1.15rem; margin: 2.2rem 0 .7rem; padding-bottom: .2rem; border-bottom: 1px solid #ddd }
+.conclusion { font-size: 1.15rem; margin: 0 0 1rem }
+.warning { margin: .5rem 0; padding: .5rem .8rem; border-left: 4px solid #d55e00; background: #fdf3ec }
+.table { overflow-x: auto; margin: .8rem 0 }
+table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .6rem; text-align: left; vertical-align: top; border-bottom: 1px solid #e4e4e4;
+         overflow-wrap: break-word; max-width: 26rem }
+th { border-bottom-color: #444; vertical-align: bottom }
+.number { text-align: right }
+td.number { white-space: nowrap }
+.marked { background: #e6f1f8; font-weight: 600 }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 26rem), 1fr)); gap: 1rem 1.5rem }
+figure { margin: 0; max-width: 36rem; break-inside: avoid }
+svg { display: block; width: 100%; height: auto }
+figcaption { font-size: .85rem; color: #555; padding: 0 .7rem }
+pre { padding: .7rem .9rem; background: #f5f5f5; font-size: .85rem; white-space: pre-wrap }
+ul { padding-left: 1.2rem }
+@media (max-width: 30rem) {
+  table { font-size: .76rem }
+  th, td { padding: .2rem .25rem; max-width: 12rem }
+  td.number { white-space: normal }
+}
+)";
+
+}  // namespace
+
+Report::Report(std::string title, const std::string& conclusion) : title_(std::move(title)) {
+  body_ = fmt::format("<h1>{}</h1>\n<p class=\"conclusion\">{}</p>\n", escaped(title_), escaped(conclusion));
+}
+
+void Report::heading(const std::string& text) { body_ += "<h2>" + escaped(text) + "</h2>\n"; }
+
+void Report::paragraph(const std::string& text) { body_ += "<p>" + escaped(text) + "</p>\n"; }
+
+void Report::code(const std::string& text) { body_ += "<pre>" + escaped(text) + "</pre>\n"; }
+
+void Report::list(const Names& items) {
+  if (items.empty()) return;
+  body_ += "<ul>\n";
+  for (const std::string& item : items) body_ += "<li>" + escaped(item) + "</li>\n";
+  body_ += "</ul>\n";
+}
+
+void Report::warnings(const std::vector<Warning>& warnings) {
+  for (const Warning& warning : warnings) {
+    body_ += fmt::format("<p class=\"warning\"><strong>{}:</strong> {}</p>\n", escaped(warning.code), escaped(warning.message));
+  }
+}
+
+void Report::table(const TextTable& table) {
+  if (table.rows.empty()) return;
+  const auto row = [&](const Names& cells, std::string_view tag, bool is_marked) {
+    body_ += is_marked ? "<tr class=\"marked\">" : "<tr>";
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      body_ += fmt::format("<{0}{1}>{2}</{0}>", tag, table.is_numeric[k] ? " class=\"number\"" : "", escaped(cells[k]));
+    }
+    body_ += "</tr>\n";
+  };
+  body_ += "<div class=\"table\"><table>\n";
+  row(table.header, "th", false);
+  for (std::size_t i = 0; i < table.rows.size(); ++i) row(table.rows[i], "td", table.marked_row == i);
+  body_ += "</table></div>\n";
+}
+
+// Names come from users' files, so only plain characters reach a path.
+std::string Report::unique_name(const std::string& wanted) {
+  std::string plain = wanted.substr(0, 60);
+  std::replace_if(plain.begin(), plain.end(), [](char c) { return !is_letter(c) && !is_digit(c) && c != '_'; }, '-');
+  std::string name = plain;
+  for (int copy = 2; contains(names_, fold(name)); ++copy) name = fmt::format("{}-{}", plain, copy);
+  names_.push_back(fold(name));
+  return "figure-" + name;
+}
+
+void Report::figures(const std::vector<Figure>& figures) {
+  body_ += "<div class=\"figures\">\n";
+  for (Figure figure : figures) {
+    figure.name = unique_name(figure.name);
+    const std::string svg = svg_text(figure);
+    body_ += "<figure>" + svg + (figure.caption.empty() ? "" : "<figcaption>" + escaped(figure.caption) + "</figcaption>") + "</figure>\n";
+    files_.push_back({figure.name + ".svg", svg});
+    files_.push_back({figure.name + ".csv", csv_text(figure_columns(figure))});
+  }
+  body_ += "</div>\n";
+}
+
+std::vector<OutputFile> Report::files() const {
+  std::vector<OutputFile> all = files_;
+  all.push_back({"report.html", fmt::format(R"(<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{}</title>
+<style>{}</style>
+</head>
+<body>
+{}</body>
+</html>
+)", escaped(title_), kStyle, body_)});
+  return all;
+}
+
+}  // namespace fracalib

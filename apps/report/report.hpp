@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "fracalib/results.hpp"
+#include "output/text_table.hpp"
+#include "report/figure.hpp"
+#include "support/files.hpp"
+
+namespace fracalib {
+
+/// One HTML page with no scripts and no outside resources, built from top to bottom. All text
+/// given to it is escaped.
+class Report {
+ public:
+  Report(std::string title, const std::string& conclusion);
+
+  void heading(const std::string& text);
+  void paragraph(const std::string& text);
+  void list(const Names& items);
+  void warnings(const std::vector<Warning>& warnings);
+  void table(const TextTable& table);
+  void code(const std::string& text);
+  /// Each also becomes an SVG and a CSV file.
+  void figures(const std::vector<Figure>& figures);
+
+  /// report.html and the figures' files.
+  [[nodiscard]] std::vector<OutputFile> files() const;
+
+ private:
+  std::string unique_name(const std::string& wanted);
+
+  std::string title_;
+  std::string body_;
+  Names names_;
+  std::vector<OutputFile> files_;
+};
+
+}  // namespace fracalib

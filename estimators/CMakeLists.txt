@@ -1,0 +1,7 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(fracalib_estimators STATIC ${sources})
+target_include_directories(fracalib_estimators PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(fracalib_estimators SYSTEM PRIVATE "${FRACALIB_NLOPT_INCLUDE}")
+target_link_libraries(fracalib_estimators
+  PUBLIC fracalib_datasets
+  PRIVATE Boost::headers Ceres::ceres TBB::tbb Threads::Threads "${FRACALIB_NLOPT_LIBRARY}")

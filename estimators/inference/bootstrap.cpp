@@ -1,0 +1,88 @@
+// Refits to data made anew around the fitted curve: drawn from the count distribution, or else from
+// the residuals, in blocks if they are correlated.
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "inference/uncertainty.hpp"
+#include "search/parallel.hpp"
+#include "support/progress.hpp"
+
+namespace fracalib {
+namespace {
+
+// The best length for autoregressive residuals (Carlstein, 1986).
+std::size_t block_length(const Residuals& residuals, std::size_t count) {
+  if (!residuals.are_correlated) return 1;
+  const double r = std::min(residuals.autocorrelation, 0.999);
+  const double length = std::cbrt(std::pow(2 * r / (1 - r * r), 2) * static_cast<double>(count));
+  return std::clamp<std::size_t>(static_cast<std::size_t>(std::ceil(length)), 1, std::max<std::size_t>(count / 4, 1));
+}
+
+Rows resample(const Optimum& optimum, Random& random) {
+  const Residuals& residuals = optimum.residuals;
+  const Noise& noise = residuals.noise;
+  Rows rows = optimum.problem.fitted.rows;
+  const bool is_parametric = noise.family == Noise::Family::kCounts && !residuals.are_correlated;
+  // Residuals are smaller than the noise, since the fit has absorbed some of it.
+  const auto total = static_cast<double>(rows.size());
+  const double inflation = std::sqrt(total / std::max(total - static_cast<double>(optimum.information.fitted), 1.0));
+  for (std::size_t k = 0; k < rows.series_count(); ++k) {
+    const std::size_t count = rows.starts[k + 1] - rows.starts[k];
+    const double* const pool = &residuals.standardized[rows.starts[k]];
+    const double mean = std::reduce(pool, pool + count) / static_cast<double>(count);
+    const std::size_t length = block_length(residuals, count);
+    for (std::size_t j = 0, drawn = 0; j < count; ++j, ++drawn) {
+      const std::size_t i = rows.starts[k] + j;
+      if (j % length == 0) drawn = random.below(count);
+      rows.observed[i] = is_parametric ? noise.draw(residuals.predicted[i], k, random)
+                                       : noise.restore((pool[drawn % count] - mean) * inflation, residuals.predicted[i], rows.weights[i], k);
+    }
+  }
+  return rows;
+}
+
+void summarize(Parameter& estimate, Vector values, double level) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  if (values.size() < 10) return;
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::reduce(values.begin(), values.end()) / count;
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  estimate.standard_error = std::sqrt(squares / (count - 1));
+  estimate.lower = quantile(values, (1 - level) / 2);
+  estimate.upper = quantile(values, (1 + level) / 2);
+}
+
+}  // namespace
+
+void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
+  const Problem& problem = optimum.problem;
+  if (problem.objective.space.size() == 0) return;
+  std::vector<Vector>& replicates = uncertainty.replicates;
+  replicates.resize(static_cast<std::size_t>(problem.settings.replicates));
+  Progress progress("bootstrap", replicates.size());
+  parallel_for(replicates.size(), [&](std::size_t index) {
+    if (stop_requested()) return;
+    Random random(problem.settings.seed, index + 1);
+    Objective objective = problem.objective;
+    objective.loss = make_loss(problem.loss, resample(optimum, random));
+    const Outcome outcome = refine(objective, optimum.outcome.point);
+    if (outcome.is_usable() && !stop_requested()) replicates[index] = optimum.quantities(outcome.point);
+    progress.advance();
+  });
+  uncertainty.failed_replicates = std::erase_if(replicates, [](const Vector& values) { return values.empty(); });
+
+  const std::vector<Vector> gradients = optimum.gradients(optimum.outcome.point);
+  for (std::size_t k = 0; k < uncertainty.estimates.size(); ++k) {
+    Parameter& estimate = uncertainty.estimates[k];
+    estimate.standard_error = estimate.lower = estimate.upper = kNaN;
+    if (!optimum.information.determines(gradients[k]) || largest_magnitude(gradients[k]) == 0) continue;
+    Vector values;
+    for (const Vector& replicate : replicates) values.push_back(replicate[k]);
+    summarize(estimate, values, problem.settings.level);
+  }
+}
+
+}  // namespace fracalib

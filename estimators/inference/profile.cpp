@@ -1,0 +1,171 @@
+// Profile likelihood. A parameter is pinned at each value in turn. A derived value is pulled towards
+// each target by a penalty: wherever it comes to rest is a point of its profile.
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "inference/uncertainty.hpp"
+#include "search/parallel.hpp"
+#include "support/progress.hpp"
+#include "support/special.hpp"
+
+namespace fracalib {
+namespace {
+
+constexpr int kMostSteps = 40;
+constexpr double kBetterByMoreThanNoise = 1e-3;
+
+double threshold_of(const Optimum& optimum) {
+  const double freedom = optimum.information.freedom;
+  const double quantile = two_sided_quantile(optimum.problem.settings.level, freedom);
+  if (std::isinf(freedom)) return quantile * quantile;
+  // With an estimated variance: exact for a linear model.
+  return static_cast<double>(optimum.problem.fitted.rows.size()) * std::log1p(quantile * quantile / freedom);
+}
+
+// One side of one profile.
+class Walk {
+ public:
+  Walk(const Optimum& optimum, std::size_t index, const Parameter& estimate)
+      : optimum_(optimum), objective_(optimum.problem.objective), index_(index), is_free_(estimate.free),
+        threshold_(threshold_of(optimum)) {
+    const Information& information = optimum.information;
+    centre_ = is_free_ ? optimum.outcome.point[index] : estimate.value;
+    const bool has_error = estimate.standard_error > 0;
+    if (is_free_) {
+      width_ = has_error ? std::min(std::sqrt(information.covariance(index, index)), 1.0) : 0.02;
+    } else {
+      width_ = has_error ? std::min(estimate.standard_error, std::abs(estimate.value) + 1) : 0.01 * (std::abs(estimate.value) + 1e-3);
+    }
+    stops_[centre_] = {optimum.outcome.point, estimate.value, 0};
+  }
+
+  /// The end of the interval: infinite if it is open, NaN if it could not be found.
+  double go(double direction) {
+    const Axis axis = is_free_ ? objective_.space.axes[index_] : Axis();
+    double here = centre_;
+    double at_here = -std::sqrt(threshold_);
+    double stride = width_ / 2;
+    for (int step = 0; step < kMostSteps && !better && !stop_requested(); ++step) {
+      const double next = std::clamp(here + direction * stride, axis.lower(), axis.upper());
+      if (next == here) return direction * kInfinity;
+      const double at_next = excess(next);
+      if (std::isnan(at_next)) {
+        stride /= 4;
+        if (stride < 1e-6 * width_) return kNaN;
+        continue;
+      }
+      if (at_next >= 0) return cross(here, next, at_here, at_next);
+      // Aim for a rise of about a half in the root of the deviance.
+      stride *= std::clamp(0.5 / std::max(at_next - at_here, 1e-9), 0.5, 2.5);
+      here = next;
+      at_here = at_next;
+    }
+    return better || stop_requested() ? kNaN : direction * kInfinity;
+  }
+
+  void add_to(std::map<double, double>& rises) const {
+    for (const auto& [target, stop] : stops_) rises[stop.value] = stop.rise;
+  }
+
+  std::optional<Outcome> better;
+
+ private:
+  struct Stop {
+    Vector point;
+    double value;
+    double rise;
+  };
+
+  double cross(double inside, double outside, double at_inside, double at_outside) {
+    const auto f = [&](double target) {
+      const double value = excess(target);
+      return std::isnan(value) ? at_outside : value;
+    };
+    const double tolerance = 1e-4 * std::abs(outside - inside);
+    const double root = inside < outside ? find_root(f, inside, outside, at_inside, at_outside, tolerance)
+                                         : find_root(f, outside, inside, at_outside, at_inside, tolerance);
+    return std::isnan(excess(root)) ? kNaN : stops_[root].value;
+  }
+
+  [[nodiscard]] Objective held_at(double target) const {
+    Objective held = objective_;
+    if (is_free_) {
+      Axis& axis = held.space.axes[index_];
+      axis.min = axis.max = axis.value(target);
+      return held;
+    }
+    held.penalties.emplace_back([this, target](const Vector& point, Vector& gradient) {
+      const double softness = 0.3 * width_;
+      gradient = optimum_.gradients(point)[index_];
+      for (double& slope : gradient) slope /= softness;
+      return (optimum_.quantities(point)[index_] - target) / softness;
+    });
+    return held;
+  }
+
+  // The root of the rise in deviance, less that of the threshold: nearly linear in the target.
+  double excess(double target) {
+    const auto from_inside = target > centre_ ? std::prev(stops_.upper_bound(target)) : stops_.lower_bound(target);
+    const Outcome outcome = refine(held_at(target), from_inside->second.point);
+    const auto plain = outcome.is_usable() ? Tracker(objective_)(outcome.point, false) : std::nullopt;
+    if (!plain) return kNaN;
+    const double rise = objective_.deviance(plain->cost) - objective_.deviance(optimum_.outcome.cost);
+    if (rise < -kBetterByMoreThanNoise && !optimum_.residuals.are_negligible) better = Outcome{outcome.point, plain->cost};
+    stops_[target] = {outcome.point, optimum_.quantities(outcome.point)[index_], std::max(rise, 0.0)};
+    return std::sqrt(std::clamp(rise, 0.0, 1e12)) - std::sqrt(threshold_);
+  }
+
+  const Optimum& optimum_;
+  const Objective& objective_;
+  std::size_t index_;
+  bool is_free_;
+  double threshold_;
+  double centre_;
+  double width_;
+  std::map<double, Stop> stops_;  // by target
+};
+
+}  // namespace
+
+std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
+  if (optimum.information.covariance.rows() == 0) return std::nullopt;
+  std::vector<Parameter>& estimates = uncertainty.estimates;
+  const std::vector<Vector> gradients = optimum.gradients(optimum.outcome.point);
+  std::vector<std::size_t> wanted;
+  std::vector<Walk> walks;
+  for (std::size_t k = 0; k < estimates.size(); ++k) {
+    if (!estimates[k].free && (!all_finite(gradients[k]) || largest_magnitude(gradients[k]) == 0)) continue;
+    wanted.push_back(k);
+    for (int side = 0; side < 2; ++side) walks.emplace_back(optimum, k, estimates[k]);
+  }
+  Vector ends(walks.size());
+  Progress progress("profiles", walks.size());
+  parallel_for(walks.size(), [&](std::size_t i) {
+    ends[i] = walks[i].go(i % 2 == 0 ? -1 : 1);
+    progress.advance();
+  });
+
+  std::optional<Outcome> better;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    Parameter& estimate = estimates[wanted[i]];
+    // Along a flat direction only the bounds would close the interval, and it would mislead.
+    const bool is_determined = optimum.information.determines(gradients[wanted[i]]);
+    estimate.lower = is_determined ? ends[2 * i] : kNaN;
+    estimate.upper = is_determined ? ends[2 * i + 1] : kNaN;
+    std::map<double, double> rises;
+    for (const Walk* walk : {&walks[2 * i], &walks[2 * i + 1]}) {
+      walk->add_to(rises);
+      if (walk->better && (!better || walk->better->cost < better->cost)) better = walk->better;
+    }
+    Profile& profile = uncertainty.profiles.emplace_back(Profile{estimate.name, {}, {}, threshold_of(optimum)});
+    for (const auto& [value, rise] : rises) {
+      profile.values.push_back(value);
+      profile.rises.push_back(rise);
+    }
+  }
+  return better;
+}
+
+}  // namespace fracalib

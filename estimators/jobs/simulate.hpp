@@ -1,0 +1,30 @@
+#pragma once
+
+#include "fracalib/analysis.hpp"
+#include "model/definition.hpp"
+#include "model/time_scale.hpp"
+#include "solver/solver.hpp"
+#include "study/settings.hpp"
+
+namespace fracalib {
+
+struct SimulationResult : Simulation {
+  ModelDefinition model;
+};
+
+/// The model as simulate and analyze use it: with the starting guesses of a study file as values.
+ModelDefinition model_at_starts(Settings settings);
+
+SimulationResult run_simulation(const Settings& settings);
+Analysis run_analysis(const Settings& settings);
+
+/// The states and outputs at `times`, in any order, with `inputs` at `values`.
+Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vector& values, const SolverOptions& solver, const Vector& times);
+
+/// The parts of [from, to] on which the model has a value.
+std::vector<Interval> domain_of(const ModelDefinition& model, double from, double to);
+
+/// Times that show those parts well: each isolated point, and about `count` along the intervals.
+Vector times_across(const std::vector<Interval>& domain, std::size_t count);
+
+}  // namespace fracalib

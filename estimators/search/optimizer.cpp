@@ -1,0 +1,86 @@
+#include "search/optimizer.hpp"
+
+#include <array>
+
+#include "support/progress.hpp"
+
+namespace fracalib {
+namespace {
+
+Outcome run_automatic(const Objective& objective, const Vector& start, const SearchOptions& /*options*/) {
+  return refine(objective, start);
+}
+
+struct Entry {
+  std::string_view name;
+  Optimizer optimizer;
+};
+
+constexpr std::array<Entry, 4> kOptimizers = {{{"auto", {run_automatic, true}},
+                                               {"lm", {run_levenberg_marquardt, true}},
+                                               {"grid", {run_grid, false}},
+                                               {"random", {run_random, false}}}};
+
+}  // namespace
+
+std::optional<Evaluation> Tracker::operator()(const Vector& point, bool with_derivatives) {
+  if (!all_finite(point)) return std::nullopt;
+  try {
+    Evaluation evaluation = objective_.evaluate(point, with_derivatives);
+    if (evaluation.cost < best_.cost) {
+      best_.cost = evaluation.cost;
+      best_.point = objective_.space.clamp(point);
+    }
+    return evaluation;
+  } catch (const ComputationError& error) {
+    best_.failure = error.what();
+    return std::nullopt;
+  }
+}
+
+Outcome Tracker::outcome(bool converged) const {
+  Outcome result = best_;
+  result.converged = converged && best_.is_usable() && !stop_requested();
+  return result;
+}
+
+Outcome refine(const Objective& objective, const Vector& start) {
+  const Loss::Traits& traits = objective.loss->traits();
+  Outcome outcome;
+  if (traits.has_curvature) {
+    outcome = run_levenberg_marquardt(objective, start, {});
+    if (traits.is_smooth) return outcome;
+  } else if (traits.has_gradient) {
+    outcome = run_nlopt(objective, start, {"slsqp"});
+  }
+  // A kink stalls every method that uses slopes. A simplex goes on from there.
+  const Outcome polished = run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
+  return polished.is_usable() || !outcome.is_usable() ? polished : outcome;
+}
+
+Optimizer find_optimizer(const SearchOptions& options, const Objective& objective) {
+  if (options.grid_step && (options.optimizer != "grid" || !(*options.grid_step > 0))) {
+    refuse("--grid-step must be positive, and goes with --optimizer grid");
+  }
+  if (options.optimizer == "lm" && !objective.loss->traits().has_curvature) {
+    refuse("--optimizer lm needs a built-in loss. For your own, use auto or an NLopt algorithm such as bobyqa.");
+  }
+  Names names;
+  for (const Entry& entry : kOptimizers) {
+    if (entry.name == options.optimizer) return entry.optimizer;
+    names.emplace_back(entry.name);
+  }
+  if (const auto optimizer = find_nlopt_optimizer(options.optimizer, objective)) return *optimizer;
+  names.insert(names.end(), {"bobyqa", "cobyla", "neldermead", "sbplx", "praxis", "lbfgs", "slsqp", "mma",
+                             "tnewton", "direct", "direct-l", "crs2", "mlsl", "isres", "esch"});
+  refuse("--optimizer: unknown optimizer {}. {}", in_quotes(options.optimizer), suggest(options.optimizer, names));
+}
+
+void require_finite_bounds(const Space& space, const std::string& optimizer) {
+  for (const Axis& axis : space.axes) {
+    if (std::isfinite(axis.max - axis.min)) continue;
+    refuse("--optimizer {0} searches a box, but {1} is unbounded. Add --free {1}=LO:HI.", optimizer, axis.name);
+  }
+}
+
+}  // namespace fracalib

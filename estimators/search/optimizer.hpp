@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "objective/objective.hpp"
+
+namespace fracalib {
+
+struct SearchOptions {
+  std::string optimizer = "auto";
+  std::optional<int> starts;
+  std::optional<double> grid_step;
+  std::uint64_t seed = 1;
+};
+
+/// The best point of one run. It starts as a failure.
+struct Outcome {
+  Vector point;
+  double cost = kInfinity;
+  bool converged = false;
+  std::string failure;  ///< why the last rejected point was
+
+  [[nodiscard]] bool is_usable() const { return cost < kInfinity; }
+};
+
+/// Stands between an optimiser and the objective. A failed solve becomes a rejected point, and the
+/// best point is kept whatever the optimiser does next.
+class Tracker {
+ public:
+  explicit Tracker(const Objective& objective) : objective_(objective) {}
+
+  std::optional<Evaluation> operator()(const Vector& point, bool with_derivatives);
+  [[nodiscard]] Outcome outcome(bool converged) const;
+
+ private:
+  const Objective& objective_;
+  Outcome best_;
+};
+
+struct Optimizer {
+  Outcome (*run)(const Objective& objective, const Vector& start, const SearchOptions& options);
+  /// Whether it improves on its start, and so gains from several.
+  bool is_local;
+};
+
+/// Refuses an unknown optimiser, or one that does not suit the loss.
+Optimizer find_optimizer(const SearchOptions& options, const Objective& objective);
+
+/// The local search that suits the loss.
+Outcome refine(const Objective& objective, const Vector& start);
+
+Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start, const SearchOptions& options);
+Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);
+Outcome run_random(const Objective& objective, const Vector& start, const SearchOptions& options);
+Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options);
+
+/// Nothing if NLopt has no such algorithm for bounded problems.
+std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Objective& objective);
+
+/// Refuses an infinite bound, which `optimizer` cannot work with.
+void require_finite_bounds(const Space& space, const std::string& optimizer);
+
+}  // namespace fracalib

@@ -1,0 +1,51 @@
+#include "search/parallel.hpp"
+
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <future>
+#include <optional>
+
+#include "support/errors.hpp"
+
+namespace fracalib {
+namespace {
+
+std::size_t thread_count() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
+
+}  // namespace
+
+void with_threads(int threads, const std::function<void()>& work) {
+  if (threads < 0 || threads > 1024) refuse("--threads is {}, but must be from 1 to 1024, or 0 for all cores", threads);
+  const int cores = tbb::info::default_concurrency();
+  std::optional<tbb::global_control> allowance;
+  if (threads > cores) allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(threads == 0 ? cores : threads).execute(work);
+}
+
+void on_each_thread(int threads, const std::function<void()>& work) {
+  with_threads(threads, [&] { parallel_for(thread_count(), [&](std::size_t /*thread*/) { work(); }); });
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
+  if (count <= 1 || thread_count() == 1) {
+    for (std::size_t i = 0; i < count; ++i) task(i);
+    return;
+  }
+#if defined(__SANITIZE_THREAD__)
+  // ThreadSanitizer cannot see the synchronisation inside a packaged TBB, so it gets plain threads.
+  const auto every_other = [&](std::size_t first) {
+    for (std::size_t i = first; i < count; i += 2) task(i);
+  };
+  auto odd = std::async(std::launch::async, every_other, 1);
+  every_other(0);
+  odd.get();
+#else
+  // Isolated, so that a thread that waits here does not take on an outer task and delay this one.
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task); });
+#endif
+}
+
+}  // namespace fracalib

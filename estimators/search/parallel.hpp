@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace fracalib {
+
+/// Runs `work`, whose parallel loops share this many threads; 0 is all cores.
+void with_threads(int threads, const std::function<void()>& work);
+
+/// Runs `work` once for each of that many threads, for work that shares itself out.
+void on_each_thread(int threads, const std::function<void()>& work);
+
+/// Calls `task` for each index below `count`, in any order. Loops may be nested.
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task);
+
+}  // namespace fracalib

@@ -1,0 +1,138 @@
+#include "study/options.hpp"
+
+namespace fracalib {
+namespace {
+
+constexpr unsigned kFitting = kFit | kSweep | kCompare | kBatch;
+constexpr unsigned kSolving = kFitting | kSimulate;
+constexpr unsigned kModelling = kSolving | kAnalyze;
+constexpr unsigned kReading = kFitting | kData | kReproduce;
+constexpr unsigned kInferring = kFit | kCompare | kBatch;
+
+}  // namespace
+
+std::span<const Option> all_options() {
+  using S = Settings;
+  // clang-format off
+  static const std::vector<Option> options = {
+    {"Model", "model", "NAME|FILE", &S::model, kModelling,
+     "a bundled model or a model file"},
+    {"Model", "set", "NAME=VALUE", &S::set, kModelling,
+     "fix a value; it may be an expression in t and other parameters, or @COLUMN"},
+    {"Model", "free", "NAME[=LO:HI]", &S::free, kFitting,
+     "estimate it. With any --free, exactly those are free; --free none frees nothing"},
+    {"Model", "start", "NAME=VALUE", &S::start, kFitting,
+     "a starting guess"},
+    {"Model", "derive", "NAME=EXPR", &S::derive, kFitting | kAnalyze,
+     "also report this function of the parameters and R0"},
+    {"Model", "time-scale", "TEXT", &S::time_scale, kModelling,
+     "solve on a time scale, such as '[0, 7] + {14 + 3.5*n : n >= 0}'; 'real' for none"},
+
+    {"Data", "data", "FILE", &S::data, kReading,
+     "the data, in place of those that a study names"},
+    {"Data", "observe", "OUTPUT=COLUMN", &S::observe, kReading,
+     "what a column measures: I, increase(cumulative) or peak(I). increase(COLUMN) differences it"},
+    {"Data", "weight", "[OUTPUT=]WEIGHT", &S::weight, kFitting,
+     "a number or a column, for one series or for all"},
+    {"Data", "time", "COLUMN[,COLUMN]", &S::time, kReading,
+     "the time, or a year and a week; 'row' counts the rows. Default: detected"},
+    {"Data", "where", "COLUMN=VALUE", &S::where, kReading,
+     "keep these rows; COLUMN!=VALUE drops them"},
+    {"Data", "from", "TIME", &S::from, kReading,
+     "the first time to use"},
+    {"Data", "to", "TIME", &S::to, kReading | kAnalyze,
+     "the last time to use"},
+    {"Data", "sum", "", &S::sum, kReading,
+     "add up rows that share a time"},
+    {"Data", "keep-repeats", "", &S::keep_repeats, kReading,
+     "keep rows that share a time, as repeated measurements"},
+    {"Data", "origin", "TIME", &S::origin, kReading,
+     "where model time is 0, or 'first-case'. Default: 0, or the first date"},
+    {"Data", "time-unit", "UNIT", &S::time_unit, kReading,
+     "of model time, for dates: day (default), week or year"},
+    {"Data", "period", "LENGTH", &S::period, kReading,
+     "the reporting period, in model time. Default: the usual spacing of the rows"},
+    {"Data", "negatives", "CHOICE", &S::negatives, kReading,
+     "negative counts and falling totals: keep (default), zero, drop or spread"},
+    {"Data", "smooth", "N", &S::smooth, kReading,
+     "a centred moving average over N periods"},
+
+    {"File format", "sheet", "NAME", &S::sheet, kReading,
+     "of an xlsx workbook, by name or position"},
+    {"File format", "encoding", "NAME", &S::encoding, kReading,
+     "any that iconv knows, such as cp1250"},
+    {"File format", "separator", "CHARACTER", &S::separator, kReading,
+     "or comma, semicolon, tab, space"},
+    {"File format", "header-row", "LINE", &S::header_row, kReading,
+     "the line of the header; 0 for none"},
+    {"File format", "decimal", "MARK", &S::decimal, kReading,
+     "point or comma"},
+    {"File format", "date-format", "FORMAT", &S::date_format, kReading,
+     "dmy, mdy, ymd, epiweek, isoweek, month or number"},
+
+    {"Loss", "loss", "LOSS", &S::loss, kFitting,
+     "rmse (default), mae, log-rmse, huber, poisson, negbin, or an expression in observed, "
+     "predicted and t"},
+    {"Loss", "huber-delta", "SIZE", &S::huber_delta, kFitting,
+     "the residual at which huber turns linear. Default: from the data's noise"},
+    {"Loss", "separate-variances", "", &S::separate_variances, kFitting,
+     "estimate a variance for each series, under rmse or log-rmse"},
+    {"Loss", "prior", "NAME=PRIOR", &S::prior, kFitting,
+     "a penalty: normal(m,s), or lognormal(m,s) with m and s those of the logarithm"},
+
+    {"Search", "optimizer", "NAME", &S::optimizer, kFitting,
+     "auto (default), lm, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
+    {"Search", "starts", "N", &S::starts, kFitting,
+     "how many starts; for random, how many draws"},
+    {"Search", "grid-step", "STEP", &S::grid_step, kFitting,
+     "for grid: try every multiple of STEP within the bounds"},
+    {"Search", "seed", "N", &S::seed, kModelling,
+     "of every random choice. Default: 1"},
+    {"Search", "threads", "N", &S::threads, kModelling | kReproduce,
+     "default: all cores. The results do not depend on it"},
+
+    {"Solver", "solver", "NAME", &S::solver, kSolving,
+     "auto (default, error-controlled), or pece or trapezoid with --step"},
+    {"Solver", "tolerance", "SIZE", &S::tolerance, kSolving,
+     "the relative error that auto aims below. Default: 1e-7"},
+    {"Solver", "step", "LENGTH", &S::step, kSolving,
+     "of pece and trapezoid"},
+
+    {"Uncertainty", "intervals", "METHOD", &S::intervals, kInferring,
+     "wald (default), profile, bootstrap or none"},
+    {"Uncertainty", "level", "SHARE", &S::level, kInferring,
+     "of intervals, bands and tests. Default: 0.95"},
+    {"Uncertainty", "replicates", "N", &S::replicates, kInferring,
+     "of the bootstrap. Default: 1000"},
+    {"Uncertainty", "forecast", "N", &S::forecast, kInferring,
+     "predict N periods ahead"},
+    {"Uncertainty", "holdout", "N", &S::holdout, kInferring,
+     "keep the last N rows out of the fit, and score their prediction"},
+
+    {"Simulation", "times", "TIMES", &S::times, kSimulate,
+     "0:10:0.1, or 1,10,100; 0:10 chooses the points, which suits a time scale"},
+
+    {"Sweep", "orders", "VALUES", &S::orders, kSweep,
+     "0.1:1:0.05, or a list. That range is the default"},
+    {"Sweep", "over", "NAME=VALUES", &S::over, kSweep,
+     "sweep a parameter or one state's order; two make a grid"},
+    {"Sweep", "hold", "", &S::hold, kSweep,
+     "only evaluate, with the other parameters at their set or starting values"},
+
+    {"Batch", "by", "COLUMN[,COLUMN]", &S::by, kBatch,
+     "one fit for each value"},
+    {"Batch", "shard", "I/N", &S::shard, kBatch,
+     "fit only part I of N, counting from 1"},
+    {"Batch", "resume", "", &S::resume, kBatch,
+     "go on with the run that --out holds"},
+
+    {"Output", "json", "", &S::json, ~0U,
+     "print JSON in place of the table"},
+    {"Output", "out", "DIR", &S::out, kModelling | kReproduce,
+     "write the result, its figures and report.html to this folder"},
+  };
+  // clang-format on
+  return options;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "fracalib/analysis.hpp"
+#include "fracalib/error.hpp"
+#include "fracalib/mittag_leffler.hpp"
+#include "fracalib/results.hpp"
+#include "fracalib/study.hpp"
+
+/// The commands of the same names. Each throws `InputError` for bad input, and `ComputationError`
+/// if there is no usable result. They may be called from several threads at once.
+namespace fracalib {
+
+Fit fit(const Study& study);
+Sweep sweep(const Study& study);
+Simulation simulate(const Study& study);
+Analysis analyze(const Study& study);
+
+}  // namespace fracalib

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fracalib/column.hpp"
+#include "fracalib/loss.hpp"
+#include "fracalib/model.hpp"
+
+namespace fracalib {
+
+/// What to compute. Each field is the option of that name, written as on the command line; a list
+/// is an option that may be repeated. docs/options.md describes them all.
+struct Study {
+  /// From a study file.
+  static Study load(const std::string& path);
+
+  std::string data;             ///< a file, or a bundled data set
+  std::vector<Column> columns;  ///< data in memory, in place of `data`
+
+  Model model;
+  std::vector<std::string> set;
+  std::vector<std::string> free;
+  std::vector<std::string> start;
+  std::vector<std::string> derive;
+  std::string time_scale;
+
+  std::vector<std::string> observe;
+  std::vector<std::string> weight;
+  std::string time;
+  std::vector<std::string> where;
+  std::string from;
+  std::string to;
+  bool sum = false;
+  bool keep_repeats = false;
+  std::string origin;
+  std::string time_unit = "day";
+  std::optional<double> period;
+  std::string negatives = "keep";
+  int smooth = 1;
+
+  std::string sheet;
+  std::string encoding;
+  std::string separator;
+  std::optional<int> header_row;
+  std::string decimal;
+  std::string date_format;
+
+  std::string loss = "rmse";
+  LossFunction loss_function;  ///< in place of `loss`
+  std::optional<double> huber_delta;
+  bool separate_variances = false;
+  std::vector<std::string> prior;
+
+  std::string optimizer = "auto";
+  std::optional<int> starts;
+  std::optional<double> grid_step;
+  std::uint64_t seed = 1;
+  int threads = 0;  ///< 0 is all cores
+
+  std::string solver = "auto";
+  double tolerance = 1e-7;
+  std::optional<double> step;
+
+  std::string intervals;
+  double level = 0.95;
+  int replicates = 1000;
+  int forecast = 0;
+  int holdout = 0;
+
+  std::string times;
+  std::string orders;
+  std::vector<std::string> over;
+  bool hold = false;
+};
+
+}  // namespace fracalib
