@@ -22,7 +22,7 @@ endif()
 # The man page, the completion and docs/options.md are made from the table of options.
 add_executable(fracalib-describe describe_main.cpp)
 target_link_libraries(fracalib-describe PRIVATE fracalib_cli)
-if(PROJECT_IS_TOP_LEVEL AND NOT FRACALIB_SANITIZE)
+if(NOT FRACALIB_SANITIZE)
   add_custom_command(OUTPUT fracalib.1 fracalib.bash DEPENDS fracalib-describe
     COMMAND fracalib-describe man > fracalib.1
     COMMAND fracalib-describe completion > fracalib.bash)

@@ -1,5 +1,5 @@
-// `fracalib batch` across MPI ranks. Every rank reads the data. Rank 0 hands out one group at a time
-// to whichever thread of whichever rank asks, writes the results, and fits groups too.
+// `fracalib batch` across MPI ranks. Every rank reads the data. Rank 0 hands out one group at a
+// time to whichever thread of whichever rank asks, writes the results, and fits groups too.
 
 #include <mpi.h>
 
@@ -50,7 +50,9 @@ class Cluster {
 
   void dispatch(const BatchWork& work) {
     if (!agree(Random::hash(work.fingerprint))) {
-      refuse("the ranks do not all see the same data and model. Put the files where every rank can read them; standard input cannot be shared.");
+      refuse(
+          "the ranks do not all see the same data and model. Put the files where every rank can "
+          "read them; standard input cannot be shared.");
     }
     try {
       is_leader() ? lead(work) : follow(work);
@@ -70,11 +72,14 @@ class Cluster {
     std::atomic<std::size_t> next = 0;
     const auto claim = [&] {
       const std::size_t place = next++;
-      return place < work.groups.size() && !stop_requested() ? static_cast<std::int64_t>(work.groups[place]) : kNoMoreWork;
+      return place < work.groups.size() && !stop_requested()
+                 ? static_cast<std::int64_t>(work.groups[place])
+                 : kNoMoreWork;
     };
     auto own_share = std::async(std::launch::async, [&] {
       on_each_thread(work.threads, [&] {
-        for (auto group = claim(); group != kNoMoreWork; group = claim()) work.take(work.fit(static_cast<std::size_t>(group)));
+        for (auto group = claim(); group != kNoMoreWork; group = claim())
+          work.take(work.fit(static_cast<std::size_t>(group)));
       });
     });
     for (int followers = size_ - 1; followers > 0;) {
@@ -82,7 +87,8 @@ class Cluster {
       int length = 0;
       MPI_Get_count(&status, MPI_CHAR, &length);
       std::string line(static_cast<std::size_t>(length), '\0');
-      MPI_Recv(line.data(), length, MPI_CHAR, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+      MPI_Recv(line.data(), length, MPI_CHAR, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
+               MPI_STATUS_IGNORE);
       if (status.MPI_TAG == kFarewell) {
         --followers;
         continue;
@@ -106,7 +112,8 @@ class Cluster {
       return group;
     };
     on_each_thread(work.threads, [&] {
-      for (auto group = exchange(""); group != kNoMoreWork;) group = exchange(work.fit(static_cast<std::size_t>(group)));
+      for (auto group = exchange(""); group != kNoMoreWork;)
+        group = exchange(work.fit(static_cast<std::size_t>(group)));
     });
     MPI_Send(nullptr, 0, MPI_CHAR, 0, kFarewell, MPI_COMM_WORLD);
   }

@@ -12,7 +12,7 @@ find_package(ZLIB REQUIRED)
 
 # The CMake packages of these three are broken, or differ, between distributions.
 find_path(FRACALIB_TOML_INCLUDE toml++/toml.h REQUIRED)
-find_path(FRACALIB_NLOPT_INCLUDE nlopt.hpp REQUIRED)
+find_path(FRACALIB_NLOPT_INCLUDE nlopt.h REQUIRED)
 find_library(FRACALIB_NLOPT_LIBRARY NAMES nlopt_cxx nlopt REQUIRED)
 find_path(FRACALIB_ZIP_INCLUDE zip.h REQUIRED)
 find_library(FRACALIB_ZIP_LIBRARY zip REQUIRED)

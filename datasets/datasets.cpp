@@ -19,8 +19,13 @@ std::optional<Dataset> find_dataset(const std::string& name) {
     cases.numbers.push_back(value.number);
     time += root.at("every").number;
   }
-  return Dataset{name, root.at("title").text, root.at("source").text, root.text_or("origin"),
-                 root.text_or("observe"), root.text_or("population"), {times, cases}};
+  return Dataset{name,
+                 root.at("title").text,
+                 root.at("source").text,
+                 root.text_or("origin"),
+                 root.text_or("observe"),
+                 root.text_or("population"),
+                 {times, cases}};
 }
 
 }  // namespace fracalib

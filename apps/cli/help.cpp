@@ -8,11 +8,13 @@
 namespace fracalib {
 namespace {
 
-constexpr std::string_view kPurpose = "calibrate epidemic models, and their fractional order, to case data";
+constexpr std::string_view kPurpose =
+    "calibrate epidemic models, and their fractional order, to case data";
 constexpr std::string_view kDataMeaning =
     "DATA is a CSV or xlsx file, - for standard input, a bundled data set, or a study file (.toml) "
     "that holds options. Flags override a study file.";
-constexpr std::string_view kExitStatus = "Exit status: 0 a usable result, 1 no usable result, 2 bad input or usage.";
+constexpr std::string_view kExitStatus =
+    "Exit status: 0 a usable result, 1 no usable result, 2 bad input or usage.";
 
 std::string usage_of(const Option& option) {
   return fmt::format("--{}{}{}", option.name, option.is_switch() ? "" : " ", option.value_name);
@@ -27,21 +29,27 @@ std::string takers_of(const Option& option) {
 }
 
 std::string roff(std::string_view text) {
-  return "\\&" + replace_all(replace_all(replace_all(std::string(text), "\\", "\\e"), "-", "\\-"), "'", "\\(aq");
+  return "\\&" + replace_all(replace_all(replace_all(std::string(text), "\\", "\\e"), "-", "\\-"),
+                             "'", "\\(aq");
 }
 
 }  // namespace
 
 std::string general_help() {
   std::string text = fmt::format("fracalib: {}\n\nUsage: fracalib COMMAND [OPTIONS]\n\n", kPurpose);
-  for (const CommandInfo& command : all_commands()) text += fmt::format("  {:<20}{}\n", fmt::format("{} {}", command.name, command.subject), command.summary);
+  for (const CommandInfo& command : all_commands())
+    text += fmt::format("  {:<20}{}\n", fmt::format("{} {}", command.name, command.subject),
+                        command.summary);
   text += "\n" + wrapped(kDataMeaning, 0) + "\nExamples:\n";
-  for (const char* name : {"fit", "simulate", "reproduce"}) text += "  fracalib " + find_command(name).examples[0] + "\n";
-  return text + fmt::format("\n`fracalib COMMAND --help` lists a command's options.\n{}\n", kExitStatus);
+  for (const char* name : {"fit", "simulate", "reproduce"})
+    text += "  fracalib " + find_command(name).examples[0] + "\n";
+  return text +
+         fmt::format("\n`fracalib COMMAND --help` lists a command's options.\n{}\n", kExitStatus);
 }
 
 std::string command_help(const CommandInfo& command) {
-  std::string text = fmt::format("fracalib {0}: {1}\n\nUsage: fracalib {0} {2} [OPTIONS]\n", command.name, command.summary, command.subject);
+  std::string text = fmt::format("fracalib {0}: {1}\n\nUsage: fracalib {0} {2} [OPTIONS]\n",
+                                 command.name, command.summary, command.subject);
   if (command.subject == "DATA") text += "\n" + wrapped(kDataMeaning, 0);
   text += "\nExamples:\n";
   for (const std::string& example : command.examples) text += "  fracalib " + example + "\n";
@@ -50,23 +58,31 @@ std::string command_help(const CommandInfo& command) {
   for (const Option& option : all_options()) {
     if ((option.commands & command.id) == 0) continue;
     if (option.group != std::exchange(group, option.group)) text += fmt::format("\n{}:\n", group);
-    text += fmt::format("  {:<{}}{}", usage_of(option), kIndent - 2, wrapped(option.help, kIndent).substr(kIndent));
+    text += fmt::format("  {:<{}}{}", usage_of(option), kIndent - 2,
+                        wrapped(option.help, kIndent).substr(kIndent));
   }
   return text;
 }
 
 std::string man_page() {
-  std::string text = fmt::format(".TH FRACALIB 1 \"\" \"fracalib {}\"\n.SH NAME\nfracalib \\- {}\n.SH SYNOPSIS\n.B fracalib\n.I COMMAND\n[\\fIDATA\\fR] [\\fIOPTIONS\\fR]\n"
-                                 ".SH DESCRIPTION\n{}\n.SH COMMANDS\n", FRACALIB_VERSION, kPurpose, roff(kDataMeaning));
-  for (const CommandInfo& command : all_commands()) text += fmt::format(".TP\n\\fB{}\\fR {}\n{}\n", command.name, command.subject, roff(command.summary));
+  std::string text = fmt::format(
+      ".TH FRACALIB 1 \"\" \"fracalib {}\"\n.SH NAME\nfracalib \\- {}\n.SH SYNOPSIS\n.B "
+      "fracalib\n.I COMMAND\n[\\fIDATA\\fR] [\\fIOPTIONS\\fR]\n"
+      ".SH DESCRIPTION\n{}\n.SH COMMANDS\n",
+      FRACALIB_VERSION, kPurpose, roff(kDataMeaning));
+  for (const CommandInfo& command : all_commands())
+    text += fmt::format(".TP\n\\fB{}\\fR {}\n{}\n", command.name, command.subject,
+                        roff(command.summary));
   text += ".SH OPTIONS\n";
   std::string_view group;
   for (const Option& option : all_options()) {
     if (option.group != std::exchange(group, option.group)) text += fmt::format(".SS {}\n", group);
-    text += fmt::format(".TP\n\\fB{}\\fR\n{}\n.br\nCommands: {}.\n", roff(usage_of(option)), roff(option.help), takers_of(option));
+    text += fmt::format(".TP\n\\fB{}\\fR\n{}\n.br\nCommands: {}.\n", roff(usage_of(option)),
+                        roff(option.help), takers_of(option));
   }
   text += ".SH EXAMPLES\n";
-  for (const CommandInfo& command : all_commands()) text += fmt::format(".PP\n{}\n", roff("fracalib " + command.examples[0]));
+  for (const CommandInfo& command : all_commands())
+    text += fmt::format(".PP\n{}\n", roff("fracalib " + command.examples[0]));
   return text + fmt::format(".SH EXIT STATUS\n{}\n", kExitStatus.substr(kExitStatus.find('0')));
 }
 
@@ -82,7 +98,8 @@ std::string bash_completion() {
     Names subjects = command.subject == "DATA" ? names_of(embedded_series()) : Names();
     if (command.name == "models") subjects = Model::bundled_names();
     if (command.name == "reproduce") subjects = names_of(embedded_studies());
-    cases += fmt::format("    {}) flags='{}' words='{}' ;;\n", command.name, join(flags, " "), join(subjects, " "));
+    cases += fmt::format("    {}) flags='{}' words='{}' ;;\n", command.name, join(flags, " "),
+                         join(subjects, " "));
   }
   return fmt::format(R"(_fracalib() {{
   local current=${{COMP_WORDS[COMP_CWORD]}} flags='--help --version' words=''
@@ -98,17 +115,31 @@ std::string bash_completion() {
   ((COMP_CWORD == 1)) || mapfile -t -O "${{#COMPREPLY[@]}}" COMPREPLY < <(compgen -f -- "$current")
 }}
 complete -o filenames -F _fracalib fracalib fracalib-mpi
-)", cases, join(Model::bundled_names(), " "), join(commands, " "));
+)",
+                     cases, join(Model::bundled_names(), " "), join(commands, " "));
 }
 
 std::string options_page() {
-  std::string text = "# Commands and options\n\n<!-- Made by scripts/update-docs from the program's own tables. -->\n\n| command | job |\n| --- | --- |\n";
-  for (const CommandInfo& command : all_commands()) text += fmt::format("| `{}` | {} |\n", trim(fmt::format("{} {}", command.name, command.subject)), command.summary);
-  text += "\n" + wrapped(kDataMeaning, 0) + fmt::format("{}\n\nAn option marked + may be repeated. Each is also a key in a [study file](studies.md), a field of\n`Study` in [C++](cpp.md), and a keyword in [Python](python.md).\n", kExitStatus);
+  std::string text =
+      "# Commands and options\n\n<!-- Made by scripts/update-docs from the program's own tables. "
+      "-->\n\n| command | job |\n| --- | --- |\n";
+  for (const CommandInfo& command : all_commands())
+    text += fmt::format("| `{}` | {} |\n",
+                        trim(fmt::format("{} {}", command.name, command.subject)), command.summary);
+  text += "\n" + wrapped(kDataMeaning, 0) +
+          fmt::format(
+              "{}\n\nAn option marked + may be repeated. Each is also a key in a [study "
+              "file](studies.md), a field of\n`Study` in [C++](cpp.md), and a keyword in "
+              "[Python](python.md).\n",
+              kExitStatus);
   std::string_view group;
   for (const Option& option : all_options()) {
-    if (option.group != std::exchange(group, option.group)) text += fmt::format("\n## {}\n\n| option | meaning | commands |\n| --- | --- | --- |\n", group);
-    text += fmt::format("| `{}`{} | {} | {} |\n", replace_all(usage_of(option), "|", "\\|"), option.is_list() ? " +" : "", replace_all(std::string(option.help), "*", "\\*"), takers_of(option));
+    if (option.group != std::exchange(group, option.group))
+      text +=
+          fmt::format("\n## {}\n\n| option | meaning | commands |\n| --- | --- | --- |\n", group);
+    text += fmt::format("| `{}`{} | {} | {} |\n", replace_all(usage_of(option), "|", "\\|"),
+                        option.is_list() ? " +" : "",
+                        replace_all(std::string(option.help), "*", "\\*"), takers_of(option));
   }
   return text;
 }

@@ -11,20 +11,26 @@ namespace {
 
 enum Status { kUsable = 0, kNoResult = 1, kBadInput = 2 };
 
-bool asks_for_help(const Names& arguments) { return contains(arguments, "--help") || contains(arguments, "-h"); }
+bool asks_for_help(const Names& arguments) {
+  return contains(arguments, "--help") || contains(arguments, "-h");
+}
 
 Status run_command(const CommandInfo& command, const Names& arguments, const Console& console) {
   const Invocation invocation = parse_arguments(command, arguments);
   const Settings& settings = invocation.settings;
   const bool takes_folder = (find_option("out", {}).commands & command.id) != 0;
-  if (takes_folder && !settings.out.empty()) write_files(settings.out, {});  // fails before the work, not after
+  if (takes_folder && !settings.out.empty())
+    write_files(settings.out, {});  // fails before the work, not after
   const Presentation shown = command.run(invocation, console);
-  for (const std::string& note : shown.notes) console.error(printable(note.starts_with("warning: ") ? note : "note: " + note) + "\n");
+  for (const std::string& note : shown.notes)
+    console.error(printable(note.starts_with("warning: ") ? note : "note: " + note) + "\n");
   if (shown.text) console.out(settings.json ? shown.json() : shown.text(console));
-  for (const Warning& warning : shown.warnings) console.error(printable(fmt::format("warning [{}]: {}\n", warning.code, warning.message)));
+  for (const Warning& warning : shown.warnings)
+    console.error(printable(fmt::format("warning [{}]: {}\n", warning.code, warning.message)));
   if (shown.files && !settings.out.empty()) {
     write_files(settings.out, output_files(shown));
-    console.error(printable(fmt::format("note: wrote {}/report.html and the files beside it\n", settings.out)));
+    console.error(printable(
+        fmt::format("note: wrote {}/report.html and the files beside it\n", settings.out)));
   }
   return shown.is_usable ? kUsable : kNoResult;
 }

@@ -20,7 +20,8 @@ using Clock = std::chrono::steady_clock;
 std::atomic<bool> is_bar_shown = false;
 
 void erase_bar() {
-  if (is_bar_shown.exchange(false)) std::fputs(("\r" + std::string(72, ' ') + "\r").c_str(), stderr);
+  if (is_bar_shown.exchange(false))
+    std::fputs(("\r" + std::string(72, ' ') + "\r").c_str(), stderr);
 }
 
 // Work that ends within half a second shows nothing.
@@ -36,8 +37,11 @@ class ProgressBar {
     if (now < next_) return;
     next_ = now + std::chrono::milliseconds(100);
     constexpr std::size_t kWidth = 24;
-    const double left = std::chrono::duration<double>(now - start_).count() * static_cast<double>(total - done) / static_cast<double>(done);
-    const std::string bar = fmt::format("{} [{:<{}}] {}/{}, {} left", task, std::string(kWidth * done / total, '#'), kWidth, done, total, duration_text(left));
+    const double left = std::chrono::duration<double>(now - start_).count() *
+                        static_cast<double>(total - done) / static_cast<double>(done);
+    const std::string bar =
+        fmt::format("{} [{:<{}}] {}/{}, {} left", task, std::string(kWidth * done / total, '#'),
+                    kWidth, done, total, duration_text(left));
     std::fputs(fmt::format("\r{:<72}", bar).c_str(), stderr);
     is_bar_shown = true;
   }
@@ -59,7 +63,8 @@ void write_out(std::string_view text) {
   if (isatty(STDOUT_FILENO) != 0) erase_bar();
   while (!text.empty()) {
     const auto written = ::write(STDOUT_FILENO, text.data(), text.size());
-    if (written < 0 && errno != EINTR) give_up("cannot write the output: {}", std::generic_category().message(errno));
+    if (written < 0 && errno != EINTR)
+      give_up("cannot write the output: {}", std::generic_category().message(errno));
     text.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
   }
 }
@@ -78,7 +83,8 @@ Console attach_terminal() {
   return {.out = write_out,
           .error = [](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); },
           .is_terminal = is_terminal,
-          .has_colour = is_terminal && environment("NO_COLOR").empty() && environment("TERM") != "dumb"};
+          .has_colour =
+              is_terminal && environment("NO_COLOR").empty() && environment("TERM") != "dumb"};
 }
 
 }  // namespace fracalib

@@ -12,24 +12,29 @@ namespace fracalib {
 namespace {
 
 std::string summary_of(const Analysis& analysis) {
-  std::string text = analysis.model + (analysis.order ? " at order " + readable(*analysis.order) : ", with different orders");
+  std::string text = analysis.model + (analysis.order ? " at order " + readable(*analysis.order)
+                                                      : ", with different orders");
   if (!analysis.r0) return text;
   text += ": R0 = " + readable(*analysis.r0, 7);
   if (*analysis.r0 <= 1) return text + ", so a small outbreak dies out";
-  return text + fmt::format(", above the threshold of 1; the critical vaccination coverage is {}", percent(analysis.critical_coverage.value_or(kNaN)));
+  return text + fmt::format(", above the threshold of 1; the critical vaccination coverage is {}",
+                            percent(analysis.critical_coverage.value_or(kNaN)));
 }
 
 Names remarks_on(const Analysis& analysis) {
   Names lines;
-  for (const auto& [name, value] : analysis.derived) lines.push_back(name + " = " + readable(value, 7));
+  for (const auto& [name, value] : analysis.derived)
+    lines.push_back(name + " = " + readable(value, 7));
   lines.insert(lines.end(), analysis.notes.begin(), analysis.notes.end());
   return lines;
 }
 
 std::string title_of(const Analysis& analysis, std::size_t index) {
   const Equilibrium& equilibrium = analysis.equilibria[index];
-  const std::string kind = equilibrium.disease_free ? " (disease-free)" : (analysis.r0 ? " (endemic)" : "");
-  const std::string verdict = !equilibrium.stable ? "" : (*equilibrium.stable ? ": stable" : ": unstable");
+  const std::string kind =
+      equilibrium.disease_free ? " (disease-free)" : (analysis.r0 ? " (endemic)" : "");
+  const std::string verdict =
+      !equilibrium.stable ? "" : (*equilibrium.stable ? ": stable" : ": unstable");
   return fmt::format("Equilibrium {}{}{}", index + 1, kind, verdict);
 }
 
@@ -47,27 +52,36 @@ std::string remark_on(const Equilibrium& equilibrium) {
 TextTable table_of(const Equilibrium& equilibrium) {
   TextTable table({"state", ">value", ">eigenvalues"});
   for (std::size_t i = 0; i < equilibrium.state.size(); ++i) {
-    table.rows.push_back({equilibrium.state[i].first, readable(equilibrium.state[i].second, 7),
-                          i < equilibrium.eigenvalues.size() ? readable(equilibrium.eigenvalues[i]) : ""});
+    table.rows.push_back(
+        {equilibrium.state[i].first, readable(equilibrium.state[i].second, 7),
+         i < equilibrium.eigenvalues.size() ? readable(equilibrium.eigenvalues[i]) : ""});
   }
   return table;
 }
 
 Figure eigenvalue_figure(const Analysis& analysis, std::size_t index) {
   using Style = Trace::Style;
-  Figure figure{fmt::format("eigenvalues-{}", index + 1), fmt::format("Eigenvalues at equilibrium {}", index + 1), "real part", "imaginary part"};
+  Figure figure{fmt::format("eigenvalues-{}", index + 1),
+                fmt::format("Eigenvalues at equilibrium {}", index + 1), "real part",
+                "imaginary part"};
   Trace points{Style::kPoints, "eigenvalues", {}, {}, Trace::kInk};
   for (const auto& value : analysis.equilibria[index].eigenvalues) {
     points.x.push_back(value.real());
     points.y.push_back(value.imag());
   }
-  const double reach = std::max({largest_magnitude(points.x), largest_magnitude(points.y), 1e-12}) * 1.15;
+  const double reach =
+      std::max({largest_magnitude(points.x), largest_magnitude(points.y), 1e-12}) * 1.15;
   if (analysis.order && !analysis.regressive) {
     const double x = 8 * reach * std::cos(*analysis.order * std::numbers::pi / 2);
     const double y = 8 * reach * std::sin(*analysis.order * std::numbers::pi / 2);
-    figure.traces.push_back({Style::kRegion, "unstable at order " + readable(*analysis.order), {0, x, 9 * reach, 9 * reach, x}, {0, y, y, -y, -y}, 1});
+    figure.traces.push_back({Style::kRegion,
+                             "unstable at order " + readable(*analysis.order),
+                             {0, x, 9 * reach, 9 * reach, x},
+                             {0, y, y, -y, -y},
+                             1});
   }
-  figure.traces.push_back({Style::kGuide, "", {-reach, reach, kNaN, 0, 0}, {0, 0, kNaN, -reach, reach}, Trace::kInk});
+  figure.traces.push_back(
+      {Style::kGuide, "", {-reach, reach, kNaN, 0, 0}, {0, 0, kNaN, -reach, reach}, Trace::kInk});
   figure.traces.push_back(points);
   return figure;
 }
@@ -76,7 +90,8 @@ std::string analysis_text(const Analysis& analysis, const Console& console) {
   std::string text = wrapped(summary_of(analysis), 0, 120);
   for (const std::string& line : remarks_on(analysis)) text += wrapped(line, 2);
   for (std::size_t i = 0; i < analysis.equilibria.size(); ++i) {
-    text += "\n" + title_of(analysis, i) + "\n" + wrapped(remark_on(analysis.equilibria[i]), 2) + terminal_text(table_of(analysis.equilibria[i]), console.has_colour);
+    text += "\n" + title_of(analysis, i) + "\n" + wrapped(remark_on(analysis.equilibria[i]), 2) +
+            terminal_text(table_of(analysis.equilibria[i]), console.has_colour);
   }
   return text;
 }
@@ -88,7 +103,8 @@ std::vector<OutputFile> analysis_files(const Analysis& analysis, const Settings&
     report.heading(title_of(analysis, i));
     report.list({remark_on(analysis.equilibria[i])});
     report.table(table_of(analysis.equilibria[i]));
-    if (!analysis.equilibria[i].eigenvalues.empty()) report.figures({eigenvalue_figure(analysis, i)});
+    if (!analysis.equilibria[i].eigenvalues.empty())
+      report.figures({eigenvalue_figure(analysis, i)});
   }
   const ModelDefinition model = model_at_starts(settings);
   add_equations(report, model);
@@ -100,9 +116,10 @@ std::vector<OutputFile> analysis_files(const Analysis& analysis, const Settings&
 
 Presentation analyze_command(const Invocation& invocation, const Console& /*console*/) {
   const auto analysis = std::make_shared<const Analysis>(run_analysis(invocation.settings));
-  return {.text = [=](const Console& console) { return analysis_text(*analysis, console); },
-          .json = [=] { return json_text(*analysis); },
-          .files = [=, settings = invocation.settings] { return analysis_files(*analysis, settings); }};
+  return {
+      .text = [=](const Console& console) { return analysis_text(*analysis, console); },
+      .json = [=] { return json_text(*analysis); },
+      .files = [=, settings = invocation.settings] { return analysis_files(*analysis, settings); }};
 }
 
 }  // namespace fracalib

@@ -16,7 +16,8 @@ namespace {
 // before it have, so that the output never depends on who finished first.
 class Collector {
  public:
-  Collector(const Batch& batch, const Console& console) : batch_(batch), console_(console), lines_(batch.groups().size()), results_(lines_.size()) {
+  Collector(const Batch& batch, const Console& console)
+      : batch_(batch), console_(console), lines_(batch.groups().size()), results_(lines_.size()) {
     for (std::size_t i = 0; i < lines_.size(); ++i) index_[batch.groups()[i].name] = i;
   }
 
@@ -57,7 +58,9 @@ class Collector {
   void print_ready() {
     const bool is_json = batch_.settings().json;
     for (; printed_ < lines_.size() && !lines_[printed_].empty() && (is_json || csv_); ++printed_) {
-      console_.out(is_json || !csv_ ? lines_[printed_] : (printed_ == 0 ? csv_->header() : "") + csv_->row(printed_, results_[printed_]));
+      console_.out(is_json || !csv_ ? lines_[printed_]
+                                    : (printed_ == 0 ? csv_->header() : "") +
+                                          csv_->row(printed_, results_[printed_]));
     }
   }
 
@@ -74,11 +77,13 @@ class Collector {
 void dispatch_here(const BatchWork& work) {
   std::atomic<std::size_t> next = 0;
   on_each_thread(work.threads, [&] {
-    for (std::size_t i = next++; i < work.groups.size() && !stop_requested(); i = next++) work.take(work.fit(work.groups[i]));
+    for (std::size_t i = next++; i < work.groups.size() && !stop_requested(); i = next++)
+      work.take(work.fit(work.groups[i]));
   });
 }
 
-void fit_missing(const Batch& batch, const Console& console, Collector& collector, const Journal* journal) {
+void fit_missing(const Batch& batch, const Console& console, Collector& collector,
+                 const Journal* journal) {
   BatchWork work{collector.missing(), batch.settings().threads, batch.fingerprint(), {}, {}};
   Progress progress("groups", work.groups.size());
   work.fit = [&](std::size_t group) {
@@ -95,35 +100,43 @@ void fit_missing(const Batch& batch, const Console& console, Collector& collecto
 
 Presentation batch_command(const Invocation& invocation, const Console& console) {
   Settings settings = invocation.settings;
-  if (settings.resume && settings.out.empty()) refuse("--resume needs --out, the folder of the run to go on with");
+  if (settings.resume && settings.out.empty())
+    refuse("--resume needs --out, the folder of the run to go on with");
   const Batch batch(settings);
-  if (!settings.out.empty() && !batch.shard_name().empty()) settings.out += "/shard-" + batch.shard_name();
+  if (!settings.out.empty() && !batch.shard_name().empty())
+    settings.out += "/shard-" + batch.shard_name();
   Presentation shown{.notes = batch.source().reader().notes()};
   Collector collector(batch, console);
   std::optional<Journal> journal;
   if (!settings.out.empty() && console.is_leader) {
     journal.emplace(settings.out, batch.fingerprint(), settings.resume);
     std::size_t kept = 0;
-    for (const std::string& line : journal->earlier_lines()) kept += collector.take(line, nullptr) ? 1 : 0;
-    if (settings.resume) shown.notes.push_back(fmt::format("resumed after {}", count_of(kept, "group")));
+    for (const std::string& line : journal->earlier_lines())
+      kept += collector.take(line, nullptr) ? 1 : 0;
+    if (settings.resume)
+      shown.notes.push_back(fmt::format("resumed after {}", count_of(kept, "group")));
   }
   fit_missing(batch, console, collector, journal ? &*journal : nullptr);
   if (!console.is_leader) return shown;
   if (const std::size_t left = collector.missing().size(); left > 0) {
-    give_up("interrupted with {} to go. {}", count_of(left, "group"), journal ? "Run the same command with --resume." : "With --out, a run can be resumed.");
+    give_up("interrupted with {} to go. {}", count_of(left, "group"),
+            journal ? "Run the same command with --resume." : "With --out, a run can be resumed.");
   }
 
   std::vector<OutputFile> files = collector.finish();
   const std::vector<GroupResult>& results = collector.results();
   if (journal) {
     with_threads(settings.threads, [&] {
-      for (OutputFile& file : batch_report(batch, results, settings)) files.push_back(std::move(file));
+      for (OutputFile& file : batch_report(batch, results, settings))
+        files.push_back(std::move(file));
     });
     files.push_back({Journal::kState, journal->finished_state()});
     write_files(settings.out, files);
   }
   shown.notes.push_back(batch_summary(results));
-  shown.is_usable = results.empty() || std::any_of(results.begin(), results.end(), [](const GroupResult& r) { return r.status != "failed"; });
+  shown.is_usable =
+      results.empty() || std::any_of(results.begin(), results.end(),
+                                     [](const GroupResult& r) { return r.status != "failed"; });
   return shown;
 }
 

@@ -25,6 +25,7 @@ class BatchCsv {
 std::string batch_summary(const std::vector<GroupResult>& results);
 
 /// The report, its figures and the study. `results` are by group.
-std::vector<OutputFile> batch_report(const Batch& batch, const std::vector<GroupResult>& results, const Settings& settings);
+std::vector<OutputFile> batch_report(const Batch& batch, const std::vector<GroupResult>& results,
+                                     const Settings& settings);
 
 }  // namespace fracalib

@@ -9,13 +9,16 @@ Invocation::Invocation(Command command, std::string subject_text, Overrides give
   if (command != kReproduce && command != kList && fold(subject).ends_with(".toml")) {
     settings = read_study_file(subject);
   } else if ((command == kSimulate || command == kAnalyze) && !subject.empty()) {
-    refuse("{0} is not a study file (.toml). For a model, write --model {1}.", in_quotes(subject), subject);
+    refuse("{0} is not a study file (.toml). For a model, write --model {1}.", in_quotes(subject),
+           subject);
   } else {
     settings.data = subject;
   }
   apply_overrides(settings, overrides);
   if (command != kCompare && command != kData && !settings.rivals.empty()) {
-    refuse("several models were given. Choose one with --model, or rank them with `fracalib compare`.");
+    refuse(
+        "several models were given. Choose one with --model, or rank them with `fracalib "
+        "compare`.");
   }
   if (command != kBatch) settings.by.clear();
 }

@@ -47,7 +47,7 @@ struct Invocation {
 struct Presentation {
   std::function<std::string(const Console&)> text;
   std::function<std::string()> json;
-  std::function<std::vector<Column>()> columns;  ///< its main table
+  std::function<std::vector<Column>()> columns;    ///< its main table
   std::function<std::vector<OutputFile>()> files;  ///< for --out, besides result.json
   Names notes;
   std::vector<Warning> warnings;

@@ -14,20 +14,24 @@ constexpr std::size_t kMostCurves = 6;
 TextTable ranking_table(const Comparison& comparison) {
   const Candidate& best = comparison.candidates.front();
   const std::string loss = loss_name(best.problem->settings);
-  TextTable table({"model", ">order", ">free", ">" + loss, ">AICc", ">vs best", ">BIC", ">held-out MAE"});
+  TextTable table(
+      {"model", ">order", ">free", ">" + loss, ">AICc", ">vs best", ">BIC", ">held-out MAE"});
   for (const Candidate& candidate : comparison.candidates) {
     const Metrics& metrics = candidate.metrics;
     const bool has_order = !candidate.problem->model.rates.empty();
-    table.rows.push_back({candidate.label, has_order ? readable(candidate["order"].value, 4) : "", std::to_string(candidate.problem->objective.space.size()),
-                          readable(metrics.loss), readable(metrics.aicc), readable(metrics.aicc - best.metrics.aicc, 3),
-                          readable(metrics.bic), readable(candidate.held_out_mae, 4)});
+    table.rows.push_back({candidate.label, has_order ? readable(candidate["order"].value, 4) : "",
+                          std::to_string(candidate.problem->objective.space.size()),
+                          readable(metrics.loss), readable(metrics.aicc),
+                          readable(metrics.aicc - best.metrics.aicc, 3), readable(metrics.bic),
+                          readable(candidate.held_out_mae, 4)});
   }
   table.marked_row = 0;
   return table.drop_empty_columns();
 }
 
 std::string ranking_text(const Comparison& comparison) {
-  return fmt::format("{} ranks first by {}", comparison.candidates.front().label, comparison.criterion == "aicc" ? "AICc" : "its loss");
+  return fmt::format("{} ranks first by {}", comparison.candidates.front().label,
+                     comparison.criterion == "aicc" ? "AICc" : "its loss");
 }
 
 Names verdicts(const Comparison& comparison) {
@@ -40,15 +44,18 @@ std::vector<Column> ranking_columns(const Comparison& comparison) {
   std::vector<Column> columns = {{"model"}, {"loss"}, {"rmse"}, {"aicc"}, {"bic"}, {"holdout_mae"}};
   for (const Candidate& candidate : comparison.candidates) {
     columns[0].text.push_back(candidate.label);
-    const Vector numbers = {candidate.metrics.loss, candidate.metrics.rmse, candidate.metrics.aicc, candidate.metrics.bic, candidate.held_out_mae};
+    const Vector numbers = {candidate.metrics.loss, candidate.metrics.rmse, candidate.metrics.aicc,
+                            candidate.metrics.bic, candidate.held_out_mae};
     for (std::size_t k = 0; k < numbers.size(); ++k) columns[1 + k].numbers.push_back(numbers[k]);
   }
   return columns;
 }
 
-std::vector<OutputFile> compare_files(const Comparison& comparison, const Settings& settings, const Presentation& shown) {
+std::vector<OutputFile> compare_files(const Comparison& comparison, const Settings& settings,
+                                      const Presentation& shown) {
   const Candidate& best = comparison.candidates.front();
-  Report report("Models compared on " + file_stem(best.problem->data->source), ranking_text(comparison) + ".");
+  Report report("Models compared on " + file_stem(best.problem->data->source),
+                ranking_text(comparison) + ".");
   report.list(verdicts(comparison));
   report.warnings(shown.warnings);
   report.table(ranking_table(comparison));
@@ -57,7 +64,8 @@ std::vector<OutputFile> compare_files(const Comparison& comparison, const Settin
     Figure figure = data_figure(best, k, "curves", "The fitted curves");
     for (std::size_t i = 0; i < std::min(comparison.candidates.size(), kMostCurves); ++i) {
       const Candidate& candidate = comparison.candidates[i];
-      figure.traces.push_back(curve_trace(candidate, fitted_curves(candidate, false)[k], candidate.label, static_cast<int>(i)));
+      figure.traces.push_back(curve_trace(candidate, fitted_curves(candidate, false)[k],
+                                          candidate.label, static_cast<int>(i)));
     }
     figures.push_back(figure);
     figure.name = "curves-log";
@@ -71,7 +79,8 @@ std::vector<OutputFile> compare_files(const Comparison& comparison, const Settin
     if (&candidate != &best) report.warnings(candidate.warnings);
     report.table(parameter_table(candidate));
   }
-  std::vector<OutputFile> files = with_provenance(report, "compare", settings, best.problem.get(), shown.notes);
+  std::vector<OutputFile> files =
+      with_provenance(report, "compare", settings, best.problem.get(), shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;
@@ -89,14 +98,21 @@ Presentation compare_command(const Invocation& invocation, const Console& /*cons
                      .is_usable = !stop_requested()};
   shown.notes.insert(shown.notes.begin(), best.problem->summary());
   if (comparison->held_out_rows > 0) {
-    shown.notes.push_back(fmt::format("the held-out error is on the last {}, of a fit that did not see them", count_of(comparison->held_out_rows, "row")));
+    shown.notes.push_back(
+        fmt::format("the held-out error is on the last {}, of a fit that did not see them",
+                    count_of(comparison->held_out_rows, "row")));
   }
   shown.warnings.insert(shown.warnings.end(), best.warnings.begin(), best.warnings.end());
   shown.text = [=](const Console& console) {
-    std::string text = printable(ranking_text(*comparison)) + "\n\n" + terminal_text(ranking_table(*comparison), console.has_colour);
-    return comparison->tests.empty() ? text : text + "\n" + printable(join(verdicts(*comparison), "\n")) + "\n";
+    std::string text = printable(ranking_text(*comparison)) + "\n\n" +
+                       terminal_text(ranking_table(*comparison), console.has_colour);
+    return comparison->tests.empty()
+               ? text
+               : text + "\n" + printable(join(verdicts(*comparison), "\n")) + "\n";
   };
-  shown.files = [=, settings = invocation.settings] { return compare_files(*comparison, settings, shown); };
+  shown.files = [=, settings = invocation.settings] {
+    return compare_files(*comparison, settings, shown);
+  };
   return shown;
 }
 

@@ -10,20 +10,24 @@ namespace {
 std::string fit_text(const FitResult& fit, const Console& console) {
   std::string text = printable(conclusion(fit)) + "\n";
   const auto add = [&](const TextTable& table, const std::string& title = "") {
-    if (!table.rows.empty()) text += "\n" + (title.empty() ? "" : title + "\n") + terminal_text(table, console.has_colour);
+    if (!table.rows.empty())
+      text += "\n" + (title.empty() ? "" : title + "\n") + terminal_text(table, console.has_colour);
   };
   add(parameter_table(fit));
   add(metric_table(fit));
   if (fit.correlation.size() <= 8) add(correlation_table(fit));
-  if (fit.holdout) add(prediction_table(fit, fit.holdout->rows), holdout_summary(fit, *fit.holdout));
+  if (fit.holdout)
+    add(prediction_table(fit, fit.holdout->rows), holdout_summary(fit, *fit.holdout));
   add(prediction_table(fit, fit.forecast), "Forecast");
   if (console.is_terminal) text += "\n" + terminal_plot(fit, console.has_colour);
   return text;
 }
 
-std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings, const Names& notes) {
+std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings,
+                                  const Names& notes) {
   const Problem& problem = *fit.problem;
-  Report report(fmt::format("Fit of {} to {}", fit.model, file_stem(problem.data->source)), conclusion(fit) + ".");
+  Report report(fmt::format("Fit of {} to {}", fit.model, file_stem(problem.data->source)),
+                conclusion(fit) + ".");
   report.warnings(fit.warnings);
   report.figures(curve_figures(fit));
   report.heading("Parameters");
@@ -44,7 +48,8 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   std::vector<Figure> checks = residual_figures(fit);
   if (fit.estimate.runs.size() > 1) checks.push_back(starts_figure(fit));
   report.figures(checks);
-  if (const auto states = state_figures(fitted_states(fit), problem.model, problem.axis); !problem.model.rates.empty() && !states.empty()) {
+  if (const auto states = state_figures(fitted_states(fit), problem.model, problem.axis);
+      !problem.model.rates.empty() && !states.empty()) {
     report.heading("States and outputs");
     report.figures(states);
   }

@@ -9,10 +9,13 @@ namespace fracalib {
 Presentation data_command(const Invocation& invocation, const Console& /*console*/) {
   const Source source(invocation.settings);
   const Series series = source.read_all();
-  Names notes = {fmt::format("{}: {} by {}; {} from {} to {}", series.source, list_some(series.names), in_quotes(series.time_name),
-                             count_of(series.size(), "row"), series.when(0), series.when(series.size() - 1))};
+  Names notes = {fmt::format("{}: {} by {}; {} from {} to {}", series.source,
+                             list_some(series.names), in_quotes(series.time_name),
+                             count_of(series.size(), "row"), series.when(0),
+                             series.when(series.size() - 1))};
   if (source.dataset()) notes.push_back("source: " + source.dataset()->source);
-  for (const Names* more : {&source.reader().notes(), &series.notes}) notes.insert(notes.end(), more->begin(), more->end());
+  for (const Names* more : {&source.reader().notes(), &series.notes})
+    notes.insert(notes.end(), more->begin(), more->end());
   const auto columns = std::make_shared<const std::vector<Column>>(series_columns(series));
   return {.text = [=](const Console& /*console*/) { return csv_text(*columns); },
           .json = [=] { return json_text(*columns, {}); },
@@ -25,14 +28,17 @@ Presentation models_command(const Invocation& invocation, const Console& /*conso
     const ModelDefinition model = Model::load(invocation.subject).definition();
     TextTable table({"name", "file"});
     table.rows.push_back({model.name, model.text});
-    return {.text = [=](const Console& /*console*/) { return model.text; }, .json = [=] { return json_text("models", table); }};
+    return {.text = [=](const Console& /*console*/) { return model.text; },
+            .json = [=] { return json_text("models", table); }};
   }
   TextTable table({"name", "states", "description"});
   for (const std::string& name : Model::bundled_names()) {
     const Model model = Model::load(name);
-    table.rows.push_back({name, join(model.definition().state_names(), " "), model.definition().description});
+    table.rows.push_back(
+        {name, join(model.definition().state_names(), " "), model.definition().description});
   }
-  return {.text = [=](const Console& console) { return terminal_text(table, console.has_colour); }, .json = [=] { return json_text("models", table); }};
+  return {.text = [=](const Console& console) { return terminal_text(table, console.has_colour); },
+          .json = [=] { return json_text("models", table); }};
 }
 
 Presentation datasets_command(const Invocation& /*invocation*/, const Console& /*console*/) {
@@ -42,11 +48,14 @@ Presentation datasets_command(const Invocation& /*invocation*/, const Console& /
     const Dataset dataset = find_dataset(name).value();
     table.rows.push_back({name, dataset.title, dataset.source});
     const Names& times = dataset.columns[0].text;
-    text += fmt::format("{}{}\n{}  {}, {} {} to {}{}\n{}", text.empty() ? "" : "\n", name, wrapped(dataset.title, 2), count_of(times.size(), "row"),
-                        dataset.columns[0].name, times.front(), times.back(), dataset.origin.empty() ? "" : "; origin " + dataset.origin,
+    text += fmt::format("{}{}\n{}  {}, {} {} to {}{}\n{}", text.empty() ? "" : "\n", name,
+                        wrapped(dataset.title, 2), count_of(times.size(), "row"),
+                        dataset.columns[0].name, times.front(), times.back(),
+                        dataset.origin.empty() ? "" : "; origin " + dataset.origin,
                         wrapped("Source: " + dataset.source, 2));
   }
-  return {.text = [=](const Console& /*console*/) { return text; }, .json = [=] { return json_text("datasets", table); }};
+  return {.text = [=](const Console& /*console*/) { return text; },
+          .json = [=] { return json_text("datasets", table); }};
 }
 
 }  // namespace fracalib

@@ -6,9 +6,11 @@
 namespace fracalib {
 
 /// Ends a report with what made it, and returns its files with a study.toml that reruns it. That
-/// study has its own copy of each model file, and of data that came from no file. `problem` may be null.
-std::vector<OutputFile> with_provenance(Report& report, std::string_view command, const Settings& settings,
-                                        const Problem* problem, const Names& notes);
+/// study has its own copy of each model file, and of data that came from no file. `problem` may be
+/// null.
+std::vector<OutputFile> with_provenance(Report& report, std::string_view command,
+                                        const Settings& settings, const Problem* problem,
+                                        const Names& notes);
 
 /// Quoted for a shell, if need be.
 std::string shell_word(const std::string& text);

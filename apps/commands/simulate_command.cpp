@@ -9,11 +9,14 @@
 namespace fracalib {
 namespace {
 
-std::vector<OutputFile> simulation_files(const SimulationResult& simulation, const Settings& settings) {
+std::vector<OutputFile> simulation_files(const SimulationResult& simulation,
+                                         const Settings& settings) {
   const ModelDefinition& model = simulation.model;
   const Vector& times = simulation.columns[0].numbers;
   const auto [first, last] = std::minmax_element(times.begin(), times.end());
-  Report report("Simulation of " + model.name, fmt::format("{} from t = {} to {}.", count_of(times.size(), "time"), readable(*first), readable(*last)));
+  Report report("Simulation of " + model.name,
+                fmt::format("{} from t = {} to {}.", count_of(times.size(), "time"),
+                            readable(*first), readable(*last)));
   report.warnings(simulation.warnings);
   report.figures(state_figures(simulation, model, {}));
   add_equations(report, model);
@@ -26,11 +29,13 @@ std::vector<OutputFile> simulation_files(const SimulationResult& simulation, con
 }  // namespace
 
 Presentation simulate_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto simulation = std::make_shared<const SimulationResult>(run_simulation(invocation.settings));
+  const auto simulation =
+      std::make_shared<const SimulationResult>(run_simulation(invocation.settings));
   return {.text = [=](const Console& /*console*/) { return csv_text(simulation->columns); },
           .json = [=] { return json_text(simulation->columns, simulation->warnings); },
           .columns = [=] { return simulation->columns; },
-          .files = [=, settings = invocation.settings] { return simulation_files(*simulation, settings); },
+          .files = [=, settings =
+                           invocation.settings] { return simulation_files(*simulation, settings); },
           .warnings = simulation->warnings};
 }
 

@@ -18,14 +18,17 @@ const FitResult& best_of(const SweepResult& sweep) { return sweep.points[sweep.b
 
 std::string place_text(const SweepResult& sweep, std::size_t point) {
   Names parts;
-  for (std::size_t k = 0; k < sweep.swept.size(); ++k) parts.push_back(sweep.swept[k] + " " + readable(sweep.values_at(point)[k]));
+  for (std::size_t k = 0; k < sweep.swept.size(); ++k)
+    parts.push_back(sweep.swept[k] + " " + readable(sweep.values_at(point)[k]));
   return join(parts);
 }
 
 std::string sweep_conclusion(const SweepResult& sweep) {
   const FitResult& best = best_of(sweep);
-  return fmt::format("{} at {}{}: best at {}, with {} {}", best.model, count_of(sweep.points.size(), "point"), sweep.was_interrupted ? " (interrupted)" : "",
-                     place_text(sweep, sweep.best), loss_name(best.problem->settings), readable(best.metrics.loss));
+  return fmt::format("{} at {}{}: best at {}, with {} {}", best.model,
+                     count_of(sweep.points.size(), "point"),
+                     sweep.was_interrupted ? " (interrupted)" : "", place_text(sweep, sweep.best),
+                     loss_name(best.problem->settings), readable(best.metrics.loss));
 }
 
 // The swept values, the free parameters, and then the metrics and the status.
@@ -33,13 +36,21 @@ std::vector<Column> sweep_columns(const SweepResult& sweep) {
   std::vector<Column> columns;
   const auto add = [&](const std::string& name, const auto& value_at) {
     columns.push_back({name});
-    for (std::size_t i = 0; i < sweep.points.size(); ++i) columns.back().numbers.push_back(value_at(i));
+    for (std::size_t i = 0; i < sweep.points.size(); ++i)
+      columns.back().numbers.push_back(value_at(i));
   };
-  for (std::size_t k = 0; k < sweep.swept.size(); ++k) add(sweep.swept[k], [&](std::size_t i) { return sweep.values_at(i)[k]; });
+  for (std::size_t k = 0; k < sweep.swept.size(); ++k)
+    add(sweep.swept[k], [&](std::size_t i) { return sweep.values_at(i)[k]; });
   for (const Parameter& parameter : best_of(sweep).parameters) {
-    if (parameter.free) add(parameter.name, [&](std::size_t i) { return sweep.points[i].problem ? sweep.points[i][parameter.name].value : kNaN; });
+    if (parameter.free)
+      add(parameter.name, [&](std::size_t i) {
+        return sweep.points[i].problem ? sweep.points[i][parameter.name].value : kNaN;
+      });
   }
-  for (const auto& metric : {std::pair("loss", &Metrics::loss), {"rmse", &Metrics::rmse}, {"mae", &Metrics::mae}, {"aicc", &Metrics::aicc}}) {
+  for (const auto& metric : {std::pair("loss", &Metrics::loss),
+                             {"rmse", &Metrics::rmse},
+                             {"mae", &Metrics::mae},
+                             {"aicc", &Metrics::aicc}}) {
     add(metric.first, [&](std::size_t i) { return sweep.points[i].metrics.*metric.second; });
   }
   columns.push_back({"status"});
@@ -63,7 +74,8 @@ TextTable sweep_table(const SweepResult& sweep) {
     for (const Column& column : columns) row.push_back(readable(column.numbers[i]));
     Names remarks = i == sweep.best ? Names{"<- best"} : Names();
     for (const Warning& warning : sweep.points[i].warnings) {
-      if (warning.code != "correlated-residuals" && !contains(remarks, warning.code)) remarks.push_back(warning.code);
+      if (warning.code != "correlated-residuals" && !contains(remarks, warning.code))
+        remarks.push_back(warning.code);
     }
     row.push_back(join(remarks));
   }
@@ -72,7 +84,8 @@ TextTable sweep_table(const SweepResult& sweep) {
 }
 
 Figure swept_figure(const SweepResult& sweep, const std::string& label, const Vector& values) {
-  Figure figure{"sweep-" + label, fmt::format("{} against {}", label, join(sweep.swept, " and ")), sweep.swept[0], label};
+  Figure figure{"sweep-" + label, fmt::format("{} against {}", label, join(sweep.swept, " and ")),
+                sweep.swept[0], label};
   if (sweep.swept.size() == 2) {
     figure.y_label = sweep.swept[1];
     figure.heat_map = {sweep.grid[0], sweep.grid[1], values, label, sweep.best};
@@ -86,49 +99,65 @@ Figure swept_figure(const SweepResult& sweep, const std::string& label, const Ve
     least = std::fmin(least, values[i]);
     greatest = std::fmax(greatest, values[i]);
   }
-  std::stable_sort(points.begin(), points.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::stable_sort(points.begin(), points.end(),
+                   [](const auto& a, const auto& b) { return a.first < b.first; });
   Trace line;
   for (const auto& [x, y] : points) {
     line.x.push_back(x);
     line.y.push_back(y);
   }
   figure.is_logarithmic = least > 0 && greatest > 100 * least;
-  figure.traces = {line, {Style::kRings, "best: " + place_text(sweep, sweep.best), {sweep.grid[0][sweep.best]}, {values[sweep.best]}, 1}};
+  figure.traces = {line,
+                   {Style::kRings,
+                    "best: " + place_text(sweep, sweep.best),
+                    {sweep.grid[0][sweep.best]},
+                    {values[sweep.best]},
+                    1}};
   return figure;
 }
 
 std::vector<Figure> family_figures(const SweepResult& sweep) {
   constexpr std::size_t kOthers = 5;
   std::set<std::size_t> others;
-  for (std::size_t k = 0; k < kOthers; ++k) others.insert(k * (sweep.points.size() - 1) / (kOthers - 1));
+  for (std::size_t k = 0; k < kOthers; ++k)
+    others.insert(k * (sweep.points.size() - 1) / (kOthers - 1));
   std::erase_if(others, [&](std::size_t i) { return i == sweep.best || !sweep.points[i].problem; });
   const FitResult& best = best_of(sweep);
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < best.series.size(); ++k) {
-    Figure& figure = figures.emplace_back(data_figure(best, k, "curves", "The curves over the data"));
+    Figure& figure =
+        figures.emplace_back(data_figure(best, k, "curves", "The curves over the data"));
     int colour = 0;
-    for (const std::size_t i : others) figure.traces.push_back(curve_trace(sweep.points[i], fitted_curves(sweep.points[i], false)[k], place_text(sweep, i), ++colour));
-    figure.traces.push_back(curve_trace(best, fitted_curves(best, false)[k], place_text(sweep, sweep.best) + " (best)", 0));
+    for (const std::size_t i : others)
+      figure.traces.push_back(curve_trace(sweep.points[i], fitted_curves(sweep.points[i], false)[k],
+                                          place_text(sweep, i), ++colour));
+    figure.traces.push_back(curve_trace(best, fitted_curves(best, false)[k],
+                                        place_text(sweep, sweep.best) + " (best)", 0));
   }
   return figures;
 }
 
-std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& settings, const Names& notes) {
+std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& settings,
+                                    const Names& notes) {
   const FitResult& best = best_of(sweep);
   const std::vector<Column> columns = sweep_columns(sweep);
   const std::size_t loss = columns.size() - kTrailingColumns;
-  Report report(fmt::format("Sweep of {} for {}", join(sweep.swept, " and "), file_stem(best.problem->data->source)), sweep_conclusion(sweep) + ".");
+  Report report(fmt::format("Sweep of {} for {}", join(sweep.swept, " and "),
+                            file_stem(best.problem->data->source)),
+                sweep_conclusion(sweep) + ".");
   report.warnings(best.warnings);
   std::vector<Figure> figures = family_figures(sweep);
   figures.insert(figures.begin(), swept_figure(sweep, loss_name(settings), columns[loss].numbers));
   for (std::size_t k = sweep.swept.size(); k < loss; ++k) {
-    if (std::isfinite(columns[k].numbers[sweep.best])) figures.push_back(swept_figure(sweep, columns[k].name, columns[k].numbers));
+    if (std::isfinite(columns[k].numbers[sweep.best]))
+      figures.push_back(swept_figure(sweep, columns[k].name, columns[k].numbers));
   }
   report.figures(figures);
   report.heading("Every point");
   report.table(sweep_table(sweep));
   add_equations(report, best.problem->model);
-  std::vector<OutputFile> files = with_provenance(report, "sweep", settings, best.problem.get(), notes);
+  std::vector<OutputFile> files =
+      with_provenance(report, "sweep", settings, best.problem.get(), notes);
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;
@@ -140,13 +169,18 @@ Presentation sweep_command(const Invocation& invocation, const Console& /*consol
   const auto sweep = std::make_shared<const SweepResult>(run_sweep(invocation.settings));
   Names notes = best_of(*sweep).notes;
   notes.insert(notes.begin(), best_of(*sweep).problem->summary());
-  return {.text = [=](const Console& console) { return printable(sweep_conclusion(*sweep)) + "\n\n" + terminal_text(sweep_table(*sweep), console.has_colour); },
-          .json = [=] { return json_text(*sweep); },
-          .columns = [=] { return sweep_columns(*sweep); },
-          .files = [=, settings = invocation.settings] { return sweep_files(*sweep, settings, notes); },
-          .notes = notes,
-          .warnings = best_of(*sweep).warnings,
-          .is_usable = !sweep->was_interrupted};
+  return {
+      .text =
+          [=](const Console& console) {
+            return printable(sweep_conclusion(*sweep)) + "\n\n" +
+                   terminal_text(sweep_table(*sweep), console.has_colour);
+          },
+      .json = [=] { return json_text(*sweep); },
+      .columns = [=] { return sweep_columns(*sweep); },
+      .files = [=, settings = invocation.settings] { return sweep_files(*sweep, settings, notes); },
+      .notes = notes,
+      .warnings = best_of(*sweep).warnings,
+      .is_usable = !sweep->was_interrupted};
 }
 
 }  // namespace fracalib

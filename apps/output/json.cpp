@@ -22,11 +22,14 @@ Json or_null(const std::optional<T>& value) {
   return value ? Json(*value) : Json();
 }
 
-Json timing(double seconds, std::size_t solves) { return {{"seconds", seconds}, {"solves", solves}}; }
+Json timing(double seconds, std::size_t solves) {
+  return {{"seconds", seconds}, {"solves", solves}};
+}
 
 Json to_json(const std::vector<Warning>& warnings) {
   Json list = Json::array();
-  for (const Warning& warning : warnings) list.push_back({{"code", warning.code}, {"message", warning.message}});
+  for (const Warning& warning : warnings)
+    list.push_back({{"code", warning.code}, {"message", warning.message}});
   return list;
 }
 
@@ -36,20 +39,29 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
     Json& entry = all[parameter.name] = {{"value", parameter.value}};
     if (says_free) entry["free"] = parameter.free;
     entry["stderr"] = parameter.standard_error;
-    entry["interval"] = std::isnan(parameter.lower) && std::isnan(parameter.upper) ? Json() : Json::array({parameter.lower, parameter.upper});
-    if (std::isinf(parameter.lower) || std::isinf(parameter.upper)) entry["open"] = {std::isinf(parameter.lower), std::isinf(parameter.upper)};
+    entry["interval"] = std::isnan(parameter.lower) && std::isnan(parameter.upper)
+                            ? Json()
+                            : Json::array({parameter.lower, parameter.upper});
+    if (std::isinf(parameter.lower) || std::isinf(parameter.upper))
+      entry["open"] = {std::isinf(parameter.lower), std::isinf(parameter.upper)};
     if (!parameter.expression.empty()) entry["expression"] = parameter.expression;
   }
   return all;
 }
 
-Json time_of(double time, const TimeAxis& axis) { return axis.has_dates ? Json(iso_text(time)) : Json(time); }
+Json time_of(double time, const TimeAxis& axis) {
+  return axis.has_dates ? Json(iso_text(time)) : Json(time);
+}
 
 Json to_json(const std::vector<Prediction>& predictions, const TimeAxis& axis) {
   Json list = Json::array();
   for (const Prediction& row : predictions) {
-    list.push_back({{"output", row.output}, {"time", time_of(axis.from_model(row.t), axis)}, {"t", row.t},
-                    {"value", row.value}, {"lower", row.lower}, {"upper", row.upper}});
+    list.push_back({{"output", row.output},
+                    {"time", time_of(axis.from_model(row.t), axis)},
+                    {"t", row.t},
+                    {"value", row.value},
+                    {"lower", row.lower},
+                    {"upper", row.upper}});
     if (!std::isnan(row.observed)) list.back()["observed"] = row.observed;
   }
   return list;
@@ -59,11 +71,15 @@ void add_inference(Json& json, const FitResult& fit) {
   const Problem& problem = *fit.problem;
   json["origin"] = time_of(problem.axis.origin, problem.axis);
   json["intervals"] = {{"method", fit.uncertainty.method}, {"level", problem.settings.level}};
-  if (fit.uncertainty.method == "bootstrap") json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
-  if (!fit.correlation.empty()) json["correlation"] = {{"names", problem.objective.space.names()}, {"matrix", fit.correlation}};
+  if (fit.uncertainty.method == "bootstrap")
+    json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
+  if (!fit.correlation.empty())
+    json["correlation"] = {{"names", problem.objective.space.names()}, {"matrix", fit.correlation}};
   if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, problem.axis);
   if (fit.holdout) {
-    json["holdout"] = {{"mae", fit.holdout->mae}, {"coverage", fit.holdout->coverage}, {"wis", fit.holdout->weighted_interval_score},
+    json["holdout"] = {{"mae", fit.holdout->mae},
+                       {"coverage", fit.holdout->coverage},
+                       {"wis", fit.holdout->weighted_interval_score},
                        {"rows", to_json(fit.holdout->rows, problem.axis)}};
   }
 }
@@ -75,8 +91,13 @@ void add_fit(Json& json, const FitResult& fit) {
   json["observations"] = fit.observations;
   json["parameters"] = to_json(fit.parameters, true);
   json["derived"] = to_json(fit.derived, false);
-  json["metrics"] = {{"loss", metrics.loss}, {"rmse", metrics.rmse}, {"mae", metrics.mae}, {"r2", metrics.r2},
-                     {"aicc", metrics.aicc}, {"bic", metrics.bic}, {"log_likelihood", metrics.log_likelihood}};
+  json["metrics"] = {{"loss", metrics.loss},
+                     {"rmse", metrics.rmse},
+                     {"mae", metrics.mae},
+                     {"r2", metrics.r2},
+                     {"aicc", metrics.aicc},
+                     {"bic", metrics.bic},
+                     {"log_likelihood", metrics.log_likelihood}};
   if (fit.problem) add_inference(json, fit);
   json["warnings"] = to_json(fit.warnings);
 }
@@ -87,7 +108,8 @@ Json sweep_point(const SweepResult& sweep, std::size_t index) {
   for (const Parameter& parameter : fit.parameters) {
     if (parameter.name == "order") json["order"] = parameter.value;
   }
-  for (std::size_t k = 0; k < sweep.swept.size(); ++k) json["at"][sweep.swept[k]] = sweep.values_at(index)[k];
+  for (std::size_t k = 0; k < sweep.swept.size(); ++k)
+    json["at"][sweep.swept[k]] = sweep.values_at(index)[k];
   add_fit(json, fit);
   return json;
 }
@@ -104,9 +126,11 @@ std::vector<Parameter> read_parameters(const Json& json) {
   std::vector<Parameter> parameters;
   for (const auto& item : json.items()) {
     const Json& entry = item.value();
-    const Json interval = entry.at("interval").is_array() ? entry.at("interval") : Json::array({nullptr, nullptr});
-    parameters.push_back({item.key(), number_of(entry.at("value")), entry.value("free", false), number_of(entry.at("stderr")),
-                          number_of(interval.at(0)), number_of(interval.at(1))});
+    const Json interval =
+        entry.at("interval").is_array() ? entry.at("interval") : Json::array({nullptr, nullptr});
+    parameters.push_back({item.key(), number_of(entry.at("value")), entry.value("free", false),
+                          number_of(entry.at("stderr")), number_of(interval.at(0)),
+                          number_of(interval.at(1))});
   }
   return parameters;
 }
@@ -125,7 +149,8 @@ std::string json_text(const SweepResult& sweep) {
   json["status"] = sweep.was_interrupted ? "interrupted" : sweep.points[sweep.best].status;
   json["model"] = sweep.points[sweep.best].model;
   json["swept"] = sweep.swept;
-  for (std::size_t i = 0; i < sweep.points.size(); ++i) json["points"].push_back(sweep_point(sweep, i));
+  for (std::size_t i = 0; i < sweep.points.size(); ++i)
+    json["points"].push_back(sweep_point(sweep, i));
   json["best"] = sweep_point(sweep, sweep.best);
   json["warnings"] = to_json(sweep.points[sweep.best].warnings);
   json["timing"] = timing(sweep.seconds, sweep.solves);
@@ -144,8 +169,12 @@ std::string json_text(const Comparison& comparison) {
   }
   json["order_tests"] = Json::array();
   for (const OrderTest& test : comparison.tests) {
-    json["order_tests"].push_back({{"model", test.model}, {"order", test.order}, {"statistic", test.statistic},
-                                   {"p_value", test.p_value}, {"supported", or_null(test.supported)}, {"verdict", test.verdict}});
+    json["order_tests"].push_back({{"model", test.model},
+                                   {"order", test.order},
+                                   {"statistic", test.statistic},
+                                   {"p_value", test.p_value},
+                                   {"supported", or_null(test.supported)},
+                                   {"verdict", test.verdict}});
   }
   json["warnings"] = to_json(comparison.warnings);
   json["timing"] = timing(comparison.seconds, comparison.solves);
@@ -163,10 +192,14 @@ std::string json_text(const Analysis& analysis) {
   json["equilibria"] = Json::array();
   for (const Equilibrium& equilibrium : analysis.equilibria) {
     Json eigenvalues = Json::array();
-    for (const auto& value : equilibrium.eigenvalues) eigenvalues.push_back({value.real(), value.imag()});
-    json["equilibria"].push_back({{"state", named_values(equilibrium.state)}, {"disease_free", equilibrium.disease_free},
-                                  {"eigenvalues", eigenvalues}, {"stable", or_null(equilibrium.stable)},
-                                  {"critical_order", or_null(equilibrium.critical_order)}, {"note", equilibrium.note}});
+    for (const auto& value : equilibrium.eigenvalues)
+      eigenvalues.push_back({value.real(), value.imag()});
+    json["equilibria"].push_back({{"state", named_values(equilibrium.state)},
+                                  {"disease_free", equilibrium.disease_free},
+                                  {"eigenvalues", eigenvalues},
+                                  {"stable", or_null(equilibrium.stable)},
+                                  {"critical_order", or_null(equilibrium.critical_order)},
+                                  {"note", equilibrium.note}});
   }
   json["notes"] = analysis.notes;
   return dump(json);
@@ -177,16 +210,22 @@ std::string json_text(const std::vector<Reproduction>& studies) {
   json["checks"] = json["recalibrations"] = Json::array();
   for (const Reproduction& study : studies) {
     for (const Check& check : study.checks) {
-      json["checks"].push_back({{"study", study.name}, {"figure", check.figure},
-                                {"published", check.is_claim ? Json(true) : Json(check.published)},
-                                {"computed", check.is_claim ? Json(check.is_reproduced) : Json(check.computed)},
-                                {"tolerance", check.is_claim ? Json() : Json(check.tolerance)},
-                                {"verdict", check.is_reproduced ? "reproduced" : "differs"}, {"note", check.note}});
+      json["checks"].push_back(
+          {{"study", study.name},
+           {"figure", check.figure},
+           {"published", check.is_claim ? Json(true) : Json(check.published)},
+           {"computed", check.is_claim ? Json(check.is_reproduced) : Json(check.computed)},
+           {"tolerance", check.is_claim ? Json() : Json(check.tolerance)},
+           {"verdict", check.is_reproduced ? "reproduced" : "differs"},
+           {"note", check.note}});
     }
     for (const Recalibration& recalibration : study.recalibrations) {
       const auto& fit = std::get<FitResult>(study.runs[recalibration.run].result);
-      json["recalibrations"].push_back({{"study", study.name}, {"title", recalibration.title}, {"before", recalibration.before},
-                                        {"after", fit.metrics.loss}, {"parameters", to_json(fit.parameters, true)}});
+      json["recalibrations"].push_back({{"study", study.name},
+                                        {"title", recalibration.title},
+                                        {"before", recalibration.before},
+                                        {"after", fit.metrics.loss},
+                                        {"parameters", to_json(fit.parameters, true)}});
     }
   }
   return dump(json);
@@ -194,7 +233,8 @@ std::string json_text(const std::vector<Reproduction>& studies) {
 
 std::string json_text(const std::vector<Column>& columns, const std::vector<Warning>& warnings) {
   Json json = document();
-  for (const Column& column : columns) json["columns"][column.name] = column.text.empty() ? Json(column.numbers) : Json(column.text);
+  for (const Column& column : columns)
+    json["columns"][column.name] = column.text.empty() ? Json(column.numbers) : Json(column.text);
   json["warnings"] = to_json(warnings);
   return dump(json);
 }
@@ -212,7 +252,8 @@ std::string json_text(const std::string& key, const TextTable& table) {
 std::string json_line(const Batch& batch, std::size_t group, const FitResult& fit) {
   Json json = document();
   json["group"] = batch.groups()[group].name;
-  for (std::size_t k = 0; k < batch.key_names().size(); ++k) json["keys"][batch.key_names()[k]] = batch.groups()[group].keys[k];
+  for (std::size_t k = 0; k < batch.key_names().size(); ++k)
+    json["keys"][batch.key_names()[k]] = batch.groups()[group].keys[k];
   add_fit(json, fit);
   if (!fit.problem) json["reason"] = fit.warnings.at(0).message;
   json["notes"] = fit.notes;
@@ -227,19 +268,28 @@ std::optional<GroupResult> read_json_line(const std::string& line) {
     result.group = json.at("group");
     result.status = json.at("status");
     result.observations = json.at("observations");
-    if (json.contains("origin")) result.origin = json["origin"].is_string() ? json["origin"].get<std::string>() : exact_text(json["origin"]);
+    if (json.contains("origin"))
+      result.origin = json["origin"].is_string() ? json["origin"].get<std::string>()
+                                                 : exact_text(json["origin"]);
     result.parameters = read_parameters(json.at("parameters"));
     result.derived = read_parameters(json.at("derived"));
     const auto metric = [&](const char* name) { return number_of(json.at("metrics").at(name)); };
-    result.metrics = {metric("loss"), metric("rmse"), metric("mae"), metric("r2"), metric("log_likelihood"), metric("aicc"), metric("bic")};
+    result.metrics = {metric("loss"),           metric("rmse"), metric("mae"), metric("r2"),
+                      metric("log_likelihood"), metric("aicc"), metric("bic")};
     if (json.contains("holdout")) {
       const Json& scores = json["holdout"];
-      result.holdout = {number_of(scores.at("mae")), number_of(scores.at("coverage")), number_of(scores.at("wis")), {}};
+      result.holdout = {number_of(scores.at("mae")),
+                        number_of(scores.at("coverage")),
+                        number_of(scores.at("wis")),
+                        {}};
     }
     for (const Json& row : json.value("forecast", Json::array())) {
-      result.forecast.push_back({row.at("output"), number_of(row.at("t")), number_of(row.at("value")), number_of(row.at("lower")), number_of(row.at("upper"))});
+      result.forecast.push_back({row.at("output"), number_of(row.at("t")),
+                                 number_of(row.at("value")), number_of(row.at("lower")),
+                                 number_of(row.at("upper"))});
     }
-    for (const Json& warning : json.at("warnings")) result.warnings.push_back({warning.at("code"), warning.at("message")});
+    for (const Json& warning : json.at("warnings"))
+      result.warnings.push_back({warning.at("code"), warning.at("message")});
     return result;
   } catch (const Json::exception&) {
     return std::nullopt;

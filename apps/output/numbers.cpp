@@ -19,7 +19,8 @@ std::string readable(double value, int digits) {
 
 std::string readable(std::complex<double> value) {
   if (value.imag() == 0) return readable(value.real());
-  return fmt::format("{} {} {}i", readable(value.real()), value.imag() > 0 ? '+' : '-', readable(std::abs(value.imag())));
+  return fmt::format("{} {} {}i", readable(value.real()), value.imag() > 0 ? '+' : '-',
+                     readable(std::abs(value.imag())));
 }
 
 std::string with_suffix(double value) {
@@ -34,12 +35,17 @@ std::string with_suffix(double value) {
 std::string interval_text(double lower, double upper) {
   if (std::isnan(lower) && std::isnan(upper)) return "";
   int digits = 4;
-  while (digits < 12 && lower < upper && readable(lower, digits - 1) == readable(upper, digits - 1)) ++digits;
-  const auto end = [&](double value) { return std::isinf(value) ? "open" : (std::isnan(value) ? "unknown" : readable(value, digits)); };
+  while (digits < 12 && lower < upper && readable(lower, digits - 1) == readable(upper, digits - 1))
+    ++digits;
+  const auto end = [&](double value) {
+    return std::isinf(value) ? "open" : (std::isnan(value) ? "unknown" : readable(value, digits));
+  };
   return end(lower) + " to " + end(upper);
 }
 
-std::string percent(double share) { return std::isnan(share) ? "" : readable(100 * share, 4) + "%"; }
+std::string percent(double share) {
+  return std::isnan(share) ? "" : readable(100 * share, 4) + "%";
+}
 
 std::string duration_text(double seconds) {
   if (seconds < 1) return readable(1000 * seconds, 2) + " ms";

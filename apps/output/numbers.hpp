@@ -8,7 +8,8 @@
 /// Numbers as people read them. Files get every digit instead.
 namespace fracalib {
 
-/// To `digits` significant digits, with no exponent from 0.0001 to a thousand million. Empty for NaN.
+/// To `digits` significant digits, with no exponent from 0.0001 to a thousand million. Empty for
+/// NaN.
 std::string readable(double value, int digits = 6);
 std::string readable(std::complex<double> value);
 

@@ -22,22 +22,30 @@ std::string terminal_plot(const FitResult& fit, bool has_colour) {
 
   Names lines(kHeight, std::string(kWidth, ' '));
   const auto mark = [&](double t, double value, char symbol) {
-    const auto row = static_cast<std::size_t>(std::round((top - value) / (top - bottom) * (kHeight - 1)));
-    lines[row][static_cast<std::size_t>(std::round((t - first) / (last - first) * (kWidth - 1)))] = symbol;
+    const auto row =
+        static_cast<std::size_t>(std::round((top - value) / (top - bottom) * (kHeight - 1)));
+    lines[row][static_cast<std::size_t>(std::round((t - first) / (last - first) * (kWidth - 1)))] =
+        symbol;
   };
   for (const Prediction& point : curve) mark(point.t, point.value, '.');
   for (std::size_t i = 0; i < series.t.size(); ++i) mark(series.t[i], series.observed[i], 'o');
 
   std::string text;
   for (std::size_t row = 0; row < kHeight; ++row) {
-    const std::string label = row == 0 ? readable(top, 3) : (row + 1 == kHeight ? readable(bottom, 3) : "");
+    const std::string label =
+        row == 0 ? readable(top, 3) : (row + 1 == kHeight ? readable(bottom, 3) : "");
     std::string& line = lines[row];
     line.erase(line.find_last_not_of(' ') + 1);
-    text += fmt::format("{:>11} |{}\n", label, has_colour ? replace_all(line, ".", "\x1b[36m.\x1b[0m") : line);
+    text += fmt::format("{:>11} |{}\n", label,
+                        has_colour ? replace_all(line, ".", "\x1b[36m.\x1b[0m") : line);
   }
   const TimeAxis& axis = fit.problem->axis;
-  const auto when = [&](double t) { return axis.has_dates ? iso_text(std::floor(axis.from_model(t))) : readable(axis.from_model(t), 4); };
-  return text + fmt::format("{:>13}{}\n{:13}{:<20}{:^24}{:>20}\n", "+", std::string(kWidth, '-'), "", when(first), "o data   . model", when(last));
+  const auto when = [&](double t) {
+    return axis.has_dates ? iso_text(std::floor(axis.from_model(t)))
+                          : readable(axis.from_model(t), 4);
+  };
+  return text + fmt::format("{:>13}{}\n{:13}{:<20}{:^24}{:>20}\n", "+", std::string(kWidth, '-'),
+                            "", when(first), "o data   . model", when(last));
 }
 
 }  // namespace fracalib

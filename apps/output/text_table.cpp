@@ -13,8 +13,10 @@ std::string latex_escaped(std::string_view text) {
   for (const char c : replace_all(printable(text), "\n", " ")) {
     if (std::string_view("&%$#_{}").find(c) != std::string_view::npos) {
       result += {'\\', c};
-    } else if (const auto index = std::string_view("\\^~<>|").find(c); index != std::string_view::npos) {
-      result += fmt::format("\\text{}{{}}", Names{"backslash", "asciicircum", "asciitilde", "less", "greater", "bar"}[index]);
+    } else if (const auto index = std::string_view("\\^~<>|").find(c);
+               index != std::string_view::npos) {
+      result += fmt::format("\\text{}{{}}", Names{"backslash", "asciicircum", "asciitilde", "less",
+                                                  "greater", "bar"}[index]);
     } else {
       result += c == '[' || c == '*' ? fmt::format("{{{}}}", c) : std::string(1, c);
     }
@@ -30,7 +32,9 @@ std::string latex_numbers(const std::string& cell) {
     if (!parse_number(word)) {
       word = latex_escaped(word);
     } else {
-      word = e == std::string::npos ? "$" + word + "$" : fmt::format("${} \\times 10^{{{}}}$", word.substr(0, e), word.substr(e + 1));
+      word = e == std::string::npos
+                 ? "$" + word + "$"
+                 : fmt::format("${} \\times 10^{{{}}}$", word.substr(0, e), word.substr(e + 1));
     }
   }
   return join(words, " ");
@@ -47,7 +51,9 @@ TextTable::TextTable(const Names& headings) {
 
 TextTable& TextTable::drop_empty_columns() {
   for (auto k = static_cast<long>(header.size()); k-- > 0;) {
-    if (std::any_of(rows.begin(), rows.end(), [&](const Names& row) { return !row[static_cast<std::size_t>(k)].empty(); })) continue;
+    if (std::any_of(rows.begin(), rows.end(),
+                    [&](const Names& row) { return !row[static_cast<std::size_t>(k)].empty(); }))
+      continue;
     header.erase(header.begin() + k);
     is_numeric.erase(is_numeric.begin() + k);
     for (Names& row : rows) row.erase(row.begin() + k);
@@ -69,10 +75,12 @@ std::string terminal_text(const TextTable& table, bool has_colour) {
       text += "  " + (table.is_numeric[k] ? padding + cell : cell + padding);
     }
     text.erase(text.find_last_not_of(' ') + 1);
-    return has_colour && !style.empty() ? fmt::format("\x1b[{}m{}\x1b[0m\n", style, text) : text + "\n";
+    return has_colour && !style.empty() ? fmt::format("\x1b[{}m{}\x1b[0m\n", style, text)
+                                        : text + "\n";
   };
   std::string text = line(table.header, "1");
-  for (std::size_t i = 0; i < table.rows.size(); ++i) text += line(table.rows[i], table.marked_row == i ? "32" : "");
+  for (std::size_t i = 0; i < table.rows.size(); ++i)
+    text += line(table.rows[i], table.marked_row == i ? "32" : "");
   return text;
 }
 
@@ -80,17 +88,21 @@ std::string latex_text(const TextTable& table) {
   std::string alignment;
   for (const bool is_numeric : table.is_numeric) alignment += is_numeric ? 'r' : 'l';
   const auto line = [&](Names cells) {
-    for (std::size_t k = 0; k < cells.size(); ++k) cells[k] = table.is_numeric[k] ? latex_numbers(cells[k]) : latex_escaped(cells[k]);
+    for (std::size_t k = 0; k < cells.size(); ++k)
+      cells[k] = table.is_numeric[k] ? latex_numbers(cells[k]) : latex_escaped(cells[k]);
     return "  " + join(cells, " & ") + " \\\\\n";
   };
-  std::string text = "\\begin{tabular}{" + alignment + "}\n  \\hline\n" + line(table.header) + "  \\hline\n";
+  std::string text =
+      "\\begin{tabular}{" + alignment + "}\n  \\hline\n" + line(table.header) + "  \\hline\n";
   for (const Names& row : table.rows) text += line(row);
   return text + "  \\hline\n\\end{tabular}\n";
 }
 
 std::string printable(std::string_view text) {
   std::string result(text);
-  std::replace_if(result.begin(), result.end(), [](char c) { return is_ascii(c) && c != '\n' && (c < ' ' || c == 0x7F); }, ' ');
+  std::replace_if(
+      result.begin(), result.end(),
+      [](char c) { return is_ascii(c) && c != '\n' && (c < ' ' || c == 0x7F); }, ' ');
   return result;
 }
 
@@ -109,7 +121,9 @@ std::string csv_cell(std::string_view text) {
   const std::string_view start = trim(text).substr(0, 1);
   const bool is_risky = start.find_first_of("=+-@") == 0 || text.find_first_of("\t\r") == 0;
   const std::string safe = (is_risky ? "'" : "") + std::string(text);
-  return safe.find_first_of(",;\"\n\r\t") == std::string::npos ? safe : "\"" + replace_all(safe, "\"", "\"\"") + "\"";
+  return safe.find_first_of(",;\"\n\r\t") == std::string::npos
+             ? safe
+             : "\"" + replace_all(safe, "\"", "\"\"") + "\"";
 }
 
 std::string csv_cell(double value) { return std::isfinite(value) ? unambiguous_text(value) : ""; }

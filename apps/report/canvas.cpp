@@ -36,21 +36,30 @@ std::string fitted(const std::string& text, double width) {
   return shorten(text, most);
 }
 
-std::string label(double x, double y, std::string_view anchor, const std::string& text, std::string_view more = "") {
-  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)" "\n", x, y, anchor, more, escaped(text));
+std::string label(double x, double y, std::string_view anchor, const std::string& text,
+                  std::string_view more = "") {
+  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)"
+                     "\n",
+                     x, y, anchor, more, escaped(text));
 }
 
 }  // namespace
 
-Canvas::Canvas(const Figure& figure, Scale x, Scale y) : figure_(figure), x_(std::move(x)), y_(std::move(y)) {
+Canvas::Canvas(const Figure& figure, Scale x, Scale y)
+    : figure_(figure), x_(std::move(x)), y_(std::move(y)) {
   for (const Tick& tick : y_.ticks) left_ = std::max(left_, text_width(tick.label));
   left_ += 34;
-  right_ = kWidth - std::max(14.0, x_.ticks.empty() ? 0 : text_width(x_.ticks.back().label) / 2 + 2);
+  right_ =
+      kWidth - std::max(14.0, x_.ticks.empty() ? 0 : text_width(x_.ticks.back().label) / 2 + 2);
 }
 
-double Canvas::x(double value) const { return left_ + std::clamp(x_.share(value), -50.0, 50.0) * (right_ - left_); }
+double Canvas::x(double value) const {
+  return left_ + std::clamp(x_.share(value), -50.0, 50.0) * (right_ - left_);
+}
 
-double Canvas::y(double value) const { return kBottom - std::clamp(y_.share(value), -50.0, 50.0) * (kBottom - kTop); }
+double Canvas::y(double value) const {
+  return kBottom - std::clamp(y_.share(value), -50.0, 50.0) * (kBottom - kTop);
+}
 
 void Canvas::add_key(const std::string& sample, const std::string& name) {
   constexpr double kMargin = 12;
@@ -60,8 +69,10 @@ void Canvas::add_key(const std::string& sample, const std::string& name) {
     ++key_rows_;
     key_x_ = kMargin;
   }
-  legend_ += fmt::format(R"svg(<g transform="translate({:.1f} {:.1f})">{}{}</g>)svg" "\n", key_x_, kLegendTop + kLegendRow * (key_rows_ - 1) - 4,
-                         sample, label(32, 4, "start", text));
+  legend_ += fmt::format(R"svg(<g transform="translate({:.1f} {:.1f})">{}{}</g>)svg"
+                         "\n",
+                         key_x_, kLegendTop + kLegendRow * (key_rows_ - 1) - 4, sample,
+                         label(32, 4, "start", text));
   key_x_ += width + 12;
 }
 
@@ -82,9 +93,13 @@ std::string Canvas::axes() const {
     text += label(x(tick.value), kBottom + 20, "middle", tick.label);
     taken = x(tick.value) + half + 2;
   }
-  text += label((left_ + right_) / 2, kBottom + 41, "middle", fitted(figure_.x_label, right_ - left_));
-  text += label(-(kTop + kBottom) / 2, 15, "middle", fitted(figure_.y_label, kBottom - kTop + 20), " transform=\"rotate(-90)\"");
-  return fmt::format(R"(<path d="{}" stroke="#e4e4e4"/><path d="{}" stroke="#444" fill="none"/>)" "\n{}", grid, marks, text);
+  text +=
+      label((left_ + right_) / 2, kBottom + 41, "middle", fitted(figure_.x_label, right_ - left_));
+  text += label(-(kTop + kBottom) / 2, 15, "middle", fitted(figure_.y_label, kBottom - kTop + 20),
+                " transform=\"rotate(-90)\"");
+  return fmt::format(R"(<path d="{}" stroke="#e4e4e4"/><path d="{}" stroke="#444" fill="none"/>)"
+                     "\n{}",
+                     grid, marks, text);
 }
 
 std::string Canvas::finish() const {
@@ -98,8 +113,10 @@ std::string Canvas::finish() const {
 {11}</g>
 {12}</svg>
 )svg",
-      kWidth, height, kFontSize, escaped(figure_.title), label(12, 19, "start", fitted(figure_.title, (kWidth - 24) / 1.12), " font-weight=\"bold\""),
-      axes(), escaped(figure_.name), left_ - 4, kTop - 4, right_ - left_ + 8, kBottom - kTop + 8, plotted_, legend_);
+      kWidth, height, kFontSize, escaped(figure_.title),
+      label(12, 19, "start", fitted(figure_.title, (kWidth - 24) / 1.12), " font-weight=\"bold\""),
+      axes(), escaped(figure_.name), left_ - 4, kTop - 4, right_ - left_ + 8, kBottom - kTop + 8,
+      plotted_, legend_);
 }
 
 }  // namespace fracalib

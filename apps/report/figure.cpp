@@ -39,7 +39,8 @@ std::vector<Column> figure_columns(const Figure& figure) {
 
 std::string escaped(std::string_view text) {
   std::string result = printable(text);
-  for (const auto& [from, to] : {std::pair("&", "&amp;"), {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}}) {
+  for (const auto& [from, to] :
+       {std::pair("&", "&amp;"), {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}}) {
     result = replace_all(std::move(result), from, to);
   }
   return result;

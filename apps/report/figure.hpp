@@ -46,7 +46,7 @@ struct Figure {
   std::string x_label;
   std::string y_label;
   bool has_dates = false;
-  bool counts_x = false;  ///< so its ticks are whole numbers
+  bool counts_x = false;        ///< so its ticks are whole numbers
   bool is_logarithmic = false;  ///< in y
   bool includes_zero = false;   ///< in y
   std::vector<Trace> traces;

@@ -11,8 +11,12 @@ namespace {
 
 using Style = Trace::Style;
 
-Figure time_figure(const TimeAxis& axis, const std::string& time_name, const std::string& name, const std::string& title) {
-  return {.name = name, .title = title, .x_label = axis.has_dates ? "date" : time_name, .has_dates = axis.has_dates};
+Figure time_figure(const TimeAxis& axis, const std::string& time_name, const std::string& name,
+                   const std::string& title) {
+  return {.name = name,
+          .title = title,
+          .x_label = axis.has_dates ? "date" : time_name,
+          .has_dates = axis.has_dates};
 }
 
 Vector data_times(const TimeAxis& axis, Vector t) {
@@ -27,12 +31,17 @@ Vector part_of(const std::vector<Prediction>& rows, double Prediction::*field) {
   return values;
 }
 
-Trace vertical_guide(double x, const std::string& label) { return {Style::kGuide, label, {x, x}, {-kInfinity, kInfinity}, Trace::kInk}; }
+Trace vertical_guide(double x, const std::string& label) {
+  return {Style::kGuide, label, {x, x}, {-kInfinity, kInfinity}, Trace::kInk};
+}
 
-Trace horizontal_guide(double y, const std::string& label) { return {Style::kGuide, label, {-kInfinity, kInfinity}, {y, y}, Trace::kInk}; }
+Trace horizontal_guide(double y, const std::string& label) {
+  return {Style::kGuide, label, {-kInfinity, kInfinity}, {y, y}, Trace::kInk};
+}
 
 Figure profile_figure(const Profile& profile, double level) {
-  Figure figure{"profile-" + profile.name, "Profile of " + profile.name, profile.name, "rise in deviance"};
+  Figure figure{"profile-" + profile.name, "Profile of " + profile.name, profile.name,
+                "rise in deviance"};
   figure.includes_zero = true;
   Trace line{Style::kLine, "", {}, {}};
   for (std::size_t i = 0; i < profile.values.size(); ++i) {
@@ -40,33 +49,43 @@ Figure profile_figure(const Profile& profile, double level) {
     line.x.push_back(profile.values[i]);
     line.y.push_back(profile.rises[i]);
   }
-  figure.traces = {horizontal_guide(profile.threshold, "limit of the " + percent(level) + " interval"), line};
+  figure.traces = {
+      horizontal_guide(profile.threshold, "limit of the " + percent(level) + " interval"), line};
   return figure;
 }
 
 }  // namespace
 
-Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name, const std::string& title) {
+Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
+                   const std::string& title) {
   const Problem& problem = *fit.problem;
   const FittedSeries& series = fit.series[k];
   Figure figure = time_figure(problem.axis, problem.data->time_name, name, title);
   figure.y_label = series.column;
   figure.includes_zero = !problem.model.rates.empty();
-  figure.traces.push_back({Style::kPoints, "data", data_times(problem.axis, series.t), series.observed, Trace::kInk});
+  figure.traces.push_back(
+      {Style::kPoints, "data", data_times(problem.axis, series.t), series.observed, Trace::kInk});
   const Rows& held = problem.held_out.rows;
   if (held.starts[k] == held.starts[k + 1]) return figure;
-  const auto part = [&](const Vector& all) { return Vector(all.data() + held.starts[k], all.data() + held.starts[k + 1]); };
-  figure.traces.push_back({Style::kRings, "held out", data_times(problem.axis, part(held.times)), part(held.observed), Trace::kInk});
+  const auto part = [&](const Vector& all) {
+    return Vector(all.data() + held.starts[k], all.data() + held.starts[k + 1]);
+  };
+  figure.traces.push_back({Style::kRings, "held out", data_times(problem.axis, part(held.times)),
+                           part(held.observed), Trace::kInk});
   return figure;
 }
 
-Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vector& t, const Vector& values) {
+Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vector& t,
+                  const Vector& values) {
   Trace trace;
-  const std::vector<Interval> domain = domain_of(model, -kInfinity, t.empty() ? 0 : *std::max_element(t.begin(), t.end()));
+  const std::vector<Interval> domain =
+      domain_of(model, -kInfinity, t.empty() ? 0 : *std::max_element(t.begin(), t.end()));
   std::size_t piece = 0;
   for (std::size_t i = 0; i < t.size(); ++i) {
     const std::size_t before = piece;
-    while (piece + 1 < domain.size() && t[i] > domain[piece].to && !same_time(t[i], domain[piece].to)) ++piece;
+    while (piece + 1 < domain.size() && t[i] > domain[piece].to &&
+           !same_time(t[i], domain[piece].to))
+      ++piece;
     if (i > 0 && piece != before) {
       trace.x.push_back(kNaN);
       trace.y.push_back(kNaN);
@@ -77,13 +96,15 @@ Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vect
   return trace;
 }
 
-Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve, const std::string& label, int colour) {
+Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve,
+                  const std::string& label, int colour) {
   const Problem& problem = *fit.problem;
   const Vector t = part_of(curve, &Prediction::t);
   const Vector values = part_of(curve, &Prediction::value);
   // A value for each period is joined up, whatever gaps the time scale has.
   const bool is_by_period = !curve.empty() && curve[0].output.ends_with(')');
-  Trace trace = model_trace(is_by_period ? ModelDefinition() : problem.model, problem.axis, t, values);
+  Trace trace =
+      model_trace(is_by_period ? ModelDefinition() : problem.model, problem.axis, t, values);
   trace.label = label;
   trace.colour = colour;
   return trace;
@@ -109,15 +130,19 @@ std::vector<Figure> curve_figures(const FitResult& fit) {
       band.top = edge(&Prediction::upper).y;
       figure.traces.insert(figure.traces.begin(), band);
     }
-    if (!fit.forecast.empty()) figure.traces.push_back(vertical_guide(problem.data->times.back(), "forecast from here"));
+    if (!fit.forecast.empty())
+      figure.traces.push_back(vertical_guide(problem.data->times.back(), "forecast from here"));
     figures.push_back(figure);
 
-    const auto hidden = static_cast<std::size_t>(std::count_if(series.observed.begin(), series.observed.end(), [](double y) { return y <= 0; }));
+    const auto hidden = static_cast<std::size_t>(std::count_if(
+        series.observed.begin(), series.observed.end(), [](double y) { return y <= 0; }));
     if (hidden == series.observed.size()) continue;
     figure.name = name + "-log";
     figure.title = "Data and fit, on a log scale";
     figure.is_logarithmic = true;
-    if (hidden > 0) figure.caption = fmt::format("A log scale cannot show the {} of zero or less.", count_of(hidden, "value"));
+    if (hidden > 0)
+      figure.caption =
+          fmt::format("A log scale cannot show the {} of zero or less.", count_of(hidden, "value"));
     figures.push_back(figure);
   }
   return figures;
@@ -129,30 +154,39 @@ std::vector<Figure> residual_figures(const FitResult& fit) {
   for (std::size_t k = 0; k < fit.series.size(); ++k) {
     const FittedSeries& series = fit.series[k];
     const bool is_alone = fit.series.size() == 1;
-    Figure figure = time_figure(problem.axis, problem.data->time_name, is_alone ? "residuals" : "residuals-" + series.output,
+    Figure figure = time_figure(problem.axis, problem.data->time_name,
+                                is_alone ? "residuals" : "residuals-" + series.output,
                                 is_alone ? "Residuals" : "Residuals of " + series.column);
     figure.y_label = "standard deviations";
-    figure.caption = "Observed less predicted. Runs on one side of zero show a pattern that the model misses.";
+    figure.caption =
+        "Observed less predicted. Runs on one side of zero show a pattern that the model misses.";
     const double* const first = &fit.residuals->standardized[problem.fitted.rows.starts[k]];
-    figure.traces = {horizontal_guide(0, ""), {Style::kPoints, "", data_times(problem.axis, series.t), Vector(first, first + series.t.size())}};
+    figure.traces = {horizontal_guide(0, ""),
+                     {Style::kPoints, "", data_times(problem.axis, series.t),
+                      Vector(first, first + series.t.size())}};
     figures.push_back(figure);
   }
   return figures;
 }
 
-Figure histogram(const std::string& name, const std::string& quantity, Vector values, const std::string& counted) {
+Figure histogram(const std::string& name, const std::string& quantity, Vector values,
+                 const std::string& counted) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   Figure figure{name, "Spread of " + quantity, quantity, counted};
   figure.includes_zero = true;
   if (values.empty()) return figure;
-  const auto bins = static_cast<std::size_t>(std::clamp(std::sqrt(static_cast<double>(values.size())) * 1.5, 5.0, 30.0));
+  const auto bins = static_cast<std::size_t>(
+      std::clamp(std::sqrt(static_cast<double>(values.size())) * 1.5, 5.0, 30.0));
   const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-  const double margin = *greatest - *least > 1e-6 * std::abs(*least) ? 0 : 0.05 * std::abs(*least) + 1e-9;
+  const double margin =
+      *greatest - *least > 1e-6 * std::abs(*least) ? 0 : 0.05 * std::abs(*least) + 1e-9;
   const double low = *least - margin;
   const double width = (*greatest + margin - low) / static_cast<double>(bins);
   Trace bars{Style::kBars, "", {}, Vector(bins)};
-  for (std::size_t k = 0; k < bins; ++k) bars.x.push_back(low + width * (static_cast<double>(k) + 0.5));
-  for (const double value : values) ++bars.y[std::min(static_cast<std::size_t>((value - low) / width), bins - 1)];
+  for (std::size_t k = 0; k < bins; ++k)
+    bars.x.push_back(low + width * (static_cast<double>(k) + 0.5));
+  for (const double value : values)
+    ++bars.y[std::min(static_cast<std::size_t>((value - low) / width), bins - 1)];
   figure.traces = {bars};
   return figure;
 }
@@ -160,22 +194,27 @@ Figure histogram(const std::string& name, const std::string& quantity, Vector va
 std::vector<Figure> uncertainty_figures(const FitResult& fit) {
   const Uncertainty& uncertainty = fit.uncertainty;
   std::vector<Figure> figures;
-  for (const Profile& profile : uncertainty.profiles) figures.push_back(profile_figure(profile, fit.problem->settings.level));
-  for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size(); ++k) {
+  for (const Profile& profile : uncertainty.profiles)
+    figures.push_back(profile_figure(profile, fit.problem->settings.level));
+  for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size();
+       ++k) {
     const Parameter& estimate = uncertainty.estimates[k];
     if (std::isnan(estimate.lower)) continue;
     Vector values;
     for (const Vector& replicate : uncertainty.replicates) values.push_back(replicate[k]);
-    Figure& figure = figures.emplace_back(histogram("bootstrap-" + estimate.name, estimate.name, values, "replicates"));
+    Figure& figure = figures.emplace_back(
+        histogram("bootstrap-" + estimate.name, estimate.name, values, "replicates"));
     figure.title = "Bootstrap of " + estimate.name;
-    figure.traces.push_back(vertical_guide(estimate.lower, percent(fit.problem->settings.level) + " interval"));
+    figure.traces.push_back(
+        vertical_guide(estimate.lower, percent(fit.problem->settings.level) + " interval"));
     figure.traces.push_back(vertical_guide(estimate.upper, ""));
   }
   return figures;
 }
 
 Figure starts_figure(const FitResult& fit) {
-  Figure figure{"starts", "Where each start ended", "start, best first", loss_name(fit.problem->settings)};
+  Figure figure{"starts", "Where each start ended", "start, best first",
+                loss_name(fit.problem->settings)};
   Trace points{Style::kPoints, "", {}, reported_losses(fit)};
   for (std::size_t i = 0; i < points.y.size(); ++i) points.x.push_back(static_cast<double>(i + 1));
   figure.counts_x = true;
@@ -183,12 +222,15 @@ Figure starts_figure(const FitResult& fit) {
   figure.is_logarithmic = points.y.front() > 0 && points.y.back() > 100 * points.y.front();
   figure.traces = {points};
   const std::size_t starts = fit.estimate.runs.size();
-  figure.caption = fmt::format("{} of {} reached the best loss", fit.estimate.agreeing(fit.problem->objective), count_of(starts, "start")) +
-                   (points.y.size() < starts ? fmt::format("; {} failed.", starts - points.y.size()) : ".");
+  figure.caption =
+      fmt::format("{} of {} reached the best loss", fit.estimate.agreeing(fit.problem->objective),
+                  count_of(starts, "start")) +
+      (points.y.size() < starts ? fmt::format("; {} failed.", starts - points.y.size()) : ".");
   return figure;
 }
 
-std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model, const TimeAxis& axis) {
+std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model,
+                                  const TimeAxis& axis) {
   constexpr std::size_t kMostAlone = 8;
   constexpr std::size_t kTogether = 6;
   const std::size_t count = std::max<std::size_t>(simulation.columns.size(), 1) - 1;
@@ -198,11 +240,13 @@ std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefin
     const Column& column = simulation.columns[1 + k];
     if (k % group == 0) {
       const std::string last = simulation.columns[std::min(k + group, count)].name;
-      figures.push_back(time_figure(axis, "time", "state-" + column.name, last == column.name ? last : column.name + " to " + last));
+      figures.push_back(time_figure(axis, "time", "state-" + column.name,
+                                    last == column.name ? last : column.name + " to " + last));
       figures.back().y_label = group == 1 ? column.name : "value";
       figures.back().includes_zero = true;
     }
-    Trace& trace = figures.back().traces.emplace_back(model_trace(model, axis, simulation.columns[0].numbers, column.numbers));
+    Trace& trace = figures.back().traces.emplace_back(
+        model_trace(model, axis, simulation.columns[0].numbers, column.numbers));
     trace.label = group == 1 ? "" : column.name;
     trace.colour = static_cast<int>(k % group);
   }
@@ -211,9 +255,12 @@ std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefin
 
 void add_equations(Report& report, const ModelDefinition& model) {
   report.heading("The model " + model.name);
-  const std::string meaning = model.time_scale.empty() ? "D is the Caputo derivative of the state's order."
-                                                       : fmt::format("D is the delta derivative on the time scale {}.", model.time_scale);
-  report.paragraph((model.description.empty() ? "" : model.description + ". ") + (model.rates.empty() ? "" : meaning));
+  const std::string meaning =
+      model.time_scale.empty()
+          ? "D is the Caputo derivative of the state's order."
+          : fmt::format("D is the delta derivative on the time scale {}.", model.time_scale);
+  report.paragraph((model.description.empty() ? "" : model.description + ". ") +
+                   (model.rates.empty() ? "" : meaning));
   Names lines;
   for (const Formula& rate : model.rates) lines.push_back("D " + rate.name + " = " + rate.text);
   for (const auto* formulas : {&model.definitions, &model.outputs}) {
@@ -226,7 +273,8 @@ void add_equations(Report& report, const ModelDefinition& model) {
 void add_values(Report& report, const ModelDefinition& model) {
   TextTable table({"parameter", "value"});
   for (const Quantity& quantity : model.quantities) {
-    if (!quantity.name().starts_with("order.") || quantity.value.text != "order") table.rows.push_back({quantity.name(), quantity.value.text});
+    if (!quantity.name().starts_with("order.") || quantity.value.text != "order")
+      table.rows.push_back({quantity.name(), quantity.value.text});
   }
   report.table(table);
 }

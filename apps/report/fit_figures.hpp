@@ -7,11 +7,14 @@
 namespace fracalib {
 
 /// The data of series `k`, on the data's own time axis, ready for curves.
-Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name, const std::string& title);
+Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
+                   const std::string& title);
 
 /// A line through values at model times, broken wherever a time scale has a gap.
-Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vector& t, const Vector& values);
-Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve, const std::string& label, int colour);
+Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vector& t,
+                  const Vector& values);
+Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve,
+                  const std::string& label, int colour);
 
 /// For each series: data, curve, band and forecast, on a linear and a logarithmic axis.
 std::vector<Figure> curve_figures(const FitResult& fit);
@@ -20,8 +23,10 @@ std::vector<Figure> residual_figures(const FitResult& fit);
 std::vector<Figure> uncertainty_figures(const FitResult& fit);
 Figure starts_figure(const FitResult& fit);
 
-std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model, const TimeAxis& axis);
-Figure histogram(const std::string& name, const std::string& quantity, Vector values, const std::string& counted);
+std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model,
+                                  const TimeAxis& axis);
+Figure histogram(const std::string& name, const std::string& quantity, Vector values,
+                 const std::string& counted);
 
 void add_equations(Report& report, const ModelDefinition& model);
 void add_values(Report& report, const ModelDefinition& model);

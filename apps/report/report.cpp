@@ -38,7 +38,8 @@ ul { padding-left: 1.2rem }
 }  // namespace
 
 Report::Report(std::string title, const std::string& conclusion) : title_(std::move(title)) {
-  body_ = fmt::format("<h1>{}</h1>\n<p class=\"conclusion\">{}</p>\n", escaped(title_), escaped(conclusion));
+  body_ = fmt::format("<h1>{}</h1>\n<p class=\"conclusion\">{}</p>\n", escaped(title_),
+                      escaped(conclusion));
 }
 
 void Report::heading(const std::string& text) { body_ += "<h2>" + escaped(text) + "</h2>\n"; }
@@ -56,7 +57,8 @@ void Report::list(const Names& items) {
 
 void Report::warnings(const std::vector<Warning>& warnings) {
   for (const Warning& warning : warnings) {
-    body_ += fmt::format("<p class=\"warning\"><strong>{}:</strong> {}</p>\n", escaped(warning.code), escaped(warning.message));
+    body_ += fmt::format("<p class=\"warning\"><strong>{}:</strong> {}</p>\n",
+                         escaped(warning.code), escaped(warning.message));
   }
 }
 
@@ -65,20 +67,24 @@ void Report::table(const TextTable& table) {
   const auto row = [&](const Names& cells, std::string_view tag, bool is_marked) {
     body_ += is_marked ? "<tr class=\"marked\">" : "<tr>";
     for (std::size_t k = 0; k < cells.size(); ++k) {
-      body_ += fmt::format("<{0}{1}>{2}</{0}>", tag, table.is_numeric[k] ? " class=\"number\"" : "", escaped(cells[k]));
+      body_ += fmt::format("<{0}{1}>{2}</{0}>", tag, table.is_numeric[k] ? " class=\"number\"" : "",
+                           escaped(cells[k]));
     }
     body_ += "</tr>\n";
   };
   body_ += "<div class=\"table\"><table>\n";
   row(table.header, "th", false);
-  for (std::size_t i = 0; i < table.rows.size(); ++i) row(table.rows[i], "td", table.marked_row == i);
+  for (std::size_t i = 0; i < table.rows.size(); ++i)
+    row(table.rows[i], "td", table.marked_row == i);
   body_ += "</table></div>\n";
 }
 
 // Names come from users' files, so only plain characters reach a path.
 std::string Report::unique_name(const std::string& wanted) {
   std::string plain = wanted.substr(0, 60);
-  std::replace_if(plain.begin(), plain.end(), [](char c) { return !is_letter(c) && !is_digit(c) && c != '_'; }, '-');
+  std::replace_if(
+      plain.begin(), plain.end(), [](char c) { return !is_letter(c) && !is_digit(c) && c != '_'; },
+      '-');
   std::string name = plain;
   for (int copy = 2; contains(names_, fold(name)); ++copy) name = fmt::format("{}-{}", plain, copy);
   names_.push_back(fold(name));
@@ -90,7 +96,10 @@ void Report::figures(const std::vector<Figure>& figures) {
   for (Figure figure : figures) {
     figure.name = unique_name(figure.name);
     const std::string svg = svg_text(figure);
-    body_ += "<figure>" + svg + (figure.caption.empty() ? "" : "<figcaption>" + escaped(figure.caption) + "</figcaption>") + "</figure>\n";
+    body_ +=
+        "<figure>" + svg +
+        (figure.caption.empty() ? "" : "<figcaption>" + escaped(figure.caption) + "</figcaption>") +
+        "</figure>\n";
     files_.push_back({figure.name + ".svg", svg});
     files_.push_back({figure.name + ".csv", csv_text(figure_columns(figure))});
   }
@@ -111,7 +120,8 @@ std::vector<OutputFile> Report::files() const {
 <body>
 {}</body>
 </html>
-)", escaped(title_), kStyle, body_)});
+)",
+                                            escaped(title_), kStyle, body_)});
   return all;
 }
 

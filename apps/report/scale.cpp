@@ -26,7 +26,8 @@ double round_step(double size) {
 }
 
 std::string_view month_name(int month) {
-  return std::string_view("JanFebMarAprMayJunJulAugSepOctNovDec").substr(3 * static_cast<std::size_t>(month - 1), 3);
+  return std::string_view("JanFebMarAprMayJunJulAugSepOctNovDec")
+      .substr(3 * static_cast<std::size_t>(month - 1), 3);
 }
 
 void add_month_ticks(Scale& scale, int months) {
@@ -35,7 +36,10 @@ void add_month_ticks(Scale& scale, int months) {
   for (int k = 0; k < 40 && add_months(start, k * months) <= scale.high; ++k) {
     const double day = add_months(start, k * months);
     const CivilDate date = civil_date(day);
-    if (day >= scale.low) scale.ticks.push_back({day, months >= 12 ? std::to_string(date.year) : fmt::format("{} {}", month_name(date.month), date.year)});
+    if (day >= scale.low)
+      scale.ticks.push_back({day, months >= 12
+                                      ? std::to_string(date.year)
+                                      : fmt::format("{} {}", month_name(date.month), date.year)});
   }
 }
 
@@ -62,7 +66,8 @@ Scale Scale::linear(double low, double high, int most_ticks, bool rounds_ends) {
   }
   const double step = round_step((high - low) / most_ticks);
   Scale scale{low, high, false, {}};
-  if (rounds_ends) scale = {std::floor(low / step + 1e-9) * step, std::ceil(high / step - 1e-9) * step, false, {}};
+  if (rounds_ends)
+    scale = {std::floor(low / step + 1e-9) * step, std::ceil(high / step - 1e-9) * step, false, {}};
   // Thousands keep their digits unless the steps are thousands too: 2020 is not "2.02 k".
   const bool has_suffix = std::max(std::abs(low), std::abs(high)) >= 1e4 && step >= 100;
   const double first = std::ceil(scale.low / step - 1e-9);
@@ -86,7 +91,8 @@ Scale Scale::logarithmic(double low, double high) {
   Scale scale{std::pow(10.0, bottom), std::pow(10.0, top), true, {}};
   const auto stride = static_cast<int>(std::ceil((top - bottom) / 8));
   for (auto power = static_cast<int>(bottom); power <= top; ++power) {
-    if (power % stride == 0) scale.ticks.push_back({std::pow(10.0, power), with_suffix(std::pow(10.0, power))});
+    if (power % stride == 0)
+      scale.ticks.push_back({std::pow(10.0, power), with_suffix(std::pow(10.0, power))});
   }
   return scale;
 }
@@ -100,14 +106,19 @@ Scale Scale::dates(double low, double high) {
     return scale;
   }
   const std::array<int, 5> choices = {1, 2, 3, 4, 6};
-  const auto* const months = std::find_if(choices.begin(), choices.end(), [&](int m) { return 30.44 * m >= least; });
-  add_month_ticks(scale, months != choices.end() ? *months : 12 * static_cast<int>(round_step(std::clamp(least / 365.25, 1.0, 1e4))));
+  const auto* const months =
+      std::find_if(choices.begin(), choices.end(), [&](int m) { return 30.44 * m >= least; });
+  add_month_ticks(scale,
+                  months != choices.end()
+                      ? *months
+                      : 12 * static_cast<int>(round_step(std::clamp(least / 365.25, 1.0, 1e4))));
   return scale;
 }
 
 double Scale::share(double value) const {
   if (!is_logarithmic) return (value - low) / (high - low);
-  return value > 0 ? std::log(value / low) / std::log(high / low) : (std::isnan(value) ? value : -1);
+  return value > 0 ? std::log(value / low) / std::log(high / low)
+                   : (std::isnan(value) ? value : -1);
 }
 
 }  // namespace fracalib

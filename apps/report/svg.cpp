@@ -18,22 +18,33 @@ using Style = Trace::Style;
 constexpr std::size_t kBins = 420;
 
 // Okabe and Ito's colours. The dashes tell the lines apart in greyscale.
-constexpr std::array<std::string_view, 6> kColours = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
-constexpr std::array<std::string_view, 6> kDashes = {"none", "7 3", "2 2", "9 3 2 3", "13 4", "4 4"};
+constexpr std::array<std::string_view, 6> kColours = {"#0072b2", "#d55e00", "#009e73",
+                                                      "#cc79a7", "#e69f00", "#56b4e9"};
+constexpr std::array<std::string_view, 6> kDashes = {"none",    "7 3",  "2 2",
+                                                     "9 3 2 3", "13 4", "4 4"};
 
 std::string_view colour_of(const Trace& trace) {
-  return trace.colour == Trace::kInk ? "#333" : kColours[static_cast<std::size_t>(trace.colour) % kColours.size()];
+  return trace.colour == Trace::kInk
+             ? "#333"
+             : kColours[static_cast<std::size_t>(trace.colour) % kColours.size()];
 }
 
 std::string stroke(const Trace& trace, const std::string& path) {
   const bool is_guide = trace.style == Style::kGuide;
-  const std::string_view dashes = trace.colour == Trace::kInk ? (is_guide ? "4 3" : "none") : kDashes[static_cast<std::size_t>(trace.colour) % kDashes.size()];
-  return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}" stroke-linejoin="round"/>)" "\n",
-                     path, colour_of(trace), is_guide ? 1 : 2, dashes);
+  const std::string_view dashes =
+      trace.colour == Trace::kInk
+          ? (is_guide ? "4 3" : "none")
+          : kDashes[static_cast<std::size_t>(trace.colour) % kDashes.size()];
+  return fmt::format(
+      R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}" stroke-linejoin="round"/>)"
+      "\n",
+      path, colour_of(trace), is_guide ? 1 : 2, dashes);
 }
 
 std::string fill(const Trace& trace, const std::string& path) {
-  return fmt::format(R"(<path d="{}" fill="{}" fill-opacity="{}"/>)" "\n", path, colour_of(trace), trace.style == Style::kBars ? 0.75 : 0.17);
+  return fmt::format(R"(<path d="{}" fill="{}" fill-opacity="{}"/>)"
+                     "\n",
+                     path, colour_of(trace), trace.style == Style::kBars ? 0.75 : 0.17);
 }
 
 std::string dot(double x, double y, double radius) {
@@ -42,8 +53,13 @@ std::string dot(double x, double y, double radius) {
 
 std::string dots(const Trace& trace, const std::string& path) {
   if (path.empty()) return "";
-  if (trace.style != Style::kRings) return fmt::format(R"(<path d="{}" fill="{}"/>)" "\n", path, colour_of(trace));
-  return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.5"/>)" "\n", path, colour_of(trace));
+  if (trace.style != Style::kRings)
+    return fmt::format(R"(<path d="{}" fill="{}"/>)"
+                       "\n",
+                       path, colour_of(trace));
+  return fmt::format(R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.5"/>)"
+                     "\n",
+                     path, colour_of(trace));
 }
 
 double radius_of(const Trace& trace) {
@@ -53,7 +69,9 @@ double radius_of(const Trace& trace) {
 
 std::string draw_line(const Canvas& canvas, const Trace& trace) {
   const std::vector<std::size_t> kept = thinned(trace.x, trace.y, kBins);
-  const auto is_drawn = [&](std::size_t k) { return k < kept.size() && !std::isnan(trace.x[kept[k]]) && !std::isnan(trace.y[kept[k]]); };
+  const auto is_drawn = [&](std::size_t k) {
+    return k < kept.size() && !std::isnan(trace.x[kept[k]]) && !std::isnan(trace.y[kept[k]]);
+  };
   std::string line;
   std::string lone;
   for (std::size_t k = 0; k < kept.size(); ++k) {
@@ -67,7 +85,8 @@ std::string draw_line(const Canvas& canvas, const Trace& trace) {
       line += fmt::format("{}{:.1f} {:.1f}", starts ? 'M' : 'L', x, y);
     }
   }
-  return (trace.style == Style::kRegion ? fill(trace, line + "z") : stroke(trace, line)) + dots(trace, lone);
+  return (trace.style == Style::kRegion ? fill(trace, line + "z") : stroke(trace, line)) +
+         dots(trace, lone);
 }
 
 std::string draw_points(const Canvas& canvas, const Trace& trace) {
@@ -82,9 +101,16 @@ std::string draw_points(const Canvas& canvas, const Trace& trace) {
 std::string draw_band(const Canvas& canvas, const Trace& trace) {
   std::string path;
   for (std::size_t first = 0, end = 0; first < trace.x.size(); first = end + 1) {
-    for (end = first; end < trace.x.size() && !std::isnan(trace.x[end] + trace.y[end] + trace.top[end]);) ++end;
-    const auto corner = [&](char command, std::size_t i, const Vector& y) { return fmt::format("{}{:.1f} {:.1f}", command, canvas.x(trace.x[i]), canvas.y(y[i])); };
-    if (end == first + 1) path += corner('M', first, trace.y) + fmt::format("h2V{:.1f}h-4V{:.1f}z", canvas.y(trace.top[first]), canvas.y(trace.y[first]));
+    for (end = first;
+         end < trace.x.size() && !std::isnan(trace.x[end] + trace.y[end] + trace.top[end]);)
+      ++end;
+    const auto corner = [&](char command, std::size_t i, const Vector& y) {
+      return fmt::format("{}{:.1f} {:.1f}", command, canvas.x(trace.x[i]), canvas.y(y[i]));
+    };
+    if (end == first + 1)
+      path +=
+          corner('M', first, trace.y) +
+          fmt::format("h2V{:.1f}h-4V{:.1f}z", canvas.y(trace.top[first]), canvas.y(trace.y[first]));
     if (end <= first + 1) continue;
     for (std::size_t i = first; i < end; ++i) path += corner(i == first ? 'M' : 'L', i, trace.y);
     for (std::size_t i = end; i-- > first;) path += corner('L', i, trace.top);
@@ -93,13 +119,17 @@ std::string draw_band(const Canvas& canvas, const Trace& trace) {
   return fill(trace, path);
 }
 
-double half_bar(const Trace& trace) { return trace.style == Style::kBars && trace.x.size() > 1 ? (trace.x[1] - trace.x[0]) / 2 : 0; }
+double half_bar(const Trace& trace) {
+  return trace.style == Style::kBars && trace.x.size() > 1 ? (trace.x[1] - trace.x[0]) / 2 : 0;
+}
 
 std::string draw_bars(const Canvas& canvas, const Trace& trace) {
   std::string path;
   for (std::size_t i = 0; i < trace.x.size(); ++i) {
-    path += fmt::format("M{:.1f} {:.1f}V{:.1f}H{:.1f}V{:.1f}z", canvas.x(trace.x[i] - half_bar(trace)) + 0.5, canvas.y(0), canvas.y(trace.y[i]),
-                        canvas.x(trace.x[i] + half_bar(trace)) - 0.5, canvas.y(0));
+    path +=
+        fmt::format("M{:.1f} {:.1f}V{:.1f}H{:.1f}V{:.1f}z",
+                    canvas.x(trace.x[i] - half_bar(trace)) + 0.5, canvas.y(0), canvas.y(trace.y[i]),
+                    canvas.x(trace.x[i] + half_bar(trace)) - 0.5, canvas.y(0));
   }
   return fill(trace, path);
 }
@@ -155,7 +185,9 @@ Scale vertical_scale(const Figure& figure) {
       if (!figure.is_logarithmic) all.add(std::max(trace.y[i], core.low - (core.high - core.low)));
     }
   }
-  if (figure.is_logarithmic) return Scale::logarithmic(points.is_empty() ? all.low : std::max(all.low, points.low / 10), all.high);
+  if (figure.is_logarithmic)
+    return Scale::logarithmic(points.is_empty() ? all.low : std::max(all.low, points.low / 10),
+                              all.high);
   if (figure.includes_zero) all.add(0);
   return Scale::linear(all.low, all.high, 6, true);
 }
@@ -172,7 +204,9 @@ Scale horizontal_scale(const Figure& figure) {
   const double margin = 0.025 * (extent.high - extent.low);
   if (figure.has_dates) return Scale::dates(extent.low - margin, extent.high + margin);
   Scale scale = Scale::linear(extent.low - margin, extent.high + margin, 7, false);
-  if (figure.counts_x) std::erase_if(scale.ticks, [](const Tick& tick) { return tick.label.find('.') != std::string::npos; });
+  if (figure.counts_x)
+    std::erase_if(scale.ticks,
+                  [](const Tick& tick) { return tick.label.find('.') != std::string::npos; });
   return scale;
 }
 
@@ -181,37 +215,53 @@ Vector cell_edges(Vector centres) {
   std::sort(centres.begin(), centres.end());
   if (centres.size() == 1) return {centres[0] - 0.05, centres[0] + 0.05};
   Vector edges = {1.5 * centres[0] - 0.5 * centres[1]};
-  for (std::size_t i = 1; i < centres.size(); ++i) edges.push_back((centres[i - 1] + centres[i]) / 2);
+  for (std::size_t i = 1; i < centres.size(); ++i)
+    edges.push_back((centres[i - 1] + centres[i]) / 2);
   edges.push_back(2 * centres.back() - edges.back());
   return edges;
 }
 
 std::string draw_heat_map(const Figure& figure, const HeatMap& map) {
   // Viridis, from light to dark. Each shade holds as many cells, so the valley shows at any depth.
-  constexpr std::array<std::string_view, 8> kShades = {"#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154"};
+  constexpr std::array<std::string_view, 8> kShades = {"#fde725", "#a0da39", "#4ac16d", "#1fa187",
+                                                       "#277f8e", "#365c8d", "#46327e", "#440154"};
   Vector known = map.values;
   std::erase_if(known, [](double value) { return !std::isfinite(value); });
   Vector limits;
-  for (std::size_t k = 1; k <= kShades.size(); ++k) limits.push_back(quantile(known, static_cast<double>(k) / kShades.size()));
+  for (std::size_t k = 1; k <= kShades.size(); ++k)
+    limits.push_back(quantile(known, static_cast<double>(k) / kShades.size()));
   limits.erase(std::unique(limits.begin(), limits.end()), limits.end());
 
   const Vector xs = cell_edges(map.x);
   const Vector ys = cell_edges(map.y);
-  Canvas canvas(figure, Scale::linear(xs.front(), xs.back(), 7, false), Scale::linear(ys.front(), ys.back(), 7, false));
+  Canvas canvas(figure, Scale::linear(xs.front(), xs.back(), 7, false),
+                Scale::linear(ys.front(), ys.back(), 7, false));
   Names paths(limits.size());
   for (std::size_t i = 0; i < map.values.size(); ++i) {
     if (!std::isfinite(map.values[i])) continue;
     const auto right = std::upper_bound(xs.begin() + 1, xs.end() - 1, map.x[i / map.y.size()]);
     const auto top = std::upper_bound(ys.begin() + 1, ys.end() - 1, map.y[i % map.y.size()]);
-    const auto shade = std::lower_bound(limits.begin(), limits.end() - 1, map.values[i]) - limits.begin();
-    paths[static_cast<std::size_t>(shade)] += fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", canvas.x(right[-1]), canvas.y(top[-1]), canvas.x(*right), canvas.y(*top));
+    const auto shade =
+        std::lower_bound(limits.begin(), limits.end() - 1, map.values[i]) - limits.begin();
+    paths[static_cast<std::size_t>(shade)] +=
+        fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", canvas.x(right[-1]),
+                    canvas.y(top[-1]), canvas.x(*right), canvas.y(*top));
   }
   for (std::size_t k = 0; k < limits.size(); ++k) {
-    const auto shaded = [&](const std::string& path) { return fmt::format(R"(<path d="{}" fill="{}" shape-rendering="crispEdges"/>)" "\n", path, kShades[k]); };
+    const auto shaded = [&](const std::string& path) {
+      return fmt::format(R"(<path d="{}" fill="{}" shape-rendering="crispEdges"/>)"
+                         "\n",
+                         path, kShades[k]);
+    };
     canvas.plot(shaded(paths[k]));
-    canvas.add_key(shaded("M0 -6h26v12h-26z"), (k == 0 ? map.label + " ≤ " : "≤ ") + readable(limits[k], 4));
+    canvas.add_key(shaded("M0 -6h26v12h-26z"),
+                   (k == 0 ? map.label + " ≤ " : "≤ ") + readable(limits[k], 4));
   }
-  draw(canvas, {Style::kRings, "best", {map.x[map.marked / map.y.size()]}, {map.y[map.marked % map.y.size()]}, Trace::kInk});
+  draw(canvas, {Style::kRings,
+                "best",
+                {map.x[map.marked / map.y.size()]},
+                {map.y[map.marked % map.y.size()]},
+                Trace::kInk});
   return canvas.finish();
 }
 

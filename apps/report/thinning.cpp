@@ -24,7 +24,9 @@ std::vector<std::size_t> thinned(const Vector& x, const Vector& y, std::size_t b
   for (std::size_t first = 0, end = 0; first < x.size(); first = end) {
     std::size_t least = first;
     std::size_t greatest = first;
-    const auto is_near = [&](std::size_t i) { return std::isnan(x[i]) ? !std::isnan(x[first]) : std::abs(x[i] - x[first]) <= width; };
+    const auto is_near = [&](std::size_t i) {
+      return std::isnan(x[i]) ? !std::isnan(x[first]) : std::abs(x[i] - x[first]) <= width;
+    };
     for (end = first + 1; end < x.size() && is_near(end); ++end) {
       if (y[end] < y[least]) least = end;
       if (y[end] > y[greatest]) greatest = end;

@@ -17,7 +17,8 @@ std::size_t block_length(const Residuals& residuals, std::size_t count) {
   if (!residuals.are_correlated) return 1;
   const double r = std::min(residuals.autocorrelation, 0.999);
   const double length = std::cbrt(std::pow(2 * r / (1 - r * r), 2) * static_cast<double>(count));
-  return std::clamp<std::size_t>(static_cast<std::size_t>(std::ceil(length)), 1, std::max<std::size_t>(count / 4, 1));
+  return std::clamp<std::size_t>(static_cast<std::size_t>(std::ceil(length)), 1,
+                                 std::max<std::size_t>(count / 4, 1));
 }
 
 Rows resample(const Optimum& optimum, Random& random) {
@@ -27,7 +28,8 @@ Rows resample(const Optimum& optimum, Random& random) {
   const bool is_parametric = noise.family == Noise::Family::kCounts && !residuals.are_correlated;
   // Residuals are smaller than the noise, since the fit has absorbed some of it.
   const auto total = static_cast<double>(rows.size());
-  const double inflation = std::sqrt(total / std::max(total - static_cast<double>(optimum.information.fitted), 1.0));
+  const double inflation =
+      std::sqrt(total / std::max(total - static_cast<double>(optimum.information.fitted), 1.0));
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     const std::size_t count = rows.starts[k + 1] - rows.starts[k];
     const double* const pool = &residuals.standardized[rows.starts[k]];
@@ -37,7 +39,8 @@ Rows resample(const Optimum& optimum, Random& random) {
       const std::size_t i = rows.starts[k] + j;
       if (j % length == 0) drawn = random.below(count);
       rows.observed[i] = is_parametric ? noise.draw(residuals.predicted[i], k, random)
-                                       : noise.restore((pool[drawn % count] - mean) * inflation, residuals.predicted[i], rows.weights[i], k);
+                                       : noise.restore((pool[drawn % count] - mean) * inflation,
+                                                       residuals.predicted[i], rows.weights[i], k);
     }
   }
   return rows;
@@ -69,16 +72,19 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
     Objective objective = problem.objective;
     objective.loss = make_loss(problem.loss, resample(optimum, random));
     const Outcome outcome = refine(objective, optimum.outcome.point);
-    if (outcome.is_usable() && !stop_requested()) replicates[index] = optimum.quantities(outcome.point);
+    if (outcome.is_usable() && !stop_requested())
+      replicates[index] = optimum.quantities(outcome.point);
     progress.advance();
   });
-  uncertainty.failed_replicates = std::erase_if(replicates, [](const Vector& values) { return values.empty(); });
+  uncertainty.failed_replicates =
+      std::erase_if(replicates, [](const Vector& values) { return values.empty(); });
 
   const std::vector<Vector> gradients = optimum.gradients(optimum.outcome.point);
   for (std::size_t k = 0; k < uncertainty.estimates.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
     estimate.standard_error = estimate.lower = estimate.upper = kNaN;
-    if (!optimum.information.determines(gradients[k]) || largest_magnitude(gradients[k]) == 0) continue;
+    if (!optimum.information.determines(gradients[k]) || largest_magnitude(gradients[k]) == 0)
+      continue;
     Vector values;
     for (const Vector& replicate : replicates) values.push_back(replicate[k]);
     summarize(estimate, values, problem.settings.level);

@@ -11,7 +11,9 @@ namespace {
 // Below this, an eigenvalue of the scaled curvature is rounding or solver noise.
 constexpr double kFlat = 1e-12;
 
-double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 double largest_in(const Matrix& matrix, std::size_t column) {
   return largest_magnitude(Vector(matrix.column(column), matrix.column(column) + matrix.rows()));
@@ -24,14 +26,17 @@ Information::Information(const Objective& objective, const Outcome& optimum)
   const std::size_t n = objective.space.size();
   const Loss& loss = *objective.loss;
   const Matrix predicted = objective.predict(optimum.point, true);
-  const Matrix curvature = loss.traits().is_likelihood ? objective.evaluate(optimum.point, true).curvature
-                                                       : weighted_products(predicted, loss.rows().weights);
+  const Matrix curvature = loss.traits().is_likelihood
+                               ? objective.evaluate(optimum.point, true).curvature
+                               : weighted_products(predicted, loss.rows().weights);
   std::vector<bool> has_effect(n);
   std::vector<bool> is_inside(n);
   for (std::size_t i = 0; i < n; ++i) {
     const Axis& axis = objective.space.axes[i];
-    at_bound[i] = std::min(optimum.point[i] - axis.lower(), axis.upper() - optimum.point[i]) <= 1e-7;
-    const bool has_prior = !objective.penalties.empty() && curvature(i, i) > 1e-8 * objective.cost_per_nat(optimum.cost);
+    at_bound[i] =
+        std::min(optimum.point[i] - axis.lower(), axis.upper() - optimum.point[i]) <= 1e-7;
+    const bool has_prior = !objective.penalties.empty() &&
+                           curvature(i, i) > 1e-8 * objective.cost_per_nat(optimum.cost);
     has_effect[i] = has_prior || largest_in(predicted, 1 + i) > 1e-13 * largest_in(predicted, 0);
     is_inside[i] = has_effect[i] && !at_bound[i];
     if (has_effect[i]) continue;
@@ -49,8 +54,10 @@ Information::Information(const Objective& objective, const Outcome& optimum)
   }
 
   const ScaledSpectrum inside(curvature, is_inside);
-  fitted = static_cast<std::size_t>(std::count(is_inside.begin(), is_inside.end(), true) -
-                                    std::count_if(inside.eigen.values.begin(), inside.eigen.values.end(), [](double v) { return v <= kFlat; }));
+  fitted =
+      static_cast<std::size_t>(std::count(is_inside.begin(), is_inside.end(), true) -
+                               std::count_if(inside.eigen.values.begin(), inside.eigen.values.end(),
+                                             [](double v) { return v <= kFlat; }));
   if (!loss.traits().is_likelihood) return;
   double variance = objective.cost_per_nat(optimum.cost);
   if (loss.traits().degree != 0) {
@@ -70,9 +77,11 @@ Information::Information(const Objective& objective, const Outcome& optimum)
 }
 
 bool Information::determines(const Vector& gradient) const {
-  return all_finite(gradient) && std::none_of(flat_directions.begin(), flat_directions.end(), [&](const Vector& direction) {
-    return std::abs(dot(gradient, direction)) > 1e-4 * largest_magnitude(gradient) * largest_magnitude(direction);
-  });
+  return all_finite(gradient) &&
+         std::none_of(flat_directions.begin(), flat_directions.end(), [&](const Vector& direction) {
+           return std::abs(dot(gradient, direction)) >
+                  1e-4 * largest_magnitude(gradient) * largest_magnitude(direction);
+         });
 }
 
 double Information::error_of(const Vector& gradient) const {
@@ -81,7 +90,8 @@ double Information::error_of(const Vector& gradient) const {
 }
 
 Residuals::Residuals(const Objective& objective, const Vector& point, std::size_t fitted)
-    : predicted(objective.predict(point, false).entries()), noise(objective.loss->noise(predicted, fitted)) {
+    : predicted(objective.predict(point, false).entries()),
+      noise(objective.loss->noise(predicted, fitted)) {
   const Rows& rows = objective.loss->rows();
   double worst = 0;
   double products = 0;
@@ -92,11 +102,13 @@ Residuals::Residuals(const Objective& objective, const Vector& point, std::size_
       if (i > rows.starts[k]) products += standardized[i] * standardized[i - 1];
     }
   }
-  are_negligible = worst <= std::max(10 * objective.precision, 1e-10) * largest_magnitude(rows.observed);
+  are_negligible =
+      worst <= std::max(10 * objective.precision, 1e-10) * largest_magnitude(rows.observed);
   if (are_negligible) return;
   autocorrelation = products / dot(standardized, standardized);
   constexpr double kOnePercentPoint = 2.33;  // of the normal distribution, one-sided
-  are_correlated = autocorrelation > std::max(kOnePercentPoint / std::sqrt(static_cast<double>(rows.size())), 0.1);
+  are_correlated = autocorrelation >
+                   std::max(kOnePercentPoint / std::sqrt(static_cast<double>(rows.size())), 0.1);
 }
 
 }  // namespace fracalib

@@ -14,7 +14,8 @@ constexpr std::size_t kMostReplicateCurves = 500;
 double sorted_quantile(const Vector& values, double share) {
   const double rank = share * static_cast<double>(values.size() - 1);
   const auto below = static_cast<std::size_t>(rank);
-  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], rank - std::floor(rank));
+  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)],
+                   rank - std::floor(rank));
 }
 
 }  // namespace
@@ -34,7 +35,9 @@ std::vector<Vector> Forecaster::replicate_curves(const Predictor& predictor) con
   std::vector<Vector> curves(std::min(uncertainty_.replicates.size(), kMostReplicateCurves));
   parallel_for(curves.size(), [&](std::size_t i) {
     try {
-      curves[i] = predictor.predict(std::span(uncertainty_.replicates[i]).first(point_.size()), false).entries();
+      curves[i] =
+          predictor.predict(std::span(uncertainty_.replicates[i]).first(point_.size()), false)
+              .entries();
     } catch (const ComputationError&) {
       curves[i].clear();
     }
@@ -44,32 +47,40 @@ std::vector<Vector> Forecaster::replicate_curves(const Predictor& predictor) con
 }
 
 // Every row uses the same random numbers, so that a band is a smooth curve.
-Vector Forecaster::draws_around(double mean, double error, const Vector& replicates, std::size_t series) const {
+Vector Forecaster::draws_around(double mean, double error, const Vector& replicates,
+                                std::size_t series) const {
   const Vector& observed = problem_.fitted.rows.observed;
-  const double floor = *std::min_element(observed.begin(), observed.end()) >= 0 && mean >= 0 ? 0 : -kInfinity;
+  const double floor =
+      *std::min_element(observed.begin(), observed.end()) >= 0 && mean >= 0 ? 0 : -kInfinity;
   const double freedom = information_.freedom;
   Vector draws(kDraws);
   for (std::size_t k = 0; k < kDraws; ++k) {
     Random random(problem_.settings.seed + 1, k / 2);
     // An estimated noise level gives the tails of Student's t. Draws come in mirrored pairs.
-    const double spread = (k % 2 == 0 ? 1 : -1) * (std::isinf(freedom) ? 1 : std::sqrt(freedom / 2 / random.gamma(freedom / 2)));
+    const double spread =
+        (k % 2 == 0 ? 1 : -1) *
+        (std::isinf(freedom) ? 1 : std::sqrt(freedom / 2 / random.gamma(freedom / 2)));
     const double shift = spread * random.normal();
     double centre = mean + shift * error;
-    if (noise_.family != Noise::Family::kAdditive && mean > 0) centre = mean * std::exp(shift * std::min(error / mean, 3.0));
+    if (noise_.family != Noise::Family::kAdditive && mean > 0)
+      centre = mean * std::exp(shift * std::min(error / mean, 3.0));
     if (!replicates.empty()) centre = replicates[k % replicates.size()];
-    draws[k] = std::max(floor, noise_.family == Noise::Family::kCounts ? noise_.draw(centre, series, random)
-                                                                       : noise_.restore(spread * random.normal(), centre, 1, series));
+    draws[k] = std::max(floor, noise_.family == Noise::Family::kCounts
+                                   ? noise_.draw(centre, series, random)
+                                   : noise_.restore(spread * random.normal(), centre, 1, series));
   }
   std::sort(draws.begin(), draws.end());
   return draws;
 }
 
-void Forecaster::draw(const std::vector<Probe>& probes, const std::function<void(Prediction, const Vector&)>& take) const {
+void Forecaster::draw(const std::vector<Probe>& probes,
+                      const std::function<void(Prediction, const Vector&)>& take) const {
   Objective ahead = problem_.objective;
   ahead.predictor = std::make_shared<Predictor>(problem_.predictor(probes));
   const std::vector<Vector> curves = replicate_curves(*ahead.predictor);
   const bool is_linearized = curves.empty() && information_.covariance.rows() > 0;
-  const bool has_band = uncertainty_.method != "none" && information_.freedom >= 1 && (is_linearized || !curves.empty() || point_.empty());
+  const bool has_band = uncertainty_.method != "none" && information_.freedom >= 1 &&
+                        (is_linearized || !curves.empty() || point_.empty());
   const Matrix predicted = ahead.predict(point_, is_linearized);
   std::size_t row = 0;
   for (std::size_t k = 0; k < probes.size(); ++k) {
@@ -77,11 +88,15 @@ void Forecaster::draw(const std::vector<Probe>& probes, const std::function<void
       Prediction prediction{probes[k].target.text(), t, predicted(row, 0)};
       double variance = 0;
       for (std::size_t i = 1; i < predicted.columns(); ++i) {
-        for (std::size_t j = 1; j < predicted.columns(); ++j) variance += predicted(row, i) * information_.covariance(i - 1, j - 1) * predicted(row, j);
+        for (std::size_t j = 1; j < predicted.columns(); ++j)
+          variance += predicted(row, i) * information_.covariance(i - 1, j - 1) * predicted(row, j);
       }
       Vector replicates;
       for (const Vector& curve : curves) replicates.push_back(curve[row]);
-      const Vector draws = has_band ? draws_around(prediction.value, std::sqrt(std::max(variance, 0.0)), replicates, k) : Vector();
+      const Vector draws =
+          has_band
+              ? draws_around(prediction.value, std::sqrt(std::max(variance, 0.0)), replicates, k)
+              : Vector();
       if (has_band) {
         prediction.lower = sorted_quantile(draws, (1 - problem_.settings.level) / 2);
         prediction.upper = sorted_quantile(draws, (1 + problem_.settings.level) / 2);
@@ -94,15 +109,19 @@ void Forecaster::draw(const std::vector<Probe>& probes, const std::function<void
 
 std::vector<Prediction> Forecaster::predict(const std::vector<Probe>& probes) const {
   std::vector<Prediction> predictions;
-  draw(probes, [&](Prediction prediction, const Vector& /*draws*/) { predictions.push_back(std::move(prediction)); });
+  draw(probes, [&](Prediction prediction, const Vector& /*draws*/) {
+    predictions.push_back(std::move(prediction));
+  });
   return predictions;
 }
 
 std::vector<Prediction> Forecaster::forecast(int periods) const {
   Vector times;
-  for (int k = 1; k <= periods; ++k) times.push_back(problem_.data->period.after(problem_.data->times.back(), k));
+  for (int k = 1; k <= periods; ++k)
+    times.push_back(problem_.data->period.after(problem_.data->times.back(), k));
   std::vector<Probe> probes;
-  for (const Probe& probe : problem_.fitted.probes) probes.push_back(problem_.probe(probe.target, times));
+  for (const Probe& probe : problem_.fitted.probes)
+    probes.push_back(problem_.probe(probe.target, times));
   return predict(probes);
 }
 
@@ -113,8 +132,11 @@ Holdout Forecaster::score(const Sample& sample) const {
   draw(sample.probes, [&](Prediction prediction, const Vector& draws) {
     const double observed = prediction.observed = sample.rows.observed[holdout.rows.size()];
     holdout.mae += std::abs(observed - prediction.value) / count;
-    covered += draws.empty() ? kNaN : static_cast<double>(observed >= prediction.lower && observed <= prediction.upper);
-    holdout.weighted_interval_score += draws.empty() ? kNaN : weighted_interval_score(draws, observed) / count;
+    covered += draws.empty() ? kNaN
+                             : static_cast<double>(observed >= prediction.lower &&
+                                                   observed <= prediction.upper);
+    holdout.weighted_interval_score +=
+        draws.empty() ? kNaN : weighted_interval_score(draws, observed) / count;
     holdout.rows.push_back(std::move(prediction));
   });
   holdout.coverage = covered / count;

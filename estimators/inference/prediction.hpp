@@ -8,9 +8,13 @@ namespace fracalib {
 class Forecaster {
  public:
   /// The arguments must outlive it.
-  Forecaster(const Problem& problem, const Vector& point, const Information& information, const Noise& noise,
-             const Uncertainty& uncertainty)
-      : problem_(problem), point_(point), information_(information), noise_(noise), uncertainty_(uncertainty) {}
+  Forecaster(const Problem& problem, const Vector& point, const Information& information,
+             const Noise& noise, const Uncertainty& uncertainty)
+      : problem_(problem),
+        point_(point),
+        information_(information),
+        noise_(noise),
+        uncertainty_(uncertainty) {}
 
   /// Probe k belongs to series k.
   [[nodiscard]] std::vector<Prediction> predict(const std::vector<Probe>& probes) const;
@@ -22,9 +26,11 @@ class Forecaster {
 
  private:
   /// Calls `take` with each row's prediction and sorted draws; there are none if no band is known.
-  void draw(const std::vector<Probe>& probes, const std::function<void(Prediction, const Vector&)>& take) const;
+  void draw(const std::vector<Probe>& probes,
+            const std::function<void(Prediction, const Vector&)>& take) const;
   [[nodiscard]] std::vector<Vector> replicate_curves(const Predictor& predictor) const;
-  [[nodiscard]] Vector draws_around(double mean, double error, const Vector& replicates, std::size_t series) const;
+  [[nodiscard]] Vector draws_around(double mean, double error, const Vector& replicates,
+                                    std::size_t series) const;
 
   const Problem& problem_;
   const Vector& point_;

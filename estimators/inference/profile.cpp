@@ -1,5 +1,5 @@
-// Profile likelihood. A parameter is pinned at each value in turn. A derived value is pulled towards
-// each target by a penalty: wherever it comes to rest is a point of its profile.
+// Profile likelihood. A parameter is pinned at each value in turn. A derived value is pulled
+// towards each target by a penalty: wherever it comes to rest is a point of its profile.
 
 #include <algorithm>
 #include <cmath>
@@ -21,14 +21,18 @@ double threshold_of(const Optimum& optimum) {
   const double quantile = two_sided_quantile(optimum.problem.settings.level, freedom);
   if (std::isinf(freedom)) return quantile * quantile;
   // With an estimated variance: exact for a linear model.
-  return static_cast<double>(optimum.problem.fitted.rows.size()) * std::log1p(quantile * quantile / freedom);
+  return static_cast<double>(optimum.problem.fitted.rows.size()) *
+         std::log1p(quantile * quantile / freedom);
 }
 
 // One side of one profile.
 class Walk {
  public:
   Walk(const Optimum& optimum, std::size_t index, const Parameter& estimate)
-      : optimum_(optimum), objective_(optimum.problem.objective), index_(index), is_free_(estimate.free),
+      : optimum_(optimum),
+        objective_(optimum.problem.objective),
+        index_(index),
+        is_free_(estimate.free),
         threshold_(threshold_of(optimum)) {
     const Information& information = optimum.information;
     centre_ = is_free_ ? optimum.outcome.point[index] : estimate.value;
@@ -36,7 +40,8 @@ class Walk {
     if (is_free_) {
       width_ = has_error ? std::min(std::sqrt(information.covariance(index, index)), 1.0) : 0.02;
     } else {
-      width_ = has_error ? std::min(estimate.standard_error, std::abs(estimate.value) + 1) : 0.01 * (std::abs(estimate.value) + 1e-3);
+      width_ = has_error ? std::min(estimate.standard_error, std::abs(estimate.value) + 1)
+                         : 0.01 * (std::abs(estimate.value) + 1e-3);
     }
     stops_[centre_] = {optimum.outcome.point, estimate.value, 0};
   }
@@ -84,8 +89,9 @@ class Walk {
       return std::isnan(value) ? at_outside : value;
     };
     const double tolerance = 1e-4 * std::abs(outside - inside);
-    const double root = inside < outside ? find_root(f, inside, outside, at_inside, at_outside, tolerance)
-                                         : find_root(f, outside, inside, at_outside, at_inside, tolerance);
+    const double root = inside < outside
+                            ? find_root(f, inside, outside, at_inside, at_outside, tolerance)
+                            : find_root(f, outside, inside, at_outside, at_inside, tolerance);
     return std::isnan(excess(root)) ? kNaN : stops_[root].value;
   }
 
@@ -107,13 +113,18 @@ class Walk {
 
   // The root of the rise in deviance, less that of the threshold: nearly linear in the target.
   double excess(double target) {
-    const auto from_inside = target > centre_ ? std::prev(stops_.upper_bound(target)) : stops_.lower_bound(target);
+    const auto from_inside =
+        target > centre_ ? std::prev(stops_.upper_bound(target)) : stops_.lower_bound(target);
     const Outcome outcome = refine(held_at(target), from_inside->second.point);
-    const auto plain = outcome.is_usable() ? Tracker(objective_)(outcome.point, false) : std::nullopt;
+    const auto plain =
+        outcome.is_usable() ? Tracker(objective_)(outcome.point, false) : std::nullopt;
     if (!plain) return kNaN;
-    const double rise = objective_.deviance(plain->cost) - objective_.deviance(optimum_.outcome.cost);
-    if (rise < -kBetterByMoreThanNoise && !optimum_.residuals.are_negligible) better = Outcome{outcome.point, plain->cost};
-    stops_[target] = {outcome.point, optimum_.quantities(outcome.point)[index_], std::max(rise, 0.0)};
+    const double rise =
+        objective_.deviance(plain->cost) - objective_.deviance(optimum_.outcome.cost);
+    if (rise < -kBetterByMoreThanNoise && !optimum_.residuals.are_negligible)
+      better = Outcome{outcome.point, plain->cost};
+    stops_[target] = {outcome.point, optimum_.quantities(outcome.point)[index_],
+                      std::max(rise, 0.0)};
     return std::sqrt(std::clamp(rise, 0.0, 1e12)) - std::sqrt(threshold_);
   }
 
@@ -136,7 +147,8 @@ std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& un
   std::vector<std::size_t> wanted;
   std::vector<Walk> walks;
   for (std::size_t k = 0; k < estimates.size(); ++k) {
-    if (!estimates[k].free && (!all_finite(gradients[k]) || largest_magnitude(gradients[k]) == 0)) continue;
+    if (!estimates[k].free && (!all_finite(gradients[k]) || largest_magnitude(gradients[k]) == 0))
+      continue;
     wanted.push_back(k);
     for (int side = 0; side < 2; ++side) walks.emplace_back(optimum, k, estimates[k]);
   }
@@ -159,7 +171,8 @@ std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& un
       walk->add_to(rises);
       if (walk->better && (!better || walk->better->cost < better->cost)) better = walk->better;
     }
-    Profile& profile = uncertainty.profiles.emplace_back(Profile{estimate.name, {}, {}, threshold_of(optimum)});
+    Profile& profile =
+        uncertainty.profiles.emplace_back(Profile{estimate.name, {}, {}, threshold_of(optimum)});
     for (const auto& [value, rise] : rises) {
       profile.values.push_back(value);
       profile.rises.push_back(rise);

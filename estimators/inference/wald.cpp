@@ -27,7 +27,8 @@ std::vector<Vector> Optimum::gradients(const Vector& point) const {
     high[i] = std::min(point[i] + 1e-5, axis.upper());
     const Vector below = quantities(low);
     const Vector above = quantities(high);
-    for (std::size_t k = n; k < result.size(); ++k) result[k][i] = (above[k] - below[k]) / (high[i] - low[i]);
+    for (std::size_t k = n; k < result.size(); ++k)
+      result[k][i] = (above[k] - below[k]) / (high[i] - low[i]);
   }
   return result;
 }
@@ -41,9 +42,14 @@ std::string interval_method(const Problem& problem) {
     return settings.forecast > 0 || settings.holdout > 0 ? "bootstrap" : "none";
   }
   const Names methods = {"wald", "profile", "bootstrap", "none"};
-  if (!contains(methods, method)) refuse(settings.location("intervals"), "unknown method {}. {}", in_quotes(method), suggest(method, methods));
+  if (!contains(methods, method))
+    refuse(settings.location("intervals"), "unknown method {}. {}", in_quotes(method),
+           suggest(method, methods));
   if (!is_likelihood && (method == "wald" || method == "profile")) {
-    refuse(settings.location("intervals"), "{} intervals need a likelihood: rmse, log-rmse, poisson or negbin. For this loss, use --intervals bootstrap.", method);
+    refuse(settings.location("intervals"),
+           "{} intervals need a likelihood: rmse, log-rmse, poisson or negbin. For this loss, use "
+           "--intervals bootstrap.",
+           method);
   }
   return method;
 }
@@ -56,7 +62,8 @@ Uncertainty wald_intervals(const Optimum& optimum, const std::string& method) {
   names.insert(names.end(), optimum.derived.names().begin(), optimum.derived.names().end());
   const Vector values = optimum.quantities(point);
   Uncertainty uncertainty{method, {}, {}, {}};
-  for (std::size_t k = 0; k < names.size(); ++k) uncertainty.estimates.push_back({names[k], values[k], k < space.size()});
+  for (std::size_t k = 0; k < names.size(); ++k)
+    uncertainty.estimates.push_back({names[k], values[k], k < space.size()});
   if (method == "none" || information.covariance.rows() == 0) return uncertainty;
 
   const double reach = two_sided_quantile(optimum.problem.settings.level, information.freedom);

@@ -24,7 +24,8 @@ Batch::Batch(Settings settings) : settings_(checked(std::move(settings))), sourc
   for (const Group& group : groups_) {
     try {
       const auto trial = problem(group);
-      find_optimizer({settings_.optimizer, settings_.starts, settings_.grid_step}, trial->objective);
+      find_optimizer({settings_.optimizer, settings_.starts, settings_.grid_step},
+                     trial->objective);
       interval_method(*trial);
       const DerivedValues derived(trial->model, trial->system->inputs, derived_formulas(settings_));
       break;
@@ -50,32 +51,42 @@ void Batch::split_into_groups() {
   }
   for (auto& [key, rows] : by_key) {
     // Notes and totals below the table are no group.
-    const auto has_time = [&](std::uint32_t row) { return source_.reader().times().at(row).has_value(); };
+    const auto has_time = [&](std::uint32_t row) {
+      return source_.reader().times().at(row).has_value();
+    };
     if (std::none_of(rows.begin(), rows.end(), has_time) && rows.size() == 1) continue;
     Names escaped;
-    for (const std::string& part : key) escaped.push_back(key.size() > 1 ? replace_all(replace_all(part, "\\", "\\\\"), "/", "\\/") : part);
+    for (const std::string& part : key)
+      escaped.push_back(key.size() > 1 ? replace_all(replace_all(part, "\\", "\\\\"), "/", "\\/")
+                                       : part);
     groups_.push_back({join(escaped, "/"), key, std::move(rows)});
   }
-  if (groups_.empty()) refuse(Location{table.source}, "no row has a valid time. See --time and --date-format.");
+  if (groups_.empty())
+    refuse(Location{table.source}, "no row has a valid time. See --time and --date-format.");
 }
 
 void Batch::keep_shard() {
   const Names parts = split(settings_.shard, '/');
   const double index = parts.size() == 2 ? parse_number(parts[0]).value_or(0) : 0;
   const double count = parts.size() == 2 ? parse_number(parts[1]).value_or(0) : 0;
-  if (index < 1 || index > count || count > 1e9 || index != std::floor(index) || count != std::floor(count)) {
-    refuse(settings_.location("shard"), "write this as I/N, with I from 1 to N, not {}", in_quotes(settings_.shard));
+  if (index < 1 || index > count || count > 1e9 || index != std::floor(index) ||
+      count != std::floor(count)) {
+    refuse(settings_.location("shard"), "write this as I/N, with I from 1 to N, not {}",
+           in_quotes(settings_.shard));
   }
   shard_name_ = fmt::format("{}-of-{}", index, count);
   std::vector<Group> kept;
-  for (auto i = static_cast<std::size_t>(index) - 1; i < groups_.size(); i += static_cast<std::size_t>(count)) kept.push_back(std::move(groups_[i]));
+  for (auto i = static_cast<std::size_t>(index) - 1; i < groups_.size();
+       i += static_cast<std::size_t>(count))
+    kept.push_back(std::move(groups_[i]));
   groups_ = std::move(kept);
 }
 
 std::shared_ptr<const Problem> Batch::problem(const Group& group) const {
   Settings own = settings_;
   own.seed = Random(settings_.seed, Random::hash(group.name))();
-  return std::make_shared<Problem>(own, source_, std::make_shared<Series>(source_.reader().read(group.rows)), group.rows);
+  return std::make_shared<Problem>(
+      own, source_, std::make_shared<Series>(source_.reader().read(group.rows)), group.rows);
 }
 
 FitResult Batch::fit(std::size_t group) const {

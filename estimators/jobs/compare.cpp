@@ -21,15 +21,20 @@ Settings settings_for(Settings settings, const Model& model, const std::vector<M
     return !has(model) && std::any_of(all.begin(), all.end(), has);
   };
   if (!settings.free.empty()) settings.free = split(join(settings.free, ","), ',');
-  for (Names* entries : {&settings.set, &settings.free, &settings.start, &settings.prior}) std::erase_if(*entries, is_for_another);
+  for (Names* entries : {&settings.set, &settings.free, &settings.start, &settings.prior})
+    std::erase_if(*entries, is_for_another);
 
   // A model with one output, such as the logistic, has nothing else that the data could measure.
   const Names outputs = model.definition().output_names();
   for (std::string& entry : settings.observe) {
     const Assignment pair(entry);
     Target target = Target::parse(pair.name);
-    const auto has = [&](const Model& each) { return contains(each.definition().output_names(), target.output); };
-    if (has(model) || !std::any_of(all.begin(), all.end(), has) || (model.definition().rates.size() > 1 && target.output != "y")) continue;
+    const auto has = [&](const Model& each) {
+      return contains(each.definition().output_names(), target.output);
+    };
+    if (has(model) || !std::any_of(all.begin(), all.end(), has) ||
+        (model.definition().rates.size() > 1 && target.output != "y"))
+      continue;
     target.output = outputs.front();
     entry = target.text() + (pair.has_value ? "=" + pair.value : "");
   }
@@ -39,8 +44,11 @@ Settings settings_for(Settings settings, const Model& model, const std::vector<M
 class Contest {
  public:
   Contest(const Settings& settings, const Source& source)
-      : source_(source), series_(std::make_shared<Series>(source.read_all())), rows_(source.reader().table().all_rows()) {
-    result.held_out_rows = settings.holdout > 0 ? static_cast<std::size_t>(settings.holdout) : series_->size() / 5;
+      : source_(source),
+        series_(std::make_shared<Series>(source.read_all())),
+        rows_(source.reader().table().all_rows()) {
+    result.held_out_rows =
+        settings.holdout > 0 ? static_cast<std::size_t>(settings.holdout) : series_->size() / 5;
   }
 
   void enter(Settings settings, const std::string& label) {
@@ -48,7 +56,8 @@ class Contest {
       add(settings, label, nullptr);
       return;
     }
-    if (!settings.free.empty() && !has_named(settings.free, "order")) settings.free.emplace_back("order");
+    if (!settings.free.empty() && !has_named(settings.free, "order"))
+      settings.free.emplace_back("order");
     Settings classical = settings;
     classical.fix("order", 1);
     const auto at_one = add(classical, label + ", order 1", nullptr);
@@ -75,24 +84,30 @@ class Contest {
     estimate.runs.insert(estimate.runs.begin(), warm);
   }
 
-  std::optional<FitResult> add(const Settings& settings, const std::string& label, const FitResult* nested) {
+  std::optional<FitResult> add(const Settings& settings, const std::string& label,
+                               const FitResult* nested) {
     const auto task = problem(settings);
     if (!first_) first_ = task;
     if (task->fitted.rows.observed != first_->fitted.rows.observed) {
-      refuse("{} would be fitted to {} and {} to {}, so they cannot be ranked. Choose rows that suit both with --from or --origin.",
-             in_quotes(first_->model.name), count_of(first_->fitted.rows.size(), "row"), in_quotes(task->model.name), task->fitted.rows.size());
+      refuse(
+          "{} would be fitted to {} and {} to {}, so they cannot be ranked. Choose rows that suit "
+          "both with --from or --origin.",
+          in_quotes(first_->model.name), count_of(first_->fitted.rows.size(), "row"),
+          in_quotes(task->model.name), task->fitted.rows.size());
     }
     if (stop_requested() && !result.candidates.empty()) return std::nullopt;
     try {
       Estimate estimate = search(*task);
       if (nested != nullptr) try_from(*nested, *task, estimate);
       Candidate candidate{conclude(task, estimate), label};
-      candidate.held_out_mae = candidate.holdout ? candidate.holdout->mae : held_out_error(settings, *task);
+      candidate.held_out_mae =
+          candidate.holdout ? candidate.holdout->mae : held_out_error(settings, *task);
       result.solves += candidate.solves;
       result.candidates.push_back(candidate);
       return candidate;
     } catch (const ComputationError& error) {
-      result.warnings.push_back({"failed", fmt::format("{} could not be fitted: {}", label, error.what())});
+      result.warnings.push_back(
+          {"failed", fmt::format("{} could not be fitted: {}", label, error.what())});
       return std::nullopt;
     }
   }
@@ -102,7 +117,9 @@ class Contest {
     settings.intervals = "none";
     settings.forecast = 0;
     const std::size_t series = whole.fitted.probes.size();
-    if (settings.holdout == 0 || whole.fitted.rows.size() <= series * result.held_out_rows + whole.objective.space.size()) return kNaN;
+    if (settings.holdout == 0 ||
+        whole.fitted.rows.size() <= series * result.held_out_rows + whole.objective.space.size())
+      return kNaN;
     try {
       return fit_problem(problem(settings)).holdout.value_or(Holdout()).mae;
     } catch (const Error&) {
@@ -118,13 +135,17 @@ class Contest {
 
 void rank(Comparison& comparison) {
   auto& candidates = comparison.candidates;
-  const bool has_aicc = std::none_of(candidates.begin(), candidates.end(), [](const Candidate& c) { return std::isnan(c.metrics.aicc); });
+  const bool has_aicc = std::none_of(candidates.begin(), candidates.end(),
+                                     [](const Candidate& c) { return std::isnan(c.metrics.aicc); });
   comparison.criterion = has_aicc ? "aicc" : "loss";
-  std::stable_sort(candidates.begin(), candidates.end(), [&](const Candidate& a, const Candidate& b) {
-    return has_aicc ? a.metrics.aicc < b.metrics.aicc : a.metrics.loss < b.metrics.loss;
-  });
+  std::stable_sort(
+      candidates.begin(), candidates.end(), [&](const Candidate& a, const Candidate& b) {
+        return has_aicc ? a.metrics.aicc < b.metrics.aicc : a.metrics.loss < b.metrics.loss;
+      });
   if (!has_aicc) {
-    comparison.warnings.push_back({"no-aicc", "AICc needs a likelihood and more rows than parameters, so this ranks by the loss, which favours more parameters"});
+    comparison.warnings.push_back({"no-aicc",
+                                   "AICc needs a likelihood and more rows than parameters, so this "
+                                   "ranks by the loss, which favours more parameters"});
   }
 }
 
@@ -140,21 +161,32 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
     return test;
   }
   const bool is_exact = classical.residuals->are_negligible;
-  test.statistic = test.order == 1 || is_exact ? 0 : std::max(2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood), 0.0);
+  test.statistic =
+      test.order == 1 || is_exact
+          ? 0
+          : std::max(2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood),
+                     0.0);
   const double freedom = fractional.information->freedom;
   const auto rows = static_cast<double>(fractional.observations);
-  const double root = std::sqrt(std::isinf(freedom) ? test.statistic : freedom * std::expm1(std::min(test.statistic / rows, 600.0)));
+  const double root =
+      std::sqrt(std::isinf(freedom) ? test.statistic
+                                    : freedom * std::expm1(std::min(test.statistic / rows, 600.0)));
   const double p = test.statistic < 1e-6 || freedom < 1 ? 1 : upper_tail(root, freedom);
   const bool is_significant = p < 1 - problem.settings.level;
   // Positive correlation only exaggerates evidence, so a finding of none still stands.
   if (is_significant && fractional.residuals->are_correlated) {
-    test.verdict = fmt::format("withheld: order {:.3f} fits better, but the residuals are correlated, which overstates the evidence", test.order);
+    test.verdict = fmt::format(
+        "withheld: order {:.3f} fits better, but the residuals are correlated, which overstates "
+        "the evidence",
+        test.order);
     return test;
   }
   test.p_value = p;
   test.supported = is_significant;
-  test.verdict = is_significant ? fmt::format("the data support a fractional order, {:.3f} (p = {:.2g})", test.order, p)
-                                : fmt::format("no support for a fractional order (p = {:.2g})", p);
+  test.verdict =
+      is_significant
+          ? fmt::format("the data support a fractional order, {:.3f} (p = {:.2g})", test.order, p)
+          : fmt::format("no support for a fractional order (p = {:.2g})", p);
   return test;
 }
 
@@ -169,7 +201,9 @@ Comparison run_comparison(const Settings& settings) {
     Progress progress("models", models.size());
     Names labels;
     for (const Model& model : models) {
-      labels.push_back(contains(labels, model.name()) ? fmt::format("{} ({})", model.name(), labels.size() + 1) : model.name());
+      labels.push_back(contains(labels, model.name())
+                           ? fmt::format("{} ({})", model.name(), labels.size() + 1)
+                           : model.name());
       contest.enter(settings_for(settings, model, models), labels.back());
       progress.advance();
     }
@@ -183,7 +217,8 @@ Comparison run_comparison(const Settings& settings) {
       if (!contains(comparison.notes, note)) comparison.notes.push_back(note);
     }
   }
-  comparison.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  comparison.seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return comparison;
 }
 

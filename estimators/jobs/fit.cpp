@@ -26,7 +26,8 @@ Metrics metrics_of(const Problem& problem, const Vector& predicted) {
   double spread = 0;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     const double* const observed = rows.observed.data();
-    const double mean = std::reduce(observed + rows.starts[k], observed + rows.starts[k + 1]) / static_cast<double>(rows.starts[k + 1] - rows.starts[k]);
+    const double mean = std::reduce(observed + rows.starts[k], observed + rows.starts[k + 1]) /
+                        static_cast<double>(rows.starts[k + 1] - rows.starts[k]);
     for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
       squares += (observed[i] - predicted[i]) * (observed[i] - predicted[i]);
       magnitudes += std::abs(observed[i] - predicted[i]);
@@ -35,15 +36,23 @@ Metrics metrics_of(const Problem& problem, const Vector& predicted) {
   }
   const double log_likelihood = loss.log_likelihood(predicted);
   const auto k = static_cast<double>(problem.objective.space.size() + loss.noise_parameters());
-  return {loss.reported(predicted), std::sqrt(squares / n), magnitudes / n, spread > 0 ? 1 - squares / spread : kNaN, log_likelihood,
-          n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * log_likelihood : kNaN, k * std::log(n) - 2 * log_likelihood};
+  return {loss.reported(predicted),
+          std::sqrt(squares / n),
+          magnitudes / n,
+          spread > 0 ? 1 - squares / spread : kNaN,
+          log_likelihood,
+          n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * log_likelihood : kNaN,
+          k * std::log(n) - 2 * log_likelihood};
 }
 
 Parameter dispersion_of(const FitResult& fit) {
   const Noise& noise = fit.residuals->noise;
-  Parameter parameter{fit.problem->model.find("dispersion") == nullptr ? "dispersion" : "negbin.dispersion", noise.dispersion, true};
+  Parameter parameter{
+      fit.problem->model.find("dispersion") == nullptr ? "dispersion" : "negbin.dispersion",
+      noise.dispersion, true};
   if (fit.uncertainty.method == "none" || !(noise.log_dispersion_error < 5)) return parameter;
-  const double factor = std::exp(two_sided_quantile(fit.problem->settings.level, kInfinity) * noise.log_dispersion_error);
+  const double factor = std::exp(two_sided_quantile(fit.problem->settings.level, kInfinity) *
+                                 noise.log_dispersion_error);
   parameter.standard_error = noise.dispersion * noise.log_dispersion_error;
   parameter.lower = noise.dispersion / factor;
   parameter.upper = noise.dispersion * factor;
@@ -59,20 +68,30 @@ void list_parameters(FitResult& fit) {
     const Formula& formula = problem.model.quantities[i].value;
     if (const auto index = index_of(free, formula.name)) {
       fit.parameters.push_back(fit.uncertainty.estimates[*index]);
-    } else if (!(formula.name.starts_with("order.") && formula.text == "order") && !(formula.name == "order" && problem.model.rates.empty())) {
-      fit.parameters.push_back({.name = formula.name, .value = values[i], .expression = names_in(formula.syntax).empty() ? "" : formula.text});
+    } else if (!(formula.name.starts_with("order.") && formula.text == "order") &&
+               !(formula.name == "order" && problem.model.rates.empty())) {
+      fit.parameters.push_back(
+          {.name = formula.name,
+           .value = values[i],
+           .expression = names_in(formula.syntax).empty() ? "" : formula.text});
     }
   }
-  if (fit.residuals->noise.family == Noise::Family::kCounts && problem.objective.loss->noise_parameters() > 0) fit.parameters.push_back(dispersion_of(fit));
+  if (fit.residuals->noise.family == Noise::Family::kCounts &&
+      problem.objective.loss->noise_parameters() > 0)
+    fit.parameters.push_back(dispersion_of(fit));
   for (const Parameter& estimate : fit.uncertainty.estimates) {
-    if (!estimate.free && (estimate.name != "R0" || !std::isnan(estimate.value))) fit.derived.push_back(estimate);
+    if (!estimate.free && (estimate.name != "R0" || !std::isnan(estimate.value)))
+      fit.derived.push_back(estimate);
   }
   const Matrix& covariance = fit.information->covariance;
   for (std::size_t i = 0; i < covariance.rows() && fit.uncertainty.method != "none"; ++i) {
     Vector& row = fit.correlation.emplace_back();
     for (std::size_t j = 0; j < covariance.rows(); ++j) {
       const bool is_known = !fit.information->undetermined[i] && !fit.information->undetermined[j];
-      row.push_back(is_known ? std::clamp(covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j)), -1.0, 1.0) : kNaN);
+      row.push_back(
+          is_known ? std::clamp(covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j)),
+                                -1.0, 1.0)
+                   : kNaN);
     }
   }
 }
@@ -80,9 +99,12 @@ void list_parameters(FitResult& fit) {
 void list_series(FitResult& fit) {
   const Sample& sample = fit.problem->fitted;
   for (std::size_t k = 0; k < sample.probes.size(); ++k) {
-    const auto part = [&](const Vector& all) { return Vector(all.data() + sample.rows.starts[k], all.data() + sample.rows.starts[k + 1]); };
-    fit.series.push_back({sample.probes[k].target.text(), fit.problem->data->names[k], part(sample.rows.times),
-                          part(sample.rows.observed), part(fit.residuals->predicted)});
+    const auto part = [&](const Vector& all) {
+      return Vector(all.data() + sample.rows.starts[k], all.data() + sample.rows.starts[k + 1]);
+    };
+    fit.series.push_back({sample.probes[k].target.text(), fit.problem->data->names[k],
+                          part(sample.rows.times), part(sample.rows.observed),
+                          part(fit.residuals->predicted)});
   }
 }
 
@@ -91,13 +113,15 @@ std::optional<Outcome> assess(FitResult& fit, const DerivedValues& derived, bool
   const Problem& problem = *fit.problem;
   const Outcome& best = fit.estimate.best;
   fit.information = std::make_shared<Information>(problem.objective, best);
-  fit.residuals = std::make_shared<Residuals>(problem.objective, best.point, fit.information->fitted);
+  fit.residuals =
+      std::make_shared<Residuals>(problem.objective, best.point, fit.information->fitted);
   const Optimum optimum{problem, best, *fit.information, *fit.residuals, derived};
   // Intervals mean nothing away from the optimum.
   fit.uncertainty = wald_intervals(optimum, stop_requested() ? "none" : interval_method(problem));
   if (fit.uncertainty.method == "bootstrap") bootstrap_intervals(optimum, fit.uncertainty);
   if (fit.uncertainty.method == "profile") {
-    if (auto better = profile_intervals(optimum, fit.uncertainty); better && may_restart) return better;
+    if (auto better = profile_intervals(optimum, fit.uncertainty); better && may_restart)
+      return better;
   }
   fit.metrics = metrics_of(problem, fit.residuals->predicted);
   if (!stop_requested()) fit.warnings = diagnose(optimum, fit.estimate, fit.metrics);
@@ -108,9 +132,12 @@ void predict_ahead(FitResult& fit) {
   const Problem& problem = *fit.problem;
   try {
     if (problem.held_out.rows.size() > 0) fit.holdout = fit.forecaster().score(problem.held_out);
-    if (problem.settings.forecast > 0) fit.forecast = fit.forecaster().forecast(problem.settings.forecast);
+    if (problem.settings.forecast > 0)
+      fit.forecast = fit.forecaster().forecast(problem.settings.forecast);
   } catch (const ComputationError& error) {
-    fit.warnings.push_back({"no-forecast", fmt::format("the fitted model cannot be solved that far ahead: {}", error.what())});
+    fit.warnings.push_back(
+        {"no-forecast",
+         fmt::format("the fitted model cannot be solved that far ahead: {}", error.what())});
   }
 }
 
@@ -119,16 +146,25 @@ void set_status(FitResult& fit) {
   const Uncertainty& uncertainty = fit.uncertainty;
   if (stop_requested()) {
     fit.status = "interrupted";
-    const std::string partial = uncertainty.replicates.empty() ? "" : fmt::format(", with {} of the bootstrap", count_of(uncertainty.replicates.size(), "replicate"));
-    fit.warnings.push_back({"interrupted", fmt::format("interrupted: this is the best so far{}", partial)});
+    const std::string partial =
+        uncertainty.replicates.empty()
+            ? ""
+            : fmt::format(", with {} of the bootstrap",
+                          count_of(uncertainty.replicates.size(), "replicate"));
+    fit.warnings.push_back(
+        {"interrupted", fmt::format("interrupted: this is the best so far{}", partial)});
     return;
   }
   if (!fit.estimate.best.converged) {
-    fit.warnings.push_back({"not-converged", "the optimizer reached its limit while still improving. Run again with these values as --start, or free fewer parameters."});
+    fit.warnings.push_back({"not-converged",
+                            "the optimizer reached its limit while still improving. Run again with "
+                            "these values as --start, or free fewer parameters."});
   }
   if (20 * uncertainty.failed_replicates > uncertainty.replicates.size()) {
-    fit.warnings.push_back({"bootstrap-failures", fmt::format("{} of the bootstrap could not be fitted, so the intervals may be too narrow",
-                                                              count_of(uncertainty.failed_replicates, "replicate"))});
+    fit.warnings.push_back(
+        {"bootstrap-failures",
+         fmt::format("{} of the bootstrap could not be fitted, so the intervals may be too narrow",
+                     count_of(uncertainty.failed_replicates, "replicate"))});
   }
 }
 
@@ -139,17 +175,26 @@ Estimate search(const Problem& problem) {
   interval_method(problem);  // refuses a wrong one before the work
   Objective rough = problem.objective;
   const auto& axes = rough.space.axes;
-  const bool screens = settings.starts != 1 || std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return !axis.is_start_given; });
+  const bool screens =
+      settings.starts != 1 ||
+      std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return !axis.is_start_given; });
   if (screens && !problem.model.rates.empty()) {
-    rough.predictor = std::make_shared<Predictor>(problem.system, SolverOptions{.tolerance = std::max(settings.tolerance, kScreeningTolerance)}, problem.fitted.probes);
+    rough.predictor = std::make_shared<Predictor>(
+        problem.system,
+        SolverOptions{.tolerance = std::max(settings.tolerance, kScreeningTolerance)},
+        problem.fitted.probes);
   }
-  return minimize(problem.objective, rough, {settings.optimizer, settings.starts, settings.grid_step, settings.seed});
+  return minimize(problem.objective, rough,
+                  {settings.optimizer, settings.starts, settings.grid_step, settings.seed});
 }
 
 FitResult conclude(std::shared_ptr<const Problem> problem, Estimate estimate) {
   if (!estimate.best.is_usable()) {
     const bool was_searched = problem->objective.space.size() > 0;
-    give_up("{}{}", was_searched ? "every start failed. Try other values with --start, or narrower bounds. The first failure: " : "",
+    give_up("{}{}",
+            was_searched ? "every start failed. Try other values with --start, or narrower bounds. "
+                           "The first failure: "
+                         : "",
             stop_requested() ? "interrupted" : estimate.best.failure);
   }
   FitResult fit;
@@ -160,10 +205,12 @@ FitResult conclude(std::shared_ptr<const Problem> problem, Estimate estimate) {
   fit.observations = study.fitted.rows.size();
   fit.notes = study.notes;
   const DerivedValues derived(study.model, study.system->inputs, derived_formulas(study.settings));
-  for (int restarts = 0; const auto better = assess(fit, derived, restarts < kMostRestarts); ++restarts) {
+  for (int restarts = 0; const auto better = assess(fit, derived, restarts < kMostRestarts);
+       ++restarts) {
     fit.estimate.best = refine(study.objective, better->point);
     fit.estimate.runs.insert(fit.estimate.runs.begin(), fit.estimate.best);
-    if (restarts == 0) fit.notes.emplace_back("a profile found a better optimum, and the fit went on from there");
+    if (restarts == 0)
+      fit.notes.emplace_back("a profile found a better optimum, and the fit went on from there");
   }
   list_parameters(fit);
   list_series(fit);
@@ -187,7 +234,8 @@ FitResult run_fit(const Settings& settings) {
   const auto problem = std::make_shared<Problem>(settings, source);
   FitResult fit;
   with_threads(settings.threads, [&] { fit = fit_problem(problem); });
-  fit.notes.insert(fit.notes.begin(), source.reader().notes().begin(), source.reader().notes().end());
+  fit.notes.insert(fit.notes.begin(), source.reader().notes().begin(),
+                   source.reader().notes().end());
   return fit;
 }
 

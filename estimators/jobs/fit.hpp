@@ -16,7 +16,9 @@ struct FitResult : Fit {
   std::shared_ptr<const Information> information;
   std::shared_ptr<const Residuals> residuals;
 
-  [[nodiscard]] Forecaster forecaster() const { return {*problem, estimate.best.point, *information, residuals->noise, uncertainty}; }
+  [[nodiscard]] Forecaster forecaster() const {
+    return {*problem, estimate.best.point, *information, residuals->noise, uncertainty};
+  }
 };
 
 /// The search alone. The best outcome may be a failure.

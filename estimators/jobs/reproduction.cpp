@@ -66,8 +66,10 @@ class Figures {
   Vector values_;
 };
 
-Run perform(const TomlValue& entry, Settings settings, const std::string& path, const Overrides& overrides) {
-  if (!is_plain_name(entry.key)) refuse(entry.key_location, "a run's name is letters, digits and _, a letter first");
+Run perform(const TomlValue& entry, Settings settings, const std::string& path,
+            const Overrides& overrides) {
+  if (!is_plain_name(entry.key))
+    refuse(entry.key_location, "a run's name is letters, digits and _, a letter first");
   read_options(entry, path, settings, {"command", "label"});
   Run run{entry.key, entry.text_or("label", entry.key), {}};
   const std::string command = entry.text_or("command", "fit");
@@ -79,7 +81,8 @@ Run perform(const TomlValue& entry, Settings settings, const std::string& path, 
   } else if (command == "analyze") {
     run.result = run_analysis(settings);
   } else {
-    refuse(entry.at("command").location, "unknown command {}. {}", in_quotes(command), suggest(command, {"fit", "simulate", "analyze"}));
+    refuse(entry.at("command").location, "unknown command {}. {}", in_quotes(command),
+           suggest(command, {"fit", "simulate", "analyze"}));
   }
   return run;
 }
@@ -100,10 +103,15 @@ Check read_check(const TomlValue& entry, const Figures& figures) {
   check.printed = published.as_scalar();
   check.published = parse_number(check.printed).value_or(kNaN);
   const TomlValue* const tolerance = entry.find("tolerance");
-  if (std::isnan(check.published) || (published.kind != TomlValue::Kind::kText && tolerance == nullptr)) {
-    refuse(published.location, "write the published number in quotes, digit for digit, as in \"0.70\"; or give a tolerance");
+  if (std::isnan(check.published) ||
+      (published.kind != TomlValue::Kind::kText && tolerance == nullptr)) {
+    refuse(published.location,
+           "write the published number in quotes, digit for digit, as in \"0.70\"; or give a "
+           "tolerance");
   }
-  check.tolerance = tolerance != nullptr ? parse_constant(tolerance->as_scalar(), tolerance->location) : last_digit_unit(check.printed);
+  check.tolerance = tolerance != nullptr
+                        ? parse_constant(tolerance->as_scalar(), tolerance->location)
+                        : last_digit_unit(check.printed);
   check.is_reproduced = std::abs(check.computed - check.published) <= check.tolerance * (1 + 1e-9);
   return check;
 }
@@ -112,11 +120,14 @@ std::size_t find_run(const Reproduction& study, const TomlValue& name, bool must
   Names names;
   for (std::size_t i = 0; i < study.runs.size(); ++i) {
     const auto& result = study.runs[i].result;
-    if (must_be_fit ? !std::holds_alternative<FitResult>(result) : std::holds_alternative<Analysis>(result)) continue;
+    if (must_be_fit ? !std::holds_alternative<FitResult>(result)
+                    : std::holds_alternative<Analysis>(result))
+      continue;
     if (study.runs[i].name == name.as_scalar()) return i;
     names.push_back(study.runs[i].name);
   }
-  refuse(name.location, "there is no such {} as {}. {}", must_be_fit ? "fit" : "fit or simulation", in_quotes(name.text), suggest(name.text, names));
+  refuse(name.location, "there is no such {} as {}. {}", must_be_fit ? "fit" : "fit or simulation",
+         in_quotes(name.text), suggest(name.text, names));
 }
 
 PlotRequest read_plot(const TomlValue& entry, const Reproduction& study) {
@@ -124,9 +135,11 @@ PlotRequest read_plot(const TomlValue& entry, const Reproduction& study) {
   PlotRequest plot{entry.at("title").as_scalar(), entry.text_or("output"), {}};
   for (const TomlValue& name : entry.at("runs").as_array()) {
     plot.runs.push_back(find_run(study, name, false));
-    const auto* const simulation = std::get_if<SimulationResult>(&study.runs[plot.runs.back()].result);
+    const auto* const simulation =
+        std::get_if<SimulationResult>(&study.runs[plot.runs.back()].result);
     if (simulation == nullptr || contains(simulation->model.column_names(), plot.output)) continue;
-    refuse(name.location, "give this plot an 'output' that the run has. {}", suggest(plot.output, simulation->model.column_names()));
+    refuse(name.location, "give this plot an 'output' that the run has. {}",
+           suggest(plot.output, simulation->model.column_names()));
   }
   if (plot.runs.empty()) refuse(entry.at("runs").location, "a plot needs at least one run");
   return plot;
@@ -143,17 +156,22 @@ double last_digit_unit(const std::string& printed) {
   const std::size_t end = std::min(printed.find_first_of("eE"), printed.size());
   const std::size_t point = printed.find('.');
   const double decimals = point < end ? static_cast<double>(end - point - 1) : 0;
-  return std::pow(10.0, (end < printed.size() ? parse_number(printed.substr(end + 1)).value_or(0) : 0) - decimals);
+  return std::pow(
+      10.0,
+      (end < printed.size() ? parse_number(printed.substr(end + 1)).value_or(0) : 0) - decimals);
 }
 
 Reproduction reproduce(const std::string& study, const Overrides& overrides) {
   const EmbeddedFile* const bundled = find_embedded(embedded_studies(), study);
   if (bundled == nullptr && !is_file(study)) {
-    refuse("{} is neither a file nor a bundled study. {}", in_quotes(study), suggest(study, names_of(embedded_studies())));
+    refuse("{} is neither a file nor a bundled study. {}", in_quotes(study),
+           suggest(study, names_of(embedded_studies())));
   }
-  const TomlValue root = parse_toml(bundled != nullptr ? std::string(bundled->text) : read_text_file(study), study);
+  const TomlValue root =
+      parse_toml(bundled != nullptr ? std::string(bundled->text) : read_text_file(study), study);
   root.allow_keys({"format", "title", "source", "setup", "run", "check", "recalibration", "plot"});
-  Reproduction result{file_stem(study), root.text_or("title", study), root.text_or("source"), {}, {}, {}, {}};
+  Reproduction result{
+      file_stem(study), root.text_or("title", study), root.text_or("source"), {}, {}, {}, {}};
   Settings setup;
   if (const TomlValue* table = root.find("setup")) read_options(*table, study, setup, {});
   Figures figures;
@@ -161,12 +179,15 @@ Reproduction reproduce(const std::string& study, const Overrides& overrides) {
     result.runs.push_back(perform(entry, setup, study, overrides));
     figures.add_run(result.runs.back());
   }
-  for (const TomlValue& entry : list_at(root, "check")) result.checks.push_back(read_check(entry, figures));
+  for (const TomlValue& entry : list_at(root, "check"))
+    result.checks.push_back(read_check(entry, figures));
   for (const TomlValue& entry : list_at(root, "recalibration")) {
     entry.allow_keys({"title", "before", "run"});
-    result.recalibrations.push_back({entry.at("title").as_scalar(), figures(entry.at("before")), find_run(result, entry.at("run"), true)});
+    result.recalibrations.push_back({entry.at("title").as_scalar(), figures(entry.at("before")),
+                                     find_run(result, entry.at("run"), true)});
   }
-  for (const TomlValue& entry : list_at(root, "plot")) result.plots.push_back(read_plot(entry, result));
+  for (const TomlValue& entry : list_at(root, "plot"))
+    result.plots.push_back(read_plot(entry, result));
   return result;
 }
 

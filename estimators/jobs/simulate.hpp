@@ -19,7 +19,8 @@ SimulationResult run_simulation(const Settings& settings);
 Analysis run_analysis(const Settings& settings);
 
 /// The states and outputs at `times`, in any order, with `inputs` at `values`.
-Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vector& values, const SolverOptions& solver, const Vector& times);
+Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vector& values,
+                    const SolverOptions& solver, const Vector& times);
 
 /// The parts of [from, to] on which the model has a value.
 std::vector<Interval> domain_of(const ModelDefinition& model, double from, double to);

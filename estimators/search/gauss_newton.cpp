@@ -4,9 +4,11 @@
 
 namespace fracalib {
 
-ScaledSpectrum::ScaledSpectrum(const Matrix& curvature, const std::vector<bool>& used) : scales(used.size()) {
+ScaledSpectrum::ScaledSpectrum(const Matrix& curvature, const std::vector<bool>& used)
+    : scales(used.size()) {
   const std::size_t n = used.size();
-  for (std::size_t i = 0; i < n; ++i) scales[i] = used[i] && curvature(i, i) > 1e-280 ? std::sqrt(curvature(i, i)) : 0;
+  for (std::size_t i = 0; i < n; ++i)
+    scales[i] = used[i] && curvature(i, i) > 1e-280 ? std::sqrt(curvature(i, i)) : 0;
   Matrix scaled = Matrix::identity(n);
   for (std::size_t j = 0; j < n; ++j) {
     for (std::size_t i = 0; i < n; ++i) {
@@ -23,20 +25,23 @@ Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
     for (std::size_t j = 0; j < n && eigen.values[k] > floor; ++j) {
       for (std::size_t i = 0; i < n; ++i) {
         if (scales[i] == 0 || scales[j] == 0) continue;
-        inverse(i, j) += eigen.vectors(i, k) * eigen.vectors(j, k) / eigen.values[k] / scales[i] / scales[j];
+        inverse(i, j) +=
+            eigen.vectors(i, k) * eigen.vectors(j, k) / eigen.values[k] / scales[i] / scales[j];
       }
     }
   }
   return inverse;
 }
 
-// A coordinate on a bound is held if its gradient points out, or if the joint step would. The second
-// kind is let go once the others have settled, since its step then follows its gradient.
-GaussNewton::GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation) : moves(point.size()) {
+// A coordinate on a bound is held if its gradient points out, or if the joint step would. The
+// second kind is let go once the others have settled, since its step then follows its gradient.
+GaussNewton::GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation)
+    : moves(point.size()) {
   const Vector& gradient = evaluation.gradient;
   const auto leaves = [&](std::size_t i, double direction) {
     const Axis& axis = space.axes[i];
-    return (direction <= 0 && point[i] <= axis.lower()) || (direction >= 0 && point[i] >= axis.upper());
+    return (direction <= 0 && point[i] <= axis.lower()) ||
+           (direction >= 0 && point[i] >= axis.upper());
   };
   for (std::size_t i = 0; i < point.size(); ++i) moves[i] = !leaves(i, -gradient[i]);
   for (bool is_changed = true; is_changed;) {

@@ -18,7 +18,8 @@ struct ScaledSpectrum {
   SymmetricEigen eigen;
 };
 
-/// The quadratic model of the cost at a point, with coordinates held on the bounds that they press on.
+/// The quadratic model of the cost at a point, with coordinates held on the bounds that they press
+/// on.
 struct GaussNewton {
   GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation);
 

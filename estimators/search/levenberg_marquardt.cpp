@@ -1,8 +1,8 @@
 // Ceres's Levenberg-Marquardt, for any loss with a Gauss-Newton curvature.
 //
-// Ceres is given p + 1 residuals in place of one for each row. They have the same cost, gradient and
-// curvature, so the steps are the same; but a likelihood fits the form too, and no work in Ceres
-// grows with the data.
+// Ceres is given p + 1 residuals in place of one for each row. They have the same cost, gradient
+// and curvature, so the steps are the same; but a likelihood fits the form too, and no work in
+// Ceres grows with the data.
 
 #include <ceres/cost_function.h>
 #include <ceres/problem.h>
@@ -46,7 +46,8 @@ class Descent final : public ceres::IterationCallback {
   GaussNewton test_convergence() {
     GaussNewton model(objective_.space, point_, here());
     const double share = std::clamp(1e-3 * objective_.precision, 1e-15, 1e-9);
-    converged = model.decrease <= share * here().cost || largest_magnitude(model.step) <= std::max(1e-2 * objective_.precision, 1e-13);
+    converged = model.decrease <= share * here().cost ||
+                largest_magnitude(model.step) <= std::max(1e-2 * objective_.precision, 1e-13);
     return model;
   }
 
@@ -56,17 +57,20 @@ class Descent final : public ceres::IterationCallback {
     const std::size_t n = point_.size();
     Matrix curvature(n, n);
     for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t i = 0; i < n; ++i) curvature(i, j) = model.moves[i] && model.moves[j] ? here().curvature(i, j) : 0;
+      for (std::size_t i = 0; i < n; ++i)
+        curvature(i, j) = model.moves[i] && model.moves[j] ? here().curvature(i, j) : 0;
     }
     const SymmetricEigen eigen = symmetric_eigen(curvature);
     const double greatest = std::max(eigen.values.back(), 1e-250);
     double damping = greatest;
-    for (const double value : eigen.values) damping = value > 1e-13 * greatest ? std::min(damping, 0.01 * value) : damping;
+    for (const double value : eigen.values)
+      damping = value > 1e-13 * greatest ? std::min(damping, 0.01 * value) : damping;
     for (;; damping *= 2) {
       double squared_length = 0;
       for (std::size_t k = 0; k < n; ++k) {
         double slope = 0;
-        for (std::size_t i = 0; i < n; ++i) slope += model.moves[i] ? eigen.vectors(i, k) * here().gradient[i] : 0;
+        for (std::size_t i = 0; i < n; ++i)
+          slope += model.moves[i] ? eigen.vectors(i, k) * here().gradient[i] : 0;
         squared_length += std::pow(slope / (std::abs(eigen.values[k]) + damping), 2);
       }
       if (!(squared_length > kLongestFirstStep * kLongestFirstStep)) return damping;
@@ -74,7 +78,8 @@ class Descent final : public ceres::IterationCallback {
   }
 
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override {
-    return converged || stop_requested() ? ceres::SOLVER_TERMINATE_SUCCESSFULLY : ceres::SOLVER_CONTINUE;
+    return converged || stop_requested() ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
+                                         : ceres::SOLVER_CONTINUE;
   }
 
   [[nodiscard]] Outcome outcome() const { return tracker_.outcome(converged); }
@@ -96,12 +101,15 @@ class Descent final : public ceres::IterationCallback {
     Matrix rest(n, n);
     for (std::size_t j = 0; j < n; ++j) {
       for (std::size_t i = 0; i < n; ++i) {
-        if (scales[i] > 1e-140 && scales[j] > 1e-140) rest(i, j) = (here().curvature(i, j) - jacobian[i] * jacobian[j]) / scales[i] / scales[j];
+        if (scales[i] > 1e-140 && scales[j] > 1e-140)
+          rest(i, j) = (here().curvature(i, j) - jacobian[i] * jacobian[j]) / scales[i] / scales[j];
       }
     }
     const SymmetricEigen eigen = symmetric_eigen(rest);
     for (std::size_t k = 0; k < n; ++k) {
-      for (std::size_t i = 0; i < n; ++i) jacobian[(1 + k) * n + i] = std::sqrt(std::max(eigen.values[k], 0.0)) * eigen.vectors(i, k) * scales[i];
+      for (std::size_t i = 0; i < n; ++i)
+        jacobian[(1 + k) * n + i] =
+            std::sqrt(std::max(eigen.values[k], 0.0)) * eigen.vectors(i, k) * scales[i];
     }
   }
 
@@ -118,8 +126,10 @@ class Residuals final : public ceres::CostFunction {
     mutable_parameter_block_sizes()->push_back(static_cast<int>(size));
   }
 
-  bool Evaluate(const double* const* parameters, double* residuals, double** jacobians) const override {
-    return descent_.evaluate(parameters[0], residuals, jacobians != nullptr ? jacobians[0] : nullptr);
+  bool Evaluate(const double* const* parameters, double* residuals,
+                double** jacobians) const override {
+    return descent_.evaluate(parameters[0], residuals,
+                             jacobians != nullptr ? jacobians[0] : nullptr);
   }
 
  private:
@@ -146,7 +156,8 @@ ceres::Solver::Options common_options(Descent& descent) {
 
 }  // namespace
 
-Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start, const SearchOptions& /*options*/) {
+Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
+                                const SearchOptions& /*options*/) {
   const Space& space = objective.space;
   Descent descent(objective);
   Vector point = space.clamp(start);
@@ -166,8 +177,10 @@ Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
     for (std::size_t i = 0; i < space.size(); ++i) {
       const Axis& axis = space.axes[i];
       if (axis.is_pinned()) continue;
-      if (std::isfinite(axis.min)) problem.SetParameterLowerBound(point.data(), static_cast<int>(i), axis.lower());
-      if (std::isfinite(axis.max)) problem.SetParameterUpperBound(point.data(), static_cast<int>(i), axis.upper());
+      if (std::isfinite(axis.min))
+        problem.SetParameterLowerBound(point.data(), static_cast<int>(i), axis.lower());
+      if (std::isfinite(axis.max))
+        problem.SetParameterUpperBound(point.data(), static_cast<int>(i), axis.upper());
     }
     const double before = descent.outcome().cost;
     ceres::Solver::Summary summary;

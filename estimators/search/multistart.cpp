@@ -20,22 +20,26 @@ double coordinate_at(const Axis& axis, double share, bool is_wide) {
   double high = axis.coordinate(axis.likely_max);
   if (axis.is_logarithmic) {
     const double margin = is_wide ? 4 : 0;
-    return std::lerp(std::max(low - margin, axis.lower()), std::min(high + margin, axis.upper()), share);
+    return std::lerp(std::max(low - margin, axis.lower()), std::min(high + margin, axis.upper()),
+                     share);
   }
   if (is_wide && low * high > 0) {
     // An unbounded parameter may be wrong in sign, or by orders of magnitude.
-    const double size = std::lerp(std::log(std::abs(low)) - 3, std::log(std::abs(high)) + 3, std::fmod(4 * share, 1.0));
+    const double size = std::lerp(std::log(std::abs(low)) - 3, std::log(std::abs(high)) + 3,
+                                  std::fmod(4 * share, 1.0));
     const double drawn = std::copysign(std::exp(size), share < 0.25 ? -low : low);
     if (drawn > axis.lower() && drawn < axis.upper()) return drawn;
   }
-  if (low * high > 0 && !std::isfinite(axis.max - axis.min)) return low * std::pow(high / low, share);
+  if (low * high > 0 && !std::isfinite(axis.max - axis.min))
+    return low * std::pow(high / low, share);
   return std::lerp(low, high, share);
 }
 
 // Sobol points, shifted at random so that the seed matters.
 class StartSampler {
  public:
-  StartSampler(const Space& space, std::uint64_t seed) : space_(space), sobol_(space.size()), shifts_(space.size()) {
+  StartSampler(const Space& space, std::uint64_t seed)
+      : space_(space), sobol_(space.size()), shifts_(space.size()) {
     Random random(seed);
     for (auto& shift : shifts_) shift = random();
   }
@@ -58,7 +62,8 @@ class StartSampler {
   std::size_t count_ = 0;
 };
 
-std::vector<Vector> most_promising(const Objective& objective, std::vector<Vector> points, std::size_t count) {
+std::vector<Vector> most_promising(const Objective& objective, std::vector<Vector> points,
+                                   std::size_t count) {
   if (points.size() <= count) return points;
   Vector costs(points.size(), kInfinity);
   parallel_for(points.size(), [&](std::size_t i) {
@@ -67,7 +72,8 @@ std::vector<Vector> most_promising(const Objective& objective, std::vector<Vecto
   });
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return costs[a] < costs[b]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return costs[a] < costs[b]; });
   std::vector<Vector> chosen;
   chosen.reserve(count);
   for (std::size_t k = 0; k < count; ++k) chosen.push_back(std::move(points[order[k]]));
@@ -78,11 +84,13 @@ std::vector<Vector> most_promising(const Objective& objective, std::vector<Vecto
 Vector first_start(const Objective& rough, StartSampler& sampler) {
   const Space& space = rough.space;
   const Vector start = space.start();
-  const auto unguessed = static_cast<std::size_t>(std::count_if(space.axes.begin(), space.axes.end(), [](const Axis& a) { return !a.is_start_given; }));
+  const auto unguessed = static_cast<std::size_t>(std::count_if(
+      space.axes.begin(), space.axes.end(), [](const Axis& a) { return !a.is_start_given; }));
   std::vector<Vector> points = {start};
   for (std::size_t k = 0; k < kScreenedPerStart * unguessed; ++k) {
     Vector& point = points.emplace_back(sampler.next());
-    for (std::size_t i = 0; i < space.size(); ++i) point[i] = space.axes[i].is_start_given ? start[i] : point[i];
+    for (std::size_t i = 0; i < space.size(); ++i)
+      point[i] = space.axes[i].is_start_given ? start[i] : point[i];
   }
   return most_promising(rough, points, 1)[0];
 }
@@ -100,13 +108,16 @@ std::size_t Estimate::agreeing(const Objective& objective) const {
   return static_cast<std::size_t>(std::count_if(runs.begin(), runs.end(), [&](const Outcome& run) {
     if (!run.is_usable()) return false;
     double distance = 0;
-    for (std::size_t i = 0; i < run.point.size(); ++i) distance = std::max(distance, std::abs(run.point[i] - best.point[i]));
-    const double slack = objective.loss->traits().is_likelihood ? 0.01 * objective.cost_per_nat(best.cost) : 0;
+    for (std::size_t i = 0; i < run.point.size(); ++i)
+      distance = std::max(distance, std::abs(run.point[i] - best.point[i]));
+    const double slack =
+        objective.loss->traits().is_likelihood ? 0.01 * objective.cost_per_nat(best.cost) : 0;
     return run.cost - best.cost <= std::max(slack, 1e-4 * std::abs(best.cost)) || distance < 1e-4;
   }));
 }
 
-Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options) {
+Estimate minimize(const Objective& objective, const Objective& rough,
+                  const SearchOptions& options) {
   const Optimizer optimizer = find_optimizer(options, objective);
   const Space& space = objective.space;
   if (space.size() == 0) {
@@ -116,24 +127,30 @@ Estimate minimize(const Objective& objective, const Objective& rough, const Sear
   }
   if (!optimizer.is_local) return {optimizer.run(objective, space.start(), options), {}};
 
-  const auto count = static_cast<std::size_t>(options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.size()), 24)));
+  const auto count = static_cast<std::size_t>(
+      options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.size()), 24)));
   StartSampler sampler(space, options.seed);
   Estimate estimate;
   // Unless told how many starts to use, go on while only one has found the best.
-  for (int round = 0; round == 0 || (round < kMostRounds && !options.starts && estimate.agreeing(objective) < 2 && !stop_requested()); ++round) {
+  for (int round = 0; round == 0 || (round < kMostRounds && !options.starts &&
+                                     estimate.agreeing(objective) < 2 && !stop_requested());
+       ++round) {
     std::vector<Vector> starts;
     if (round == 0) starts.push_back(first_start(rough, sampler));
     // The model's own values may lie in the right basin without looking good.
     if (round == 0 && count > 2 && starts[0] != space.start()) starts.push_back(space.start());
-    for (Vector& start : drawn_starts(rough, sampler, (count << round) - starts.size())) starts.push_back(std::move(start));
+    for (Vector& start : drawn_starts(rough, sampler, (count << round) - starts.size()))
+      starts.push_back(std::move(start));
     const std::size_t done = estimate.runs.size();
     estimate.runs.resize(done + starts.size());
     Progress progress("starts", starts.size());
     parallel_for(starts.size(), [&](std::size_t i) {
-      if (done + i == 0 || !stop_requested()) estimate.runs[done + i] = optimizer.run(objective, starts[i], options);
+      if (done + i == 0 || !stop_requested())
+        estimate.runs[done + i] = optimizer.run(objective, starts[i], options);
       progress.advance();
     });
-    std::stable_sort(estimate.runs.begin(), estimate.runs.end(), [](const Outcome& a, const Outcome& b) { return a.cost < b.cost; });
+    std::stable_sort(estimate.runs.begin(), estimate.runs.end(),
+                     [](const Outcome& a, const Outcome& b) { return a.cost < b.cost; });
     estimate.best = estimate.runs.front();
   }
   return estimate;

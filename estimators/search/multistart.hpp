@@ -14,8 +14,8 @@ struct Estimate {
   [[nodiscard]] std::size_t agreeing(const Objective& objective) const;
 };
 
-/// Screens a seeded Sobol sample on `rough`, a cheaper form of the objective, and runs the optimiser
-/// from the user's start and the most promising points.
+/// Screens a seeded Sobol sample on `rough`, a cheaper form of the objective, and runs the
+/// optimiser from the user's start and the most promising points.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
 }  // namespace fracalib

@@ -1,8 +1,8 @@
+#include <nlopt.h>
 #include <algorithm>
 #include <cmath>
 #include <exception>
 #include <memory>
-#include <nlopt.h>
 
 #include "search/optimizer.hpp"
 #include "support/progress.hpp"
@@ -20,19 +20,27 @@ struct Algorithm {
 
 // "bobyqa", "LN_BOBYQA" and "NLOPT_LN_BOBYQA" are one.
 std::optional<Algorithm> find_algorithm(std::string name) {
-  for (char& c : name) c = c == '-' ? '_' : static_cast<char>(c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
-  for (const auto& [alias, own] : {std::pair("NLOPT_", ""), {"NLOPT:", ""}, {"NELDER_MEAD", "NELDERMEAD"}, {"SUBPLEX", "SBPLX"}, {"L_BFGS", "LBFGS"}}) {
+  for (char& c : name)
+    c = c == '-' ? '_' : static_cast<char>(c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
+  for (const auto& [alias, own] : {std::pair("NLOPT_", ""),
+                                   {"NLOPT:", ""},
+                                   {"NELDER_MEAD", "NELDERMEAD"},
+                                   {"SUBPLEX", "SBPLX"},
+                                   {"L_BFGS", "LBFGS"}}) {
     name = replace_all(name, alias, own);
   }
   if (name == "CRS" || name == "CRS2") name = "CRS2_LM";
   if (name.starts_with("G_MLSL")) name.erase(0, 2);
   // These ignore bounds, wrap another algorithm for constraints, or are not in every build.
-  if (name.ends_with("NEWUOA") || name.ends_with("NOCEDAL") || name.find("AUGLAG") != std::string::npos) return std::nullopt;
+  if (name.ends_with("NEWUOA") || name.ends_with("NOCEDAL") ||
+      name.find("AUGLAG") != std::string::npos)
+    return std::nullopt;
   for (const char* kind : {"", "LN_", "LD_", "GN_", "GD_"}) {
     const std::string full = kind + name;
     for (int id = 0; id < NLOPT_NUM_ALGORITHMS; ++id) {
       const char* const known = nlopt_algorithm_to_string(static_cast<nlopt_algorithm>(id));
-      if (known != nullptr && full == known) return Algorithm{static_cast<nlopt_algorithm>(id), full[0] == 'G', full[1] == 'D'};
+      if (known != nullptr && full == known)
+        return Algorithm{static_cast<nlopt_algorithm>(id), full[0] == 'G', full[1] == 'D'};
     }
   }
   return std::nullopt;
@@ -41,11 +49,13 @@ std::optional<Algorithm> find_algorithm(std::string name) {
 // One run, over the coordinates that are not pinned.
 class Run {
  public:
-  Run(const Objective& objective, const Vector& start) : space_(objective.space), tracker_(objective), point_(space_.clamp(start)) {
+  Run(const Objective& objective, const Vector& start)
+      : space_(objective.space), tracker_(objective), point_(space_.clamp(start)) {
     for (std::size_t i = 0; i < space_.size(); ++i) {
       if (!space_.axes[i].is_pinned()) moving_.push_back(i);
     }
-    if (const auto first = tracker_(point_, false)) scale_ = std::max(std::abs(first->cost), 1e-100);
+    if (const auto first = tracker_(point_, false))
+      scale_ = std::max(std::abs(first->cost), 1e-100);
   }
 
   /// Whether it converged.
@@ -55,7 +65,9 @@ class Run {
     handle_ = optimizer.get();
     const auto count = static_cast<int>(moving_.size());
     nlopt_set_maxeval(handle_, algorithm.is_global ? 2000 * count : 1000 + 500 * count * count);
-    if (algorithm.is_global) nlopt_set_local_optimizer(handle_, make(algorithm.uses_gradient ? NLOPT_LD_SLSQP : NLOPT_LN_BOBYQA).get());
+    if (algorithm.is_global)
+      nlopt_set_local_optimizer(
+          handle_, make(algorithm.uses_gradient ? NLOPT_LD_SLSQP : NLOPT_LN_BOBYQA).get());
     nlopt_set_min_objective(handle_, call, this);
     if (outcome(false).is_usable()) point_ = outcome(false).point;
     Vector x;
@@ -63,7 +75,8 @@ class Run {
     double value = 0;
     const nlopt_result result = nlopt_optimize(handle_, x.data(), &value);
     if (error_) std::rethrow_exception(error_);
-    return result != NLOPT_MAXEVAL_REACHED && result != NLOPT_INVALID_ARGS && result != NLOPT_OUT_OF_MEMORY;
+    return result != NLOPT_MAXEVAL_REACHED && result != NLOPT_INVALID_ARGS &&
+           result != NLOPT_OUT_OF_MEMORY;
   }
 
   [[nodiscard]] Outcome outcome(bool converged) const { return tracker_.outcome(converged); }
@@ -103,7 +116,8 @@ class Run {
   double evaluate(const double* x, double* gradient) {
     for (std::size_t k = 0; k < moving_.size(); ++k) point_[moving_[k]] = x[k];
     const auto here = tracker_(point_, gradient != nullptr);
-    for (std::size_t k = 0; gradient != nullptr && k < moving_.size(); ++k) gradient[k] = here ? here->gradient[moving_[k]] / scale_ : 0;
+    for (std::size_t k = 0; gradient != nullptr && k < moving_.size(); ++k)
+      gradient[k] = here ? here->gradient[moving_[k]] / scale_ : 0;
     if (!here) return 2 * worst_ + 1;
     const double value = std::min(here->cost / scale_, 1e100);
     worst_ = std::max(worst_, value);
@@ -126,7 +140,10 @@ std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Obj
   const auto algorithm = find_algorithm(name);
   if (!algorithm) return std::nullopt;
   if (algorithm->uses_gradient && !objective.loss->traits().has_gradient) {
-    refuse("the optimizer {} needs a gradient, which a loss function does not have. Use auto or bobyqa.", name);
+    refuse(
+        "the optimizer {} needs a gradient, which a loss function does not have. Use auto or "
+        "bobyqa.",
+        name);
   }
   if (algorithm->is_global) require_finite_bounds(objective.space, name);
   return Optimizer{run_nlopt, !algorithm->is_global};

@@ -7,7 +7,8 @@
 namespace fracalib {
 namespace {
 
-Outcome run_automatic(const Objective& objective, const Vector& start, const SearchOptions& /*options*/) {
+Outcome run_automatic(const Objective& objective, const Vector& start,
+                      const SearchOptions& /*options*/) {
   return refine(objective, start);
 }
 
@@ -54,7 +55,8 @@ Outcome refine(const Objective& objective, const Vector& start) {
     outcome = run_nlopt(objective, start, {"slsqp"});
   }
   // A kink stalls every method that uses slopes. A simplex goes on from there.
-  const Outcome polished = run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
+  const Outcome polished =
+      run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
   return polished.is_usable() || !outcome.is_usable() ? polished : outcome;
 }
 
@@ -63,7 +65,9 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
     refuse("--grid-step must be positive, and goes with --optimizer grid");
   }
   if (options.optimizer == "lm" && !objective.loss->traits().has_curvature) {
-    refuse("--optimizer lm needs a built-in loss. For your own, use auto or an NLopt algorithm such as bobyqa.");
+    refuse(
+        "--optimizer lm needs a built-in loss. For your own, use auto or an NLopt algorithm such "
+        "as bobyqa.");
   }
   Names names;
   for (const Entry& entry : kOptimizers) {
@@ -71,15 +75,18 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
     names.emplace_back(entry.name);
   }
   if (const auto optimizer = find_nlopt_optimizer(options.optimizer, objective)) return *optimizer;
-  names.insert(names.end(), {"bobyqa", "cobyla", "neldermead", "sbplx", "praxis", "lbfgs", "slsqp", "mma",
-                             "tnewton", "direct", "direct-l", "crs2", "mlsl", "isres", "esch"});
-  refuse("--optimizer: unknown optimizer {}. {}", in_quotes(options.optimizer), suggest(options.optimizer, names));
+  names.insert(names.end(),
+               {"bobyqa", "cobyla", "neldermead", "sbplx", "praxis", "lbfgs", "slsqp", "mma",
+                "tnewton", "direct", "direct-l", "crs2", "mlsl", "isres", "esch"});
+  refuse("--optimizer: unknown optimizer {}. {}", in_quotes(options.optimizer),
+         suggest(options.optimizer, names));
 }
 
 void require_finite_bounds(const Space& space, const std::string& optimizer) {
   for (const Axis& axis : space.axes) {
     if (std::isfinite(axis.max - axis.min)) continue;
-    refuse("--optimizer {0} searches a box, but {1} is unbounded. Add --free {1}=LO:HI.", optimizer, axis.name);
+    refuse("--optimizer {0} searches a box, but {1} is unbounded. Add --free {1}=LO:HI.", optimizer,
+           axis.name);
   }
 }
 

@@ -51,7 +51,8 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
 /// The local search that suits the loss.
 Outcome refine(const Objective& objective, const Vector& start);
 
-Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start, const SearchOptions& options);
+Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
+                                const SearchOptions& options);
 Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_random(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options);

@@ -13,12 +13,15 @@
 namespace fracalib {
 namespace {
 
-std::size_t thread_count() { return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()); }
+std::size_t thread_count() {
+  return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+}
 
 }  // namespace
 
 void with_threads(int threads, const std::function<void()>& work) {
-  if (threads < 0 || threads > 1024) refuse("--threads is {}, but must be from 1 to 1024, or 0 for all cores", threads);
+  if (threads < 0 || threads > 1024)
+    refuse("--threads is {}, but must be from 1 to 1024, or 0 for all cores", threads);
   const int cores = tbb::info::default_concurrency();
   std::optional<tbb::global_control> allowance;
   if (threads > cores) allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
@@ -26,7 +29,8 @@ void with_threads(int threads, const std::function<void()>& work) {
 }
 
 void on_each_thread(int threads, const std::function<void()>& work) {
-  with_threads(threads, [&] { parallel_for(thread_count(), [&](std::size_t /*thread*/) { work(); }); });
+  with_threads(threads,
+               [&] { parallel_for(thread_count(), [&](std::size_t /*thread*/) { work(); }); });
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {

@@ -10,14 +10,17 @@
 namespace fracalib {
 namespace {
 
-std::vector<Formula> formulas_of(const Settings& settings, const Names& entries, const std::string& option) {
+std::vector<Formula> formulas_of(const Settings& settings, const Names& entries,
+                                 const std::string& option) {
   std::vector<Formula> formulas;
   for (const std::string& entry : entries) {
     const Assignment assignment(entry);
     const Location where = settings.location(option, entry);
     if (assignment.value.empty()) refuse(where, "write this as NAME=VALUE");
-    if (assignment.value.starts_with('@')) refuse(where, "a value from a column needs data. Give the number itself.");
-    if (contains(names_of(formulas), assignment.name)) refuse(where, "{} is given twice", assignment.name);
+    if (assignment.value.starts_with('@'))
+      refuse(where, "a value from a column needs data. Give the number itself.");
+    if (contains(names_of(formulas), assignment.name))
+      refuse(where, "{} is given twice", assignment.name);
     formulas.push_back(Formula::parse(assignment.name, assignment.value, where));
   }
   return formulas;
@@ -42,27 +45,36 @@ void read_bounds(Axis& axis, const std::string& text, const Location& where) {
   // From 0, a parameter that the model keeps positive stays positive.
   axis.min = min == 0 && axis.min > 0 ? std::min(axis.min, 1e-3 * max) : min;
   axis.max = max;
-  if (!(min < max)) refuse(where, "the bounds of {} are crossed: {} is not below {}. To fix it, use --set.", axis.name, min, max);
-  if (is_order(axis.name) && (axis.min <= 0 || axis.max > 1)) refuse(where, "an order must lie in (0, 1]");
+  if (!(min < max))
+    refuse(where, "the bounds of {} are crossed: {} is not below {}. To fix it, use --set.",
+           axis.name, min, max);
+  if (is_order(axis.name) && (axis.min <= 0 || axis.max > 1))
+    refuse(where, "an order must lie in (0, 1]");
 }
 
 void choose_scale(Axis& axis) {
   axis.is_logarithmic = axis.min > 0 && !is_order(axis.name);
   const double width = axis.max - axis.min;
-  const double size = std::max({std::abs(axis.start), std::abs(axis.likely_min), std::abs(axis.likely_max)});
+  const double size =
+      std::max({std::abs(axis.start), std::abs(axis.likely_min), std::abs(axis.likely_max)});
   // A power of two, so that a value survives the change of scale exactly.
-  axis.unit = std::exp2(std::round(std::log2(std::min(width / 4, axis.start != 0 ? std::abs(axis.start) : size))));
+  axis.unit = std::exp2(
+      std::round(std::log2(std::min(width / 4, axis.start != 0 ? std::abs(axis.start) : size))));
 }
 
 void choose_likely_range(Axis& axis, const Quantity& quantity, const Vector& data_sizes) {
   const auto inside = [&](double value) { return std::clamp(value, axis.min, axis.max); };
   const bool is_bounded = std::isfinite(axis.max - axis.min);
   if (std::isnan(axis.start)) {
-    axis.start = !is_bounded ? inside(1) : (axis.min > 0 ? std::sqrt(axis.min * axis.max) : (axis.min + axis.max) / 2);
+    axis.start = !is_bounded
+                     ? inside(1)
+                     : (axis.min > 0 ? std::sqrt(axis.min * axis.max) : (axis.min + axis.max) / 2);
   }
   Vector ends = {axis.start / 10, axis.start * 10};
   if (axis.start == 0) ends = {-1, 1};
-  if (is_bounded && (axis.min <= 0 || axis.max <= 1e3 * axis.min || axis.start != inside(axis.start))) ends = {axis.min, axis.max};
+  if (is_bounded &&
+      (axis.min <= 0 || axis.max <= 1e3 * axis.min || axis.start != inside(axis.start)))
+    ends = {axis.min, axis.max};
   for (std::size_t i = 0; i < quantity.guess.size(); ++i) {
     const double end = evaluate(quantity.guess[i], guess_variables(), data_sizes);
     if (std::isfinite(end)) ends[i] = end;
@@ -78,13 +90,18 @@ void read_starts(const Settings& settings, Space& space) {
     const Assignment start(entry);
     const Location where = settings.location("start", entry);
     const auto index = index_of(space.names(), start.name);
-    if (!index) refuse(where, "{} is not a free parameter. {}", in_quotes(start.name), suggest(start.name, space.names()));
+    if (!index)
+      refuse(where, "{} is not a free parameter. {}", in_quotes(start.name),
+             suggest(start.name, space.names()));
     if (start.value.empty()) refuse(where, "write this as NAME=VALUE");
     Axis& axis = space.axes[*index];
     axis.start = parse_constant(start.value, where);
     axis.is_start_given = true;
     if (axis.start < axis.min || axis.start > axis.max || !std::isfinite(axis.start)) {
-      refuse(where, "this lies outside the bounds of {0}, {1} to {2}. Change it, or the bounds with --free {0}=LO:HI.", axis.name, axis.min, axis.max);
+      refuse(where,
+             "this lies outside the bounds of {0}, {1} to {2}. Change it, or the bounds with "
+             "--free {0}=LO:HI.",
+             axis.name, axis.min, axis.max);
     }
   }
 }
@@ -94,13 +111,15 @@ void read_starts(const Settings& settings, Space& space) {
 ModelDefinition configured_model(const Settings& settings) {
   ModelDefinition model = settings.model.definition();
   Names free_names;
-  for (const std::string& entry : free_entries(settings)) free_names.push_back(Assignment(entry).name);
+  for (const std::string& entry : free_entries(settings))
+    free_names.push_back(Assignment(entry).name);
   model.apply(formulas_of(settings, settings.set, "set"), free_names);
   for (const std::string& entry : free_entries(settings)) {
     const std::string name = Assignment(entry).name;
     const Location where = settings.location("free", entry);
     model.at(name, where);
-    if (has_named(settings.set, name)) refuse(where, "{0} is both set and free. For a starting guess, use --start {0}=VALUE.", name);
+    if (has_named(settings.set, name))
+      refuse(where, "{0} is both set and free. For a starting guess, use --start {0}=VALUE.", name);
   }
   if (!settings.time_scale.empty()) {
     model.time_scale = settings.time_scale == "real" ? "" : settings.time_scale;
@@ -117,7 +136,9 @@ std::vector<Formula> derived_formulas(const Settings& settings) {
   return formulas_of(settings, entries, "derive");
 }
 
-SolverOptions solver_options(const Settings& settings) { return {settings.solver, settings.tolerance, settings.step.value_or(0)}; }
+SolverOptions solver_options(const Settings& settings) {
+  return {settings.solver, settings.tolerance, settings.step.value_or(0)};
+}
 
 bool has_order(const ModelDefinition& model) {
   if (!model.time_scale.empty()) return false;
@@ -125,7 +146,8 @@ bool has_order(const ModelDefinition& model) {
   Nodes nodes = scope.lower_each(model.rates);
   for (const auto& name : model.output_names()) nodes.push_back(scope[name]);
   for (const auto& name : model.state_names()) nodes.push_back(scope["order." + name]);
-  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId node) { return scope.graph().depends_on(node, kInput); });
+  return std::any_of(nodes.begin(), nodes.end(),
+                     [&](NodeId node) { return scope.graph().depends_on(node, kInput); });
 }
 
 Space free_space(const Settings& settings, const ModelDefinition& model, const Vector& data_sizes) {
@@ -136,10 +158,12 @@ Space free_space(const Settings& settings, const ModelDefinition& model, const V
     const Quantity& quantity = model.quantities[i];
     const bool is_default = quantity.free && (quantity.name() != "order" || has_order(model));
     if (settings.free.empty() ? !is_default : !has_named(entries, quantity.name())) continue;
-    Axis& axis = space.axes.emplace_back(Axis{.name = quantity.name(), .min = quantity.min, .max = quantity.max, .start = values[i]});
+    Axis& axis = space.axes.emplace_back(Axis{
+        .name = quantity.name(), .min = quantity.min, .max = quantity.max, .start = values[i]});
     for (const std::string& entry : entries) {
       const Assignment bounds(entry);
-      if (bounds.name == axis.name && bounds.has_value) read_bounds(axis, bounds.value, settings.location("free", entry));
+      if (bounds.name == axis.name && bounds.has_value)
+        read_bounds(axis, bounds.value, settings.location("free", entry));
     }
   }
   read_starts(settings, space);

@@ -9,10 +9,13 @@
 namespace fracalib {
 namespace {
 
-void assign(std::string& field, const std::string& text, const Location& /*where*/) { field = text; }
+void assign(std::string& field, const std::string& text, const Location& /*where*/) {
+  field = text;
+}
 
 void assign(bool& field, const std::string& text, const Location& where) {
-  if (text != "true" && text != "false") refuse(where, "this is true or false, not {}", in_quotes(text));
+  if (text != "true" && text != "false")
+    refuse(where, "this is true or false, not {}", in_quotes(text));
   field = text == "true";
 }
 
@@ -31,7 +34,8 @@ void assign(int& field, const std::string& text, const Location& where) {
 
 void assign(std::uint64_t& field, const std::string& text, const Location& where) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), field);
-  if (error != std::errc() || end != text.data() + text.size()) refuse(where, "expected a whole number that is not negative, not {}", in_quotes(text));
+  if (error != std::errc() || end != text.data() + text.size())
+    refuse(where, "expected a whole number that is not negative, not {}", in_quotes(text));
 }
 
 template <class T>
@@ -50,8 +54,11 @@ std::string text_of(const std::optional<T>& value) {
 }
 
 void merge(Names& entries, const Names& values, std::string_view option) {
-  if (option == "free" || option == "observe" || option == "over" || option == "weight") entries.clear();
-  const auto key = [&](const std::string& entry) { return option == "where" ? fold(Assignment(entry).name) : Assignment(entry).name; };
+  if (option == "free" || option == "observe" || option == "over" || option == "weight")
+    entries.clear();
+  const auto key = [&](const std::string& entry) {
+    return option == "where" ? fold(Assignment(entry).name) : Assignment(entry).name;
+  };
   for (const std::string& value : values) {
     std::erase_if(entries, [&](const std::string& entry) { return key(entry) == key(value); });
   }
@@ -69,7 +76,8 @@ void load_models(Settings& settings, const Names& names) {
 }  // namespace
 
 void Option::apply(Settings& settings, const Names& values, const Location& where) const {
-  if (!is_list() && values.size() != 1) refuse(where, "this takes one value, but was given {}", values.size());
+  if (!is_list() && values.size() != 1)
+    refuse(where, "this takes one value, but was given {}", values.size());
   std::visit(
       [&]<class T>(T Settings::*member) {
         if constexpr (std::is_same_v<T, Model>) {

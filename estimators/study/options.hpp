@@ -23,9 +23,10 @@ enum Command : unsigned {
 
 /// One option. Flags, study files, Python keywords, help and completion all come from this table.
 struct Option {
-  using Field = std::variant<std::string Settings::*, Names Settings::*, bool Settings::*, int Settings::*,
-                             double Settings::*, std::uint64_t Settings::*, std::optional<int> Settings::*,
-                             std::optional<double> Settings::*, Model Settings::*>;
+  using Field =
+      std::variant<std::string Settings::*, Names Settings::*, bool Settings::*, int Settings::*,
+                   double Settings::*, std::uint64_t Settings::*, std::optional<int> Settings::*,
+                   std::optional<double> Settings::*, Model Settings::*>;
 
   std::string_view group;
   std::string_view name;
@@ -35,7 +36,9 @@ struct Option {
   std::string_view help;
 
   [[nodiscard]] bool is_switch() const { return value_name.empty(); }
-  [[nodiscard]] bool is_list() const { return std::holds_alternative<Names Settings::*>(field) || name == "model"; }
+  [[nodiscard]] bool is_list() const {
+    return std::holds_alternative<Names Settings::*>(field) || name == "model";
+  }
 
   /// Overrides what `settings` held. In a list of NAME=VALUE, only the names given are replaced.
   void apply(Settings& settings, const Names& values, const Location& where) const;

@@ -16,12 +16,15 @@ struct Sample {
 /// A study made ready to fit: the model, the data in model time, and the objective.
 struct Problem {
   /// `series` comes from `rows` of the source.
-  Problem(const Settings& study, const Source& source, std::shared_ptr<const Series> series, const RowList& rows);
+  Problem(const Settings& study, const Source& source, std::shared_ptr<const Series> series,
+          const RowList& rows);
   Problem(const Settings& study, const Source& source);
 
   /// A target at some of the data's times, which need not be those of rows.
   [[nodiscard]] Probe probe(const Target& target, const Vector& data_times) const;
-  [[nodiscard]] Predictor predictor(const std::vector<Probe>& probes) const { return {system, solver, probes}; }
+  [[nodiscard]] Predictor predictor(const std::vector<Probe>& probes) const {
+    return {system, solver, probes};
+  }
 
   /// A line that says which columns, rows and dates are used.
   [[nodiscard]] std::string summary() const;

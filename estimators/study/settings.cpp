@@ -32,25 +32,35 @@ void erase_named(Names& entries, const std::string& name) {
 }
 
 bool has_named(const Names& entries, const std::string& name) {
-  return std::any_of(entries.begin(), entries.end(), [&](const std::string& entry) { return Assignment(entry).name == name; });
+  return std::any_of(entries.begin(), entries.end(),
+                     [&](const std::string& entry) { return Assignment(entry).name == name; });
 }
 
 std::vector<double> parse_values(const std::string& text, std::size_t most, const Location& where) {
   Vector values;
   for (const std::string& item : split(text, ',')) {
     Vector parts;
-    for (const std::string& part : split(item, ':')) parts.push_back(parse_constant(part, {where.source, where.line}));
+    for (const std::string& part : split(item, ':'))
+      parts.push_back(parse_constant(part, {where.source, where.line}));
     if (parts.size() == 1) parts = {parts[0], parts[0], 1};
-    const double steps = parts.size() == 3 && all_finite(parts) ? (parts[1] - parts[0]) / parts[2] : kNaN;
-    if (!(steps >= 0)) refuse(where, "write FROM:TO:STEP with a step that leads from FROM to TO, or a list such as 1,10,100; not {}", in_quotes(item));
+    const double steps =
+        parts.size() == 3 && all_finite(parts) ? (parts[1] - parts[0]) / parts[2] : kNaN;
+    if (!(steps >= 0))
+      refuse(where,
+             "write FROM:TO:STEP with a step that leads from FROM to TO, or a list such as "
+             "1,10,100; not {}",
+             in_quotes(item));
     if (steps + static_cast<double>(values.size()) >= static_cast<double>(most)) {
-      refuse(where, "{} is more than the limit of {} values. Use a longer step.", in_quotes(item), most);
+      refuse(where, "{} is more than the limit of {} values. Use a longer step.", in_quotes(item),
+             most);
     }
     values.push_back(parts[0]);
     for (std::size_t k = 1; static_cast<double>(k) <= steps + 1e-9; ++k) {
       // To 15 digits, so that 0.1 * 3 is 0.3.
       const double value = parts[0] + static_cast<double>(k) * parts[2];
-      values.push_back(std::abs(value) < 1e-12 * std::abs(parts[2]) ? 0 : parse_number(fmt::format("{:.15g}", value)).value_or(value));
+      values.push_back(std::abs(value) < 1e-12 * std::abs(parts[2])
+                           ? 0
+                           : parse_number(fmt::format("{:.15g}", value)).value_or(value));
     }
   }
   if (values.empty()) refuse(where, "no values were given");

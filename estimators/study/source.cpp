@@ -8,7 +8,8 @@ namespace fracalib {
 namespace {
 
 SeriesOptions series_options(const Settings& settings) {
-  if (settings.period && !(*settings.period > 0)) refuse(settings.location("period"), "a period must be positive");
+  if (settings.period && !(*settings.period > 0))
+    refuse(settings.location("period"), "a period must be positive");
   return {.time = settings.time.empty() ? Names() : split(settings.time, ','),
           .date_format = settings.date_format,
           .decimal = settings.decimal,
@@ -34,23 +35,27 @@ std::string checksum_of(const std::vector<Column>& columns) {
   return fmt::format("fnv:{:016x}", hash);
 }
 
-void add_weight(const std::string& entry, const Location& where, std::vector<Observation>& observations,
-                std::vector<ColumnRequest>& requests) {
+void add_weight(const std::string& entry, const Location& where,
+                std::vector<Observation>& observations, std::vector<ColumnRequest>& requests) {
   const Assignment weight(entry);
   const std::string& value = weight.has_value ? weight.value : weight.name;
   const auto number = parse_number(value);
-  if (value.empty() || (number && *number <= 0)) refuse(where, "a weight is a positive number or a column");
+  if (value.empty() || (number && *number <= 0))
+    refuse(where, "a weight is a positive number or a column");
   Names targets;
   bool is_used = false;
   for (std::size_t k = 0; k < observations.size(); ++k) {
     Observation& observation = observations[k];
     targets.push_back(observation.target.text());
-    if (weight.has_value && !contains({targets.back(), observation.target.output, requests[k].name}, weight.name)) continue;
+    if (weight.has_value &&
+        !contains({targets.back(), observation.target.output, requests[k].name}, weight.name))
+      continue;
     is_used = true;
     observation.weight *= number.value_or(1);
     if (!number) observation.weight_columns.push_back(requests.size());
   }
-  if (!is_used) refuse(where, "{} is not observed. {}", in_quotes(weight.name), suggest(weight.name, targets));
+  if (!is_used)
+    refuse(where, "{} is not observed. {}", in_quotes(weight.name), suggest(weight.name, targets));
   if (!number) requests.push_back({value, "", false, true});
 }
 
@@ -59,7 +64,9 @@ void add_weight(const std::string& entry, const Location& where, std::vector<Obs
 double days_per_unit(const Settings& settings) {
   const Names units = {"day", "week", "year"};
   const auto index = index_of(units, settings.time_unit);
-  if (!index) refuse(settings.location("time-unit"), "unknown unit {}. {}", in_quotes(settings.time_unit), suggest(settings.time_unit, units));
+  if (!index)
+    refuse(settings.location("time-unit"), "unknown unit {}. {}", in_quotes(settings.time_unit),
+           suggest(settings.time_unit, units));
   return Vector{1, 7, 365.25}[*index];
 }
 
@@ -71,13 +78,16 @@ Source::Source(const Settings& settings) {
   Table table = read(settings);
   for (const std::string& entry : settings.set) {
     const std::string value = Assignment(entry).value;
-    if (value.starts_with('@')) reserved.push_back(std::to_string(table.column(value.substr(1), "--set") + 1));
+    if (value.starts_with('@'))
+      reserved.push_back(std::to_string(table.column(value.substr(1), "--set") + 1));
   }
-  reader_ = std::make_unique<SeriesReader>(std::move(table), std::move(requests), options, reserved);
+  reader_ =
+      std::make_unique<SeriesReader>(std::move(table), std::move(requests), options, reserved);
 }
 
 Table Source::read(const Settings& settings) {
-  TableOptions options{settings.encoding, settings.separator, settings.sheet, settings.header_row, settings.where};
+  TableOptions options{settings.encoding, settings.separator, settings.sheet, settings.header_row,
+                       settings.where};
   if (dataset_ || !settings.columns.empty()) {
     const std::vector<Column>& columns = dataset_ ? dataset_->columns : settings.columns;
     options.header_row = 1;
@@ -85,10 +95,12 @@ Table Source::read(const Settings& settings) {
     return read_table(*open_columns(columns), dataset_ ? dataset_->name : "data", options);
   }
   const Names bundled = names_of(embedded_series());
-  if (settings.data.empty()) refuse("no data were given. Name a file, a study file, or one of: {}.", join(bundled));
+  if (settings.data.empty())
+    refuse("no data were given. Name a file, a study file, or one of: {}.", join(bundled));
   if (settings.data != "-" && !is_file(settings.data)) {
     refuse(settings.locations.contains("data") ? settings.location("data") : Location(),
-           "{} is neither a file nor a bundled data set. {}", in_quotes(settings.data), suggest(settings.data, bundled));
+           "{} is neither a file nor a bundled data set. {}", in_quotes(settings.data),
+           suggest(settings.data, bundled));
   }
   ByteStream bytes = ByteStream::open(settings.data);
   Table table = read_table(*open_records(bytes, options), bytes.name(), options);
@@ -99,7 +111,8 @@ Table Source::read(const Settings& settings) {
 Source::Plan Source::plan(const Settings& settings) const {
   const Names outputs = settings.model ? settings.model.definition().output_names() : Names{""};
   Target usual{Target::Reading::kValue, outputs.front()};
-  if (dataset_ && contains(outputs, Target::parse(dataset_->observe).output)) usual = Target::parse(dataset_->observe);
+  if (dataset_ && contains(outputs, Target::parse(dataset_->observe).output))
+    usual = Target::parse(dataset_->observe);
 
   Plan result;
   for (const std::string& entry : settings.observe.empty() ? Names{""} : settings.observe) {
@@ -110,25 +123,32 @@ Source::Plan Source::plan(const Settings& settings) const {
       request = ColumnRequest::parse(pair.name);
       target.output.clear();
     }
-    if (target.output.empty()) target = {target.reading == Target::Reading::kValue ? usual.reading : target.reading, usual.output};
+    if (target.output.empty())
+      target = {target.reading == Target::Reading::kValue ? usual.reading : target.reading,
+                usual.output};
     if (settings.model && !contains(outputs, target.output)) {
-      refuse(settings.location("observe", entry), "the model {} has no output {}. {}", in_quotes(settings.model.name()),
-             in_quotes(target.output), suggest(target.output, outputs));
+      refuse(settings.location("observe", entry), "the model {} has no output {}. {}",
+             in_quotes(settings.model.name()), in_quotes(target.output),
+             suggest(target.output, outputs));
     }
     request.preferred = target.output;
     result.observations.push_back({target});
     result.requests.push_back(request);
   }
-  for (const std::string& entry : settings.weight) add_weight(entry, settings.location("weight", entry), result.observations, result.requests);
+  for (const std::string& entry : settings.weight)
+    add_weight(entry, settings.location("weight", entry), result.observations, result.requests);
   return result;
 }
 
-std::vector<Observation> Source::observations(const Settings& settings) const { return plan(settings).observations; }
+std::vector<Observation> Source::observations(const Settings& settings) const {
+  return plan(settings).observations;
+}
 
 Settings Source::complete(Settings settings, const RowList& rows, Names& notes) const {
   for (std::string& entry : settings.set) {
     const Assignment setting(entry);
-    if (setting.value.starts_with('@')) entry = setting.name + "=" + exact_text(reader_->constant_in(rows, setting.value.substr(1)));
+    if (setting.value.starts_with('@'))
+      entry = setting.name + "=" + exact_text(reader_->constant_in(rows, setting.value.substr(1)));
   }
   if (!dataset_) return settings;
   if (settings.origin.empty()) settings.origin = dataset_->origin;
@@ -137,7 +157,8 @@ Settings Source::complete(Settings settings, const RowList& rows, Names& notes) 
   const bool is_freed = has_named(split(join(settings.free, ","), ','), "N");
   if (is_bundled && model.find("N") != nullptr && !has_named(settings.set, "N") && !is_freed) {
     settings.set.push_back("N=" + dataset_->population);
-    notes.push_back(fmt::format("took N = {} from the data set (--set N=... changes that)", dataset_->population));
+    notes.push_back(fmt::format("took N = {} from the data set (--set N=... changes that)",
+                                dataset_->population));
   }
   return settings;
 }

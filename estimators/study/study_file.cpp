@@ -19,14 +19,16 @@ std::string joined(const TomlValue& array, std::string_view separator) {
 }
 
 // [set] with init.y = 1 means init.y=1, though TOML reads the dot as a table within a table.
-void flatten(const TomlValue& table, const std::string& prefix, std::string_view option, std::vector<Entry>& entries) {
+void flatten(const TomlValue& table, const std::string& prefix, std::string_view option,
+             std::vector<Entry>& entries) {
   for (const TomlValue& value : table.entries) {
     const std::string name = prefix + value.key;
     const Location line{value.location.source, value.location.line};
     if (value.is_table()) {
       flatten(value, name + ".", option, entries);
     } else if (value.is_array() && option == "where") {
-      for (const TomlValue& item : value.entries) entries.push_back({name + "=" + item.as_scalar(), line});
+      for (const TomlValue& item : value.entries)
+        entries.push_back({name + "=" + item.as_scalar(), line});
     } else if (value.is_array()) {
       entries.push_back({name + "=" + joined(value, option == "free" ? ":" : ","), line});
     } else if (value.kind != TomlValue::Kind::kBoolean || option != "free") {
@@ -38,7 +40,8 @@ void flatten(const TomlValue& table, const std::string& prefix, std::string_view
 }
 
 std::vector<Entry> entries_of(const TomlValue& value, const Option& option) {
-  if (!option.is_list()) return {{value.is_array() ? joined(value, ",") : value.as_scalar(), value.location}};
+  if (!option.is_list())
+    return {{value.is_array() ? joined(value, ",") : value.as_scalar(), value.location}};
   std::vector<Entry> entries;
   if (value.is_table()) {
     flatten(value, "", option.name, entries);
@@ -52,17 +55,20 @@ std::vector<Entry> entries_of(const TomlValue& value, const Option& option) {
 }
 
 std::string resolve(const Option& option, const std::string& text, const std::string& path) {
-  const bool is_path = option.name == "out" ||
-                       (option.name == "model" && !contains(Model::bundled_names(), text)) ||
-                       (option.name == "data" && text != "-" && find_embedded(embedded_series(), text) == nullptr);
+  const bool is_path =
+      option.name == "out" || (option.name == "model" && !contains(Model::bundled_names(), text)) ||
+      (option.name == "data" && text != "-" && find_embedded(embedded_series(), text) == nullptr);
   if (!is_path || text.empty()) return text;
   // A name that is no file stays as it is, so that the error can suggest a bundled one.
-  return option.name == "model" && !is_file(beside(path, text)) && !is_file(text) ? text : beside(path, text);
+  return option.name == "model" && !is_file(beside(path, text)) && !is_file(text)
+             ? text
+             : beside(path, text);
 }
 
 }  // namespace
 
-void read_options(const TomlValue& table, const std::string& path, Settings& settings, const Names& other_keys) {
+void read_options(const TomlValue& table, const std::string& path, Settings& settings,
+                  const Names& other_keys) {
   for (const TomlValue& value : table.as_table()) {
     if (contains(other_keys, value.key)) continue;
     const Option& option = find_option(value.key, value.key_location);
@@ -97,7 +103,8 @@ std::string study_text(const Settings& settings, const Names& models) {
     if (contains({"json", "out", "resume", "threads"}, option.name)) continue;
     Names values = option.name == "model" ? models : option.values(settings);
     if (values.empty()) continue;
-    const bool is_text = option.is_list() || std::holds_alternative<std::string Settings::*>(option.field) ||
+    const bool is_text = option.is_list() ||
+                         std::holds_alternative<std::string Settings::*>(option.field) ||
                          (option.name == "seed" && settings.seed > INT64_MAX);
     for (std::string& value : values) value = is_text ? toml_string(value) : value;
     const bool is_array = values.size() > 1 || (option.is_list() && option.name != "model");

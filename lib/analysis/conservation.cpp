@@ -11,11 +11,14 @@ namespace {
 
 constexpr double kRounding = 1e-11;
 
-double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 // An identity that holds at enough random points holds everywhere. `adjust` moves each point.
 template <class Adjust>
-std::vector<Vector> sample_rates(const System& system, std::span<const double> inputs, const Adjust& adjust) {
+std::vector<Vector> sample_rates(const System& system, std::span<const double> inputs,
+                                 const Adjust& adjust) {
   const Vector initial = system.initial_conditions(inputs).values;
   const double size = std::max(largest_magnitude(initial), 1e-6);
   Evaluator rates(system.rates, inputs);
@@ -23,7 +26,8 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
   std::vector<Vector> samples;
   for (std::size_t k = 0; k < 2 * initial.size() + 24; ++k) {
     Vector point(initial.size());
-    for (double& x : point) x = size * std::pow(random.uniform(), static_cast<double>(1 + 4 * (k % 3)));
+    for (double& x : point)
+      x = size * std::pow(random.uniform(), static_cast<double>(1 + 4 * (k % 3)));
     adjust(point);
     rates.run_at(std::pow(1e4, random.uniform()) - 1, point);
     if (all_finite(rates.values())) samples.push_back(rates.values());
@@ -31,7 +35,8 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
   return samples;
 }
 
-bool stays_at_its_start(const System& system, std::span<const double> inputs, const Vector& weights) {
+bool stays_at_its_start(const System& system, std::span<const double> inputs,
+                        const Vector& weights) {
   const double total = dot(weights, system.initial_conditions(inputs).values);
   const auto samples = sample_rates(system, inputs, [&](Vector& point) {
     const double factor = total / dot(weights, point);
@@ -62,11 +67,14 @@ std::vector<Vector> linear_invariants(const System& system, std::span<const doub
   }
   std::vector<Vector> invariants = null_space(matrix, kRounding);
   for (Vector& weights : invariants) {
-    for (std::size_t i = 0; i < n; ++i) weights[i] = std::abs(weights[i]) < 1e-8 ? 0 : weights[i] / scales[i];
-    const double lead = *std::find_if(weights.begin(), weights.end(), [](double w) { return w != 0; });
+    for (std::size_t i = 0; i < n; ++i)
+      weights[i] = std::abs(weights[i]) < 1e-8 ? 0 : weights[i] / scales[i];
+    const double lead =
+        *std::find_if(weights.begin(), weights.end(), [](double w) { return w != 0; });
     for (double& weight : weights) {
       weight /= lead;
-      if (std::abs(weight - std::round(weight)) < 1e-8 * std::abs(weight)) weight = std::round(weight);
+      if (std::abs(weight - std::round(weight)) < 1e-8 * std::abs(weight))
+        weight = std::round(weight);
     }
   }
   return invariants;
@@ -81,11 +89,15 @@ std::vector<bool> states_with_effect(const System& system) {
 
 std::vector<Vector> conserved_totals(const System& system, std::span<const double> inputs) {
   std::vector<Vector> totals = linear_invariants(system, inputs);
-  std::erase_if(totals, [](const Vector& weights) { return *std::min_element(weights.begin(), weights.end()) < 0; });
+  std::erase_if(totals, [](const Vector& weights) {
+    return *std::min_element(weights.begin(), weights.end()) < 0;
+  });
   const std::vector<bool> has_effect = states_with_effect(system);
-  for (const Vector& weights : {Vector(has_effect.begin(), has_effect.end()), Vector(has_effect.size(), 1)}) {
+  for (const Vector& weights :
+       {Vector(has_effect.begin(), has_effect.end()), Vector(has_effect.size(), 1)}) {
     const bool is_new = std::find(totals.begin(), totals.end(), weights) == totals.end();
-    if (is_new && dot(weights, weights) > 1 && stays_at_its_start(system, inputs, weights)) totals.push_back(weights);
+    if (is_new && dot(weights, weights) > 1 && stays_at_its_start(system, inputs, weights))
+      totals.push_back(weights);
   }
   return totals;
 }

@@ -4,8 +4,10 @@
 
 namespace fracalib {
 
-DerivedValues::DerivedValues(const ModelDefinition& model, const Names& inputs, const std::vector<Formula>& extra) {
-  const bool has_own_r0 = model.find("R0") != nullptr || contains(names_of(model.definitions), "R0") ||
+DerivedValues::DerivedValues(const ModelDefinition& model, const Names& inputs,
+                             const std::vector<Formula>& extra) {
+  const bool has_own_r0 = model.find("R0") != nullptr ||
+                          contains(names_of(model.definitions), "R0") ||
                           contains(model.output_names(), "R0");
   Names variables = inputs;
   if (!model.new_infections.empty() && !has_own_r0) {
@@ -27,7 +29,9 @@ DerivedValues::DerivedValues(const ModelDefinition& model, const Names& inputs, 
   if (next_generation_) add({"R0", "", make_name("R0"), {}});
   for (const Formula& formula : model.derived) add(formula);
   for (const Formula& formula : extra) {
-    if (!add(formula)) refuse(formula.location, "{} may use parameters only, not time or states", in_quotes(formula.text));
+    if (!add(formula))
+      refuse(formula.location, "{} may use parameters only, not time or states",
+             in_quotes(formula.text));
   }
   tape_ = Tape(scope.graph(), nodes, {0, 0, variables.size()});
 }
@@ -39,10 +43,12 @@ Vector DerivedValues::operator()(Vector inputs) const {
 
 Vector quantity_values(const ModelDefinition& model, const Names& inputs, const Vector& values) {
   ModelDefinition fixed = model;
-  for (std::size_t i = 0; i < inputs.size(); ++i) fixed.at(inputs[i], {}).value = Formula::number(inputs[i], values[i]);
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    fixed.at(inputs[i], {}).value = Formula::number(inputs[i], values[i]);
   Scope scope(fixed);
   Vector result;
-  for (const Quantity& quantity : fixed.quantities) result.push_back(scope.constant_value(quantity.name()).value_or(kNaN));
+  for (const Quantity& quantity : fixed.quantities)
+    result.push_back(scope.constant_value(quantity.name()).value_or(kNaN));
   return result;
 }
 

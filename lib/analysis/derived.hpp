@@ -7,10 +7,12 @@
 
 namespace fracalib {
 
-/// Functions of the inputs: R0, the model's `derived` entries, and the user's. Threads may share it.
+/// Functions of the inputs: R0, the model's `derived` entries, and the user's. Threads may share
+/// it.
 class DerivedValues {
  public:
-  DerivedValues(const ModelDefinition& model, const Names& inputs, const std::vector<Formula>& extra);
+  DerivedValues(const ModelDefinition& model, const Names& inputs,
+                const std::vector<Formula>& extra);
 
   [[nodiscard]] const Names& names() const { return names_; }
 
@@ -24,6 +26,7 @@ class DerivedValues {
 };
 
 /// The value of each of the model's quantities; NaN for one that varies in time.
-Vector quantity_values(const ModelDefinition& model, const Names& inputs = {}, const Vector& values = {});
+Vector quantity_values(const ModelDefinition& model, const Names& inputs = {},
+                       const Vector& values = {});
 
 }  // namespace fracalib

@@ -14,20 +14,26 @@ ModelDefinition on_real_line(ModelDefinition model) {
 
 }  // namespace
 
-NextGeneration::NextGeneration(const ModelDefinition& model, const Names& inputs) : system_(on_real_line(model), inputs, {}) {
-  for (const Formula& inflow : model.new_infections) infected_.push_back(index_of(system_.states, inflow.name).value());
+NextGeneration::NextGeneration(const ModelDefinition& model, const Names& inputs)
+    : system_(on_real_line(model), inputs, {}) {
+  for (const Formula& inflow : model.new_infections)
+    infected_.push_back(index_of(system_.states, inflow.name).value());
   Scope scope(model, inputs);
-  inflows_ = Tape(scope.graph(), scope.on_real_line(scope.lower_each(model.new_infections)), {system_.states.size(), 0, inputs.size()});
+  inflows_ = Tape(scope.graph(), scope.on_real_line(scope.lower_each(model.new_infections)),
+                  {system_.states.size(), 0, inputs.size()});
 }
 
 std::optional<Vector> NextGeneration::disease_free_state(SteadyStates& steady) const {
   Vector start = steady.initial();
   for (const std::size_t i : infected_) start[i] = 0;
   Indices healthy = steady.active();
-  std::erase_if(healthy, [&](std::size_t i) { return std::count(infected_.begin(), infected_.end(), i) > 0; });
+  std::erase_if(healthy, [&](std::size_t i) {
+    return std::count(infected_.begin(), infected_.end(), i) > 0;
+  });
 
   // Where such equilibria form a continuum, as in SIR, change only the largest healthy state.
-  const auto largest = std::max_element(healthy.begin(), healthy.end(), [&](auto a, auto b) { return start[a] < start[b]; });
+  const auto largest = std::max_element(healthy.begin(), healthy.end(),
+                                        [&](auto a, auto b) { return start[a] < start[b]; });
   if (largest != healthy.end()) {
     if (auto state = steady.settle(start, {*largest})) return state;
   }
@@ -56,7 +62,8 @@ std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {
   const auto generation = solve(transitions, infections);
   if (!generation || !all_finite(generation->entries())) return std::nullopt;
   double radius = 0;
-  for (const auto& eigenvalue : eigenvalues(*generation)) radius = std::max(radius, std::abs(eigenvalue));
+  for (const auto& eigenvalue : eigenvalues(*generation))
+    radius = std::max(radius, std::abs(eigenvalue));
   return radius;
 }
 

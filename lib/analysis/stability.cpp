@@ -51,10 +51,12 @@ std::optional<double> critical_order(const System& by_order, const Vector& point
     followed = point;
     double at_here = margin(order);
     for (double here = order; here != end && !std::isnan(at_here);) {
-      const double next = end > here ? std::min(here + kStride, end) : std::max(here - kStride, end);
+      const double next =
+          end > here ? std::min(here + kStride, end) : std::max(here - kStride, end);
       const double at_next = margin(next);
       if (at_here * at_next <= 0) {
-        return end > here ? find_root(margin, here, next, at_here, at_next, 1e-11) : find_root(margin, next, here, at_next, at_here, 1e-11);
+        return end > here ? find_root(margin, here, next, at_here, at_next, 1e-11)
+                          : find_root(margin, next, here, at_next, at_here, 1e-11);
       }
       here = next;
       at_here = at_next;
@@ -67,13 +69,16 @@ void judge(Equilibrium& equilibrium, double order, bool is_isolated) {
   const Spectrum& spectrum = equilibrium.eigenvalues;
   const double margin = highest_stable_order(spectrum) - order;
   const bool has_zero = std::count(spectrum.begin(), spectrum.end(), 0.0) > 0;
-  if (!is_isolated) equilibrium.note = "one of a continuum of equilibria; its zero eigenvalue points along it";
+  if (!is_isolated)
+    equilibrium.note = "one of a continuum of equilibria; its zero eigenvalue points along it";
   if (margin < -1e-10) {
     equilibrium.stable = false;
   } else if (margin > 1e-10 && (!has_zero || !is_isolated) && !spectrum.empty()) {
     equilibrium.stable = true;
   } else {
-    equilibrium.note = "the linearisation cannot decide: an eigenvalue is on the edge of the stable region, or there is none";
+    equilibrium.note =
+        "the linearisation cannot decide: an eigenvalue is on the edge of the stable region, or "
+        "there is none";
   }
 }
 
@@ -81,11 +86,13 @@ void check_regressivity(const ModelDefinition& model, double horizon, Analysis& 
   const auto system = std::make_shared<System>(model, Names(), model.state_names());
   const std::vector<Interval> pieces = system->time_scale.value().pieces(horizon);
   double end = 0;
-  for (const Interval& piece : pieces) end = piece.from <= horizon ? std::min(piece.to, horizon) : end;
+  for (const Interval& piece : pieces)
+    end = piece.from <= horizon ? std::min(piece.to, horizon) : end;
   try {
     static_cast<void>(Simulator(system, {}, {{end}, {}}).values({}));
     analysis.regressive = true;
-    analysis.notes.push_back(fmt::format("every jump up to t = {:.6g} is regressive (--to checks further)", end));
+    analysis.notes.push_back(
+        fmt::format("every jump up to t = {:.6g} is regressive (--to checks further)", end));
   } catch (const ComputationError& failure) {
     analysis.regressive = false;
     analysis.notes.emplace_back(failure.what());
@@ -93,7 +100,8 @@ void check_regressivity(const ModelDefinition& model, double horizon, Analysis& 
 }
 
 ModelDefinition with_one_order(ModelDefinition model) {
-  for (const auto& state : model.state_names()) model.at("order." + state, {}).value = Formula::parse("order." + state, "order", {});
+  for (const auto& state : model.state_names())
+    model.at("order." + state, {}).value = Formula::parse("order." + state, "order", {});
   return model;
 }
 
@@ -112,30 +120,41 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
   }
   for (const Vector& point : steady.find_all(known, sizes)) {
     Equilibrium& equilibrium = analysis.equilibria.emplace_back();
-    for (const std::size_t i : steady.active()) equilibrium.state.emplace_back(system.states[i], point[i]);
-    equilibrium.disease_free = !infected.empty() && std::all_of(infected.begin(), infected.end(), [&](auto i) { return point[i] == 0; });
+    for (const std::size_t i : steady.active())
+      equilibrium.state.emplace_back(system.states[i], point[i]);
+    equilibrium.disease_free =
+        !infected.empty() &&
+        std::all_of(infected.begin(), infected.end(), [&](auto i) { return point[i] == 0; });
     equilibrium.eigenvalues = spectrum_at(steady, point);
     if (system.time_scale) {
-      equilibrium.note = "Matignon's test does not apply on a time scale; the eigenvalues are those on the real line";
+      equilibrium.note =
+          "Matignon's test does not apply on a time scale; the eigenvalues are those on the real "
+          "line";
     } else if (!analysis.order) {
       equilibrium.note = "Matignon's test does not apply when the states have different orders";
     } else {
       judge(equilibrium, *analysis.order, steady.is_isolated(point));
-      equilibrium.critical_order = critical_order(System(with_one_order(model), {"order"}, {}), point, *analysis.order);
+      equilibrium.critical_order =
+          critical_order(System(with_one_order(model), {"order"}, {}), point, *analysis.order);
     }
   }
-  if (analysis.equilibria.empty()) analysis.notes.emplace_back("found no equilibrium without negative states");
+  if (analysis.equilibria.empty())
+    analysis.notes.emplace_back("found no equilibrium without negative states");
   for (const Vector& weights : steady.invariants()) {
-    analysis.notes.push_back(fmt::format("the rates conserve {}: it is held at its initial value, and its zero eigenvalue is left out",
-                                         total_text(weights, system.states)));
+    analysis.notes.push_back(
+        fmt::format("the rates conserve {}: it is held at its initial value, and its zero "
+                    "eigenvalue is left out",
+                    total_text(weights, system.states)));
   }
   for (std::size_t i = 0; i < system.states.size(); ++i) {
     if (std::count(steady.active().begin(), steady.active().end(), i) > 0) continue;
-    analysis.notes.push_back(fmt::format("{} only counts, and affects no rate, so it is left out", system.states[i]));
+    analysis.notes.push_back(
+        fmt::format("{} only counts, and affects no rate, so it is left out", system.states[i]));
   }
 }
 
-void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra, Analysis& analysis) {
+void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra,
+                 Analysis& analysis) {
   const DerivedValues derived(model, {}, extra);
   const Vector values = derived({});
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -151,8 +170,10 @@ void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra
 
 }  // namespace
 
-Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>& derived, double horizon) {
-  if (model.rates.empty()) refuse("the model {} has no states, and so no equilibria", in_quotes(model.name));
+Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>& derived,
+                       double horizon) {
+  if (model.rates.empty())
+    refuse("the model {} has no states, and so no equilibria", in_quotes(model.name));
   const System system(model, {}, {});
   Analysis analysis;
   analysis.model = model.name;
@@ -161,12 +182,14 @@ Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>&
   add_derived(model, derived, analysis);
   if (system.time_scale) check_regressivity(model, horizon, analysis);
   if (system.is_forced) {
-    analysis.notes.emplace_back("the rates depend on t, so equilibria, R0 and Matignon's test do not apply. "
-                                "Give each forced parameter a constant value with --set to analyse that case.");
+    analysis.notes.emplace_back(
+        "the rates depend on t, so equilibria, R0 and Matignon's test do not apply. "
+        "Give each forced parameter a constant value with --set to analyse that case.");
     return analysis;
   }
   if (!analysis.r0 && !model.new_infections.empty()) {
-    analysis.notes.emplace_back("R0 does not apply: there is no disease-free equilibrium, or infection never ends");
+    analysis.notes.emplace_back(
+        "R0 does not apply: there is no disease-free equilibrium, or infection never ends");
   }
   add_equilibria(model, system, analysis);
   return analysis;

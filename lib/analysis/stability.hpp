@@ -6,6 +6,7 @@
 namespace fracalib {
 
 /// On a time scale, regressivity is checked up to `horizon`.
-Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>& derived, double horizon);
+Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>& derived,
+                       double horizon);
 
 }  // namespace fracalib

@@ -21,7 +21,8 @@ SteadyStates::SteadyStates(const System& system, std::span<const double> inputs)
   const std::vector<bool> has_effect = states_with_effect(system);
   const bool any_has_effect = std::count(has_effect.begin(), has_effect.end(), true) > 0;
   for (std::size_t i = 0; i < initial_.size(); ++i) {
-    const bool is_in_total = std::any_of(invariants_.begin(), invariants_.end(), [&](const Vector& c) { return c[i] != 0; });
+    const bool is_in_total = std::any_of(invariants_.begin(), invariants_.end(),
+                                         [&](const Vector& c) { return c[i] != 0; });
     if (has_effect[i] || is_in_total || !any_has_effect) active_.push_back(i);
   }
 }
@@ -49,7 +50,8 @@ SteadyStates::Equations SteadyStates::equations_at(const Vector& point, const In
     equations.hold = equations.hold && std::abs(residual) <= 1e-9 * terms;
     const double scale = largest_magnitude(row) > 0 ? largest_magnitude(row) : 1;
     equations.residuals[k] = residual / scale;
-    for (std::size_t j = 0; j < unknown.size(); ++j) equations.slopes(k, j) = row[unknown[j]] / scale;
+    for (std::size_t j = 0; j < unknown.size(); ++j)
+      equations.slopes(k, j) = row[unknown[j]] / scale;
   }
   return equations;
 }
@@ -58,14 +60,18 @@ std::optional<Vector> SteadyStates::settle(Vector start, const Indices& unknown)
   Vector& point = start;
   for (int iteration = 0; iteration < kMostIterations && !unknown.empty(); ++iteration) {
     const Equations equations = equations_at(point, unknown);
-    if (!all_finite(equations.residuals) || !all_finite(equations.slopes.entries())) return std::nullopt;
+    if (!all_finite(equations.residuals) || !all_finite(equations.slopes.entries()))
+      return std::nullopt;
     const Vector step = least_squares(equations.slopes, equations.residuals);
     for (std::size_t j = 0; j < unknown.size(); ++j) point[unknown[j]] -= step[j];
-    if (largest_magnitude(step) <= 1e-14 * std::max(largest_magnitude(point), 1e-6 * largest_magnitude(initial_))) break;
+    if (largest_magnitude(step) <=
+        1e-14 * std::max(largest_magnitude(point), 1e-6 * largest_magnitude(initial_)))
+      break;
   }
   const double noise = 1e-13 * std::max(largest_magnitude(point), largest_magnitude(initial_));
   for (double& x : point) x = std::abs(x) <= noise ? 0 : x;
-  return all_finite(point) && equations_at(point, unknown).hold ? std::optional(point) : std::nullopt;
+  return all_finite(point) && equations_at(point, unknown).hold ? std::optional(point)
+                                                                : std::nullopt;
 }
 
 bool SteadyStates::is_isolated(const Vector& point) {
@@ -115,10 +121,12 @@ Matrix SteadyStates::reduced_jacobian(const Vector& point) {
   if (invariants_.empty()) return part;
   const std::vector<Vector> directions = null_space(totals, 1e-11);
   Matrix basis(n, directions.size());
-  for (std::size_t j = 0; j < directions.size(); ++j) std::copy_n(directions[j].data(), n, basis.column(j));
+  for (std::size_t j = 0; j < directions.size(); ++j)
+    std::copy_n(directions[j].data(), n, basis.column(j));
   Matrix reduced(directions.size(), directions.size());
   for (std::size_t j = 0; j < directions.size(); ++j) {
-    std::copy_n(least_squares(basis, part * directions[j]).data(), directions.size(), reduced.column(j));
+    std::copy_n(least_squares(basis, part * directions[j]).data(), directions.size(),
+                reduced.column(j));
   }
   return reduced;
 }

@@ -33,7 +33,8 @@ double first_week_start(int year, WeekRule rule) {
 }  // namespace
 
 std::optional<double> day_number(const CivilDate& date) {
-  if (date.year < 1 || date.year > 9999 || date.month < 1 || date.month > 12 || date.day < 1 || date.day > 31) {
+  if (date.year < 1 || date.year > 9999 || date.month < 1 || date.month > 12 || date.day < 1 ||
+      date.day > 31) {
     return std::nullopt;
   }
   const chrono::year_month_day day = chrono::year(date.year) / date.month / date.day;
@@ -65,8 +66,10 @@ std::string iso_text(double day) {
   const double midnight = std::floor(seconds / kSecondsPerDay);
   const CivilDate date = civil_date(midnight);
   std::string text = fmt::format("{:04}-{:02}-{:02}", date.year, date.month, date.day);
-  const auto clock = static_cast<int>(std::clamp(seconds - midnight * kSecondsPerDay, 0.0, kSecondsPerDay));
-  if (clock != 0) text += fmt::format("T{:02}:{:02}:{:02}", clock / 3600, clock / 60 % 60, clock % 60);
+  const auto clock =
+      static_cast<int>(std::clamp(seconds - midnight * kSecondsPerDay, 0.0, kSecondsPerDay));
+  if (clock != 0)
+    text += fmt::format("T{:02}:{:02}:{:02}", clock / 3600, clock / 60 % 60, clock % 60);
   return text;
 }
 
@@ -95,6 +98,8 @@ Period Period::usual(const Vector& times, bool are_dates) {
   return period;
 }
 
-std::string time_text(double time, bool is_date) { return is_date ? iso_text(time) : exact_text(time); }
+std::string time_text(double time, bool is_date) {
+  return is_date ? iso_text(time) : exact_text(time);
+}
 
 }  // namespace fracalib

@@ -15,6 +15,8 @@ inline CellKind kind_of(std::string_view cell) {
   return recognize_time(cell) ? CellKind::kTime : CellKind::kText;
 }
 
-constexpr bool is_value(CellKind kind) { return kind == CellKind::kNumber || kind == CellKind::kTime; }
+constexpr bool is_value(CellKind kind) {
+  return kind == CellKind::kNumber || kind == CellKind::kTime;
+}
 
 }  // namespace fracalib

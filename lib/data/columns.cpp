@@ -28,11 +28,15 @@ Profile profile_of(const Table& table, std::size_t column) {
     if (!is_value(kind)) return;
     if (first.empty()) first = cell;
     profile.varies = profile.varies || cell != first;
-    profile.counts_rows = profile.counts_rows && (cell == std::to_string(row) || cell == std::to_string(row + 1));
+    profile.counts_rows =
+        profile.counts_rows && (cell == std::to_string(row) || cell == std::to_string(row + 1));
   };
   for (std::size_t row = 0; row < std::min(table.size(), kRowsInspected); ++row) inspect(row);
-  for (std::size_t row = kRowsInspected; row < table.size(); row += 1 + table.size() / kRowsInspected) inspect(row);
-  profile.kind = static_cast<CellKind>(std::max_element(counts.begin(), counts.end()) - counts.begin());
+  for (std::size_t row = kRowsInspected; row < table.size();
+       row += 1 + table.size() / kRowsInspected)
+    inspect(row);
+  profile.kind =
+      static_cast<CellKind>(std::max_element(counts.begin(), counts.end()) - counts.begin());
   profile.varies = profile.varies || table.size() == 1;
   return profile;
 }
@@ -104,7 +108,8 @@ ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
   const Candidates all(table, taken);
   const auto varies = [&](std::size_t column) { return all.profiles[column].varies; };
   const auto called = [&](std::string_view words) {
-    return [&table, words](std::size_t column) { return is_listed(fold(table.names[column]), words); };
+    return
+        [&table, words](std::size_t column) { return is_listed(fold(table.names[column]), words); };
   };
   const auto mentioning = [&](std::string_view words) {
     return [&table, words](std::size_t column) { return mentions(table.names[column], words); };
@@ -124,30 +129,39 @@ ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
   }
   // A column headed "date" is the time even if its cells are no dates: the error then says so.
   for (std::size_t column = 0; found.empty() && column < table.names.size(); ++column) {
-    if (called(kDateHeaders)(column) && std::count(taken.begin(), taken.end(), column) == 0) found = {column};
+    if (called(kDateHeaders)(column) && std::count(taken.begin(), taken.end(), column) == 0)
+      found = {column};
   }
   const ColumnList varying = those(all.numbers, varies);
   if (found.empty()) found = those(varying, called(kTimeHeaders));
-  for (const auto words : {kDateHeaders, kWeekHeaders, kMonthHeaders, std::string_view("day days dia dias year ano")}) {
-    if (found.empty() && table.names.size() > 1) found = preferring(those(varying, mentioning(words)), called(words));
+  for (const auto words : {kDateHeaders, kWeekHeaders, kMonthHeaders,
+                           std::string_view("day days dia dias year ano")}) {
+    if (found.empty() && table.names.size() > 1)
+      found = preferring(those(varying, mentioning(words)), called(words));
   }
   if (found.empty()) found = all.dates;
-  const bool first_may_be_time = !varying.empty() && (!table.has_header || all.profiles[varying[0]].counts_rows ||
-                                                      (table.names.size() == 2 && varying[0] == 0));
-  if (found.empty() && first_may_be_time && (varying.size() > 1 || !taken.empty())) found = {varying[0]};
+  const bool first_may_be_time =
+      !varying.empty() && (!table.has_header || all.profiles[varying[0]].counts_rows ||
+                           (table.names.size() == 2 && varying[0] == 0));
+  if (found.empty() && first_may_be_time && (varying.size() > 1 || !taken.empty()))
+    found = {varying[0]};
   if (found.size() == 1) return found;
   if (found.empty()) {
-    refuse(Location{table.source}, "found no column of times among {}. Name one with --time, or count the rows with --time row.",
+    refuse(Location{table.source},
+           "found no column of times among {}. Name one with --time, or count the rows with --time "
+           "row.",
            list_some(table.names, 30));
   }
   refuse(Location{table.source}, "several columns could be the time: {}. Choose one with --time.",
          list_some(names_of(table, found)));
 }
 
-std::size_t detect_observed_column(const Table& table, const ColumnList& taken, const std::string& preferred) {
+std::size_t detect_observed_column(const Table& table, const ColumnList& taken,
+                                   const std::string& preferred) {
   if (table.was_wide) return table.names.size() - 1;
   const Candidates all(table, taken);
-  ColumnList found = those(all.numbers, [&](std::size_t c) { return !is_row_index(table, all.profiles[c], c); });
+  ColumnList found =
+      those(all.numbers, [&](std::size_t c) { return !is_row_index(table, all.profiles[c], c); });
   found = preferring(found, [&](std::size_t c) { return fold(table.names[c]) == fold(preferred); });
   found = preferring(found, [&](std::size_t c) { return all.profiles[c].varies; });
   if (found.size() == 1) return found[0];
@@ -157,9 +171,11 @@ std::size_t detect_observed_column(const Table& table, const ColumnList& taken, 
     }
   }
   if (found.empty()) {
-    refuse(Location{table.source}, "found no column of numbers among {}. Name one with --observe.", list_some(table.names, 30));
+    refuse(Location{table.source}, "found no column of numbers among {}. Name one with --observe.",
+           list_some(table.names, 30));
   }
-  refuse(Location{table.source}, "several columns hold numbers: {}. Choose one with --observe {}COLUMN.",
+  refuse(Location{table.source},
+         "several columns hold numbers: {}. Choose one with --observe {}COLUMN.",
          list_some(names_of(table, found), 30), preferred.empty() ? "" : preferred + "=");
 }
 

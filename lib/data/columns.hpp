@@ -20,7 +20,8 @@ constexpr std::string_view kMonthHeaders = "month months mes yearmonth";
 ColumnList detect_time_columns(const Table& table, const ColumnList& taken);
 
 /// The only column of numbers that vary, besides `taken`; or else the one called `preferred`.
-std::size_t detect_observed_column(const Table& table, const ColumnList& taken, const std::string& preferred);
+std::size_t detect_observed_column(const Table& table, const ColumnList& taken,
+                                   const std::string& preferred);
 
 /// Whether most of the column's cells are words.
 bool holds_labels(const Table& table, std::size_t column);

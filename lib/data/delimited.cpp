@@ -87,8 +87,10 @@ Trial try_separator(std::string_view sample, char separator) {
     ++trial.rows;
     const Names& cells = splitter.cells();
     if (cells.size() < 2) continue;
-    const auto values = static_cast<std::size_t>(std::count_if(
-        cells.begin(), cells.end(), [](const auto& cell) { return is_value(kind_of(trim(cell))); }));
+    const auto values =
+        static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), [](const auto& cell) {
+          return is_value(kind_of(trim(cell)));
+        }));
     // Titles and notes split at spaces too, but into words.
     if (values == 0 || (separator == ' ' && 3 * values < cells.size())) continue;
     trial.values += values;
@@ -131,7 +133,8 @@ class DelimitedSource final : public RecordSource {
     if (buffer_.find('\0') != std::string::npos) {
       refuse(Location{name_}, "this is not text. If it is UTF-16 or UTF-32, add --encoding.");
     }
-    const std::string first = replace_all(buffer_.substr(0, std::min<std::size_t>(buffer_.find('\n'), 8)), "\"", "");
+    const std::string first =
+        replace_all(buffer_.substr(0, std::min<std::size_t>(buffer_.find('\n'), 8)), "\"", "");
     if (first.size() >= 5 && fold(first.substr(0, 4)) == "sep=") {
       separator_ = first[4];
       next_line();
@@ -180,7 +183,8 @@ class DelimitedSource final : public RecordSource {
     while (end == std::string::npos) {
       const std::size_t searched = buffer_.size() - position_;
       if (searched > limits::kLineBytes) {
-        refuse(Location{name_, line_ + 1}, "this line is longer than the limit of {} MiB. Is the file a table?",
+        refuse(Location{name_, line_ + 1},
+               "this line is longer than the limit of {} MiB. Is the file a table?",
                limits::kLineBytes / limits::kMebibyte);
       }
       if (!refill() && searched == 0) return std::nullopt;

@@ -33,16 +33,22 @@ class Analysis {
     }
     const bool is_header = columns.size() >= 2 && also_below == 0 && row + 1 < kinds_.size() &&
                            columns.back() - columns.front() + 1 == columns.size() &&
-                           kinds_[row].size() <= columns.back() + 2 && kind(row + 1, columns[0]) != CellKind::kText;
-    return is_header && (columns.size() >= 3 || kinds_[row + 1].size() == kinds_[row].size()) ? columns : std::vector<std::size_t>();
+                           kinds_[row].size() <= columns.back() + 2 &&
+                           kind(row + 1, columns[0]) != CellKind::kText;
+    return is_header && (columns.size() >= 3 || kinds_[row + 1].size() == kinds_[row].size())
+               ? columns
+               : std::vector<std::size_t>();
   }
 
   /// The first row with values, and no words, where the other rows have values.
   [[nodiscard]] std::optional<std::size_t> first_clean_row() const {
     for (std::size_t row = 0; row < kinds_.size(); ++row) {
       const std::size_t values = count(row, is_value);
-      const bool could_be_title = kinds_[row].size() == 1 && !is_single_column_ && !has_names_above(row);
-      if (values > 0 && !could_be_title && count(row, [](CellKind k) { return k == CellKind::kText; }) == 0) return row;
+      const bool could_be_title =
+          kinds_[row].size() == 1 && !is_single_column_ && !has_names_above(row);
+      if (values > 0 && !could_be_title &&
+          count(row, [](CellKind k) { return k == CellKind::kText; }) == 0)
+        return row;
     }
     return std::nullopt;
   }
@@ -87,8 +93,9 @@ class Analysis {
 
   template <class Test>
   [[nodiscard]] std::size_t count(std::size_t row, const Test& test) const {
-    return static_cast<std::size_t>(std::count_if(value_columns_.begin(), value_columns_.end(),
-                                                  [&](std::size_t c) { return test(kind(row, c)); }));
+    return static_cast<std::size_t>(
+        std::count_if(value_columns_.begin(), value_columns_.end(),
+                      [&](std::size_t c) { return test(kind(row, c)); }));
   }
 
   [[nodiscard]] bool is_full(std::size_t row) const {
@@ -96,7 +103,8 @@ class Analysis {
   }
 
   [[nodiscard]] bool has_names_above(std::size_t row) const {
-    return row > 0 && is_full(row - 1) && count(row - 1, is_value) == 0 && kinds_[row - 1].size() >= usual_width_;
+    return row > 0 && is_full(row - 1) && count(row - 1, is_value) == 0 &&
+           kinds_[row - 1].size() >= usual_width_;
   }
 
   [[nodiscard]] bool has_word(std::size_t row) const {
@@ -115,7 +123,8 @@ class Analysis {
       if (std::none_of(kinds.begin(), kinds.end(), is_value)) continue;
       ++widths[kinds.size()];
       for (std::size_t column = 0; column < kinds.size(); ++column) {
-        if (kinds[column] != CellKind::kMissing) balance[column] += is_value(kinds[column]) ? 3 : -2;
+        if (kinds[column] != CellKind::kMissing)
+          balance[column] += is_value(kinds[column]) ? 3 : -2;
       }
     }
     std::size_t most = 0;
@@ -152,13 +161,16 @@ Layout find_layout(const std::vector<SampleRow>& sample, std::optional<int> head
   const Analysis analysis(sample);
   const auto clean = analysis.first_clean_row();
   Layout layout;
-  if (header_line.value_or(0) != 0) layout.header = row_at_line(sample, header_line.value_or(0), file);
+  if (header_line.value_or(0) != 0)
+    layout.header = row_at_line(sample, header_line.value_or(0), file);
   for (std::size_t row = 0; !header_line && !layout.header && row <= clean.value_or(0); ++row) {
     if (!analysis.times_across(row).empty()) layout.header = row;
   }
   if (!layout.header) {
     if (!clean) {
-      refuse(Location{file}, "found no rows of numbers in the first {}. If they are there, add --separator or --header-row.",
+      refuse(Location{file},
+             "found no rows of numbers in the first {}. If they are there, add --separator or "
+             "--header-row.",
              count_of(sample.size(), "row"));
     }
     if (!header_line) layout.header = analysis.header_above(*clean);
@@ -167,7 +179,8 @@ Layout find_layout(const std::vector<SampleRow>& sample, std::optional<int> head
   }
   if (!layout.header) return layout;
   layout.first_row = *layout.header + 1;
-  if (layout.first_row < sample.size() && analysis.is_annotation(layout.first_row)) ++layout.first_row;
+  if (layout.first_row < sample.size() && analysis.is_annotation(layout.first_row))
+    ++layout.first_row;
   layout.width = sample[*layout.header].cells.size();
   layout.time_columns = analysis.times_across(*layout.header);
   return layout;

@@ -30,7 +30,8 @@ bool is_missing(std::string_view cell) {
   if (cell.empty()) return true;
   if (cell.size() > 4 || is_digit(cell.back())) return false;
   static constexpr std::array<std::string_view, 16> kMarks = {
-      "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "x", "-", "--", "–", "—", ".", "..", "..."};
+      "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none",
+      "x",  "-",   "--",   "–",    "—",   ".",    "..",   "..."};
   return std::find(kMarks.begin(), kMarks.end(), fold(cell)) != kMarks.end();
 }
 
@@ -39,14 +40,16 @@ std::optional<double> read_number(std::string_view cell, char mark) {
   if (cell.size() > 100) return std::nullopt;
   std::string text(cell);
   if (!std::all_of(text.begin(), text.end(), is_ascii)) {
-    for (const char* space : {"\u00A0", "\u202F", "\u2009", "\u2019"}) text = replace_all(text, space, " ");
+    for (const char* space : {"\u00A0", "\u202F", "\u2009", "\u2019"})
+      text = replace_all(text, space, " ");
     text = replace_all(text, "\u2212", "-");
   }
   std::replace(text.begin(), text.end(), '\'', ' ');
   const std::size_t start = text.starts_with('-') || text.starts_with('+') ? 1 : 0;
   const std::size_t end = std::min(text.find(mark), text.size());
   std::string whole = text.substr(start, end - start);
-  if (!remove_grouping(whole, ' ') || !remove_grouping(whole, mark == '.' ? ',' : '.')) return std::nullopt;
+  if (!remove_grouping(whole, ' ') || !remove_grouping(whole, mark == '.' ? ',' : '.'))
+    return std::nullopt;
   if (end < text.size()) text[end] = '.';
   return parse_number(text.replace(start, end - start, whole));
 }
@@ -81,7 +84,8 @@ void DecimalMarkFinder::take(std::string_view cell, int line) {
   }
 }
 
-char DecimalMarkFinder::decide(const std::string& file, const std::string& column, Names& notes) const {
+char DecimalMarkFinder::decide(const std::string& file, const std::string& column,
+                               Names& notes) const {
   if (doubtful_count_ == 0) return proven_ != 0 ? proven_ : '.';
   const char seen = doubtful_.find('.') != std::string::npos ? '.' : ',';
   const char other = seen == '.' ? ',' : '.';
@@ -92,8 +96,8 @@ char DecimalMarkFinder::decide(const std::string& file, const std::string& colum
   // Counts that pass through the hundreds as whole numbers, and otherwise always have exactly three
   // digits after the mark, are no measurements to three decimals.
   if (doubtful_count_ >= 2 && whole_count_ >= 2 && whole_hundreds_ >= 1) {
-    notes.push_back(fmt::format("in column {}, {} was read as {} (--decimal changes that)", in_quotes(column),
-                                doubtful_, as_grouped));
+    notes.push_back(fmt::format("in column {}, {} was read as {} (--decimal changes that)",
+                                in_quotes(column), doubtful_, as_grouped));
     return other;
   }
   const auto name = [](char mark) { return mark == '.' ? "point" : "comma"; };

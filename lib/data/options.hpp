@@ -25,7 +25,7 @@ struct SeriesOptions {
   std::string to;
   std::string negatives = "keep";
   int smooth = 1;
-  double period = 0;  ///< in the units of the time column; days for dates
+  double period = 0;         ///< in the units of the time column; days for dates
   double days_per_unit = 1;  ///< multiplies `period` for dates
   bool sum = false;
   bool keep_repeats = false;

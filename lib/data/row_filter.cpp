@@ -30,12 +30,15 @@ RowFilter::RowFilter(const Names& conditions, const Table& table) {
 
 bool RowFilter::Condition::accepts(std::string_view cell) {
   if (last_cell == cell) return last_verdict;
-  if (seen.size() < kValuesRemembered && cell.size() < 200 && !seen.contains(cell)) seen.emplace(cell);
+  if (seen.size() < kValuesRemembered && cell.size() < 200 && !seen.contains(cell))
+    seen.emplace(cell);
   const std::string folded = fold(cell);
-  bool is_wanted = std::all_of(values.begin(), values.end(), [](const Value& v) { return v.excludes; });
+  bool is_wanted =
+      std::all_of(values.begin(), values.end(), [](const Value& v) { return v.excludes; });
   bool is_excluded = false;
   for (Value& value : values) {
-    const bool is_same_number = value.number && !cell.starts_with('0') && parse_number(cell) == value.number;
+    const bool is_same_number =
+        value.number && !cell.starts_with('0') && parse_number(cell) == value.number;
     if (folded != value.folded && !is_same_number) continue;
     value.was_found = true;
     (value.excludes ? is_excluded : is_wanted) = true;
@@ -47,7 +50,8 @@ bool RowFilter::Condition::accepts(std::string_view cell) {
 bool RowFilter::accepts(const std::vector<std::string_view>& cells) {
   bool verdict = true;
   for (Condition& condition : conditions_) {
-    verdict = condition.accepts(condition.column < cells.size() ? cells[condition.column] : "") && verdict;
+    verdict = condition.accepts(condition.column < cells.size() ? cells[condition.column] : "") &&
+              verdict;
   }
   return verdict;
 }
@@ -63,8 +67,8 @@ void RowFilter::check_all_found(const Table& table) const {
   for (const Condition& condition : conditions_) {
     for (const Value& value : condition.values) {
       if (value.was_found) continue;
-      refuse(Location{table.source}, "--where: no row has {} in column {}. {}", in_quotes(value.text),
-             in_quotes(table.names[condition.column]),
+      refuse(Location{table.source}, "--where: no row has {} in column {}. {}",
+             in_quotes(value.text), in_quotes(table.names[condition.column]),
              suggest(value.text, Names(condition.seen.begin(), condition.seen.end())));
     }
   }

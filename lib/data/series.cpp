@@ -55,7 +55,8 @@ void take_increase(Series& series, std::size_t column) {
   for (std::size_t row = 0; row < series.size(); ++row) {
     const double start = series.period.before(series.times[row]);
     const auto before = static_cast<std::size_t>(
-        std::lower_bound(series.times.begin(), series.times.end(), start - slack) - series.times.begin());
+        std::lower_bound(series.times.begin(), series.times.end(), start - slack) -
+        series.times.begin());
     const bool is_found = before < row && series.times[before] <= start + slack;
     series.columns[column][row] = is_found ? totals[row] - totals[before] : kNaN;
     unmatched += !std::isnan(totals[row]) && std::isnan(series.columns[column][row]) ? 1 : 0;
@@ -82,7 +83,8 @@ bool looks_cumulative(const Vector& values) {
 
 void treat_negatives(Series& series, std::size_t column, const std::string& policy) {
   Vector& values = series.columns[column];
-  const bool are_totals = !series.names[column].starts_with("increase(") && looks_cumulative(values);
+  const bool are_totals =
+      !series.names[column].starts_with("increase(") && looks_cumulative(values);
   std::size_t count = 0;
   std::size_t first = 0;
   double floor = 0;
@@ -97,10 +99,12 @@ void treat_negatives(Series& series, std::size_t column, const std::string& poli
   }
   if (count == 0) return;
   if (policy == "spread") (are_totals ? spread_totals : spread_counts)(values);
-  series.notes.push_back(fmt::format(
-      "{} has {}, the first at {} (line {}); {}", in_quotes(series.names[column]),
-      count_of(count, are_totals ? "falling total" : "negative value"), series.when(first), series.lines[first],
-      policy == "keep" ? "kept (see --negatives zero, drop or spread)" : "applied --negatives " + policy));
+  series.notes.push_back(
+      fmt::format("{} has {}, the first at {} (line {}); {}", in_quotes(series.names[column]),
+                  count_of(count, are_totals ? "falling total" : "negative value"),
+                  series.when(first), series.lines[first],
+                  policy == "keep" ? "kept (see --negatives zero, drop or spread)"
+                                   : "applied --negatives " + policy));
 }
 
 void smooth(Series& series, std::size_t column, int periods) {
@@ -116,7 +120,8 @@ void smooth(Series& series, std::size_t column, int periods) {
     auto other = std::lower_bound(times.begin(), times.end(), times[row] - (reach + 0.5) * length);
     for (; other != times.end() && *other < times[row] + (reach + 0.5) * length; ++other) {
       // The share of the other row's period that lies in the window.
-      const double weight = std::clamp(reach + 0.5 - std::abs(*other - times[row]) / length, 0.0, 1.0);
+      const double weight =
+          std::clamp(reach + 0.5 - std::abs(*other - times[row]) / length, 0.0, 1.0);
       const double value = raw[static_cast<std::size_t>(other - times.begin())];
       if (std::isnan(value)) continue;
       sum += weight * value;

@@ -47,7 +47,8 @@ void take_increase(Series& series, std::size_t column);
 /// Whether the values rise as running totals do, apart from a few revisions.
 bool looks_cumulative(const Vector& values);
 
-/// Reports negative counts or falling totals, and treats them by `policy`: keep, zero, drop, spread.
+/// Reports negative counts or falling totals, and treats them by `policy`: keep, zero, drop,
+/// spread.
 void treat_negatives(Series& series, std::size_t column, const std::string& policy);
 
 /// A centred moving average over `periods`, narrowed at the ends so that it stays centred.

@@ -13,7 +13,8 @@ namespace {
 void check(const SeriesOptions& options) {
   const Names policies = {"keep", "zero", "drop", "spread"};
   if (!contains(policies, options.negatives)) {
-    refuse("--negatives: unknown choice {}. {}", in_quotes(options.negatives), suggest(options.negatives, policies));
+    refuse("--negatives: unknown choice {}. {}", in_quotes(options.negatives),
+           suggest(options.negatives, policies));
   }
   if (options.smooth < 1) refuse("--smooth is {}, but must be at least 1", options.smooth);
   if (options.period < 0) refuse("--period is {}, but must be positive", options.period);
@@ -31,7 +32,8 @@ bool names_rows(const Table& table, const std::vector<ColumnRequest>& requests) 
   });
 }
 
-char decimal_mark_of(const Table& table, std::size_t column, const std::string& chosen, const RowList& rows, Names& notes) {
+char decimal_mark_of(const Table& table, std::size_t column, const std::string& chosen,
+                     const RowList& rows, Names& notes) {
   if (!chosen.empty()) return named_decimal_mark(chosen);
   DecimalMarkFinder finder;
   for (const std::size_t row : rows) finder.take(table.cell(row, column), table.line(row));
@@ -44,10 +46,12 @@ ColumnRequest ColumnRequest::parse(std::string_view text) {
   constexpr std::string_view kIncrease = "increase(";
   text = trim(text);
   if (!text.starts_with(kIncrease) || !text.ends_with(')')) return {std::string(text), ""};
-  return {std::string(trim(text.substr(kIncrease.size(), text.size() - kIncrease.size() - 1))), "", true};
+  return {std::string(trim(text.substr(kIncrease.size(), text.size() - kIncrease.size() - 1))), "",
+          true};
 }
 
-SeriesReader::SeriesReader(Table table, std::vector<ColumnRequest> requests, SeriesOptions options, const Names& reserved)
+SeriesReader::SeriesReader(Table table, std::vector<ColumnRequest> requests, SeriesOptions options,
+                           const Names& reserved)
     : table_(names_rows(table, requests) ? with_rows_as_columns(table) : std::move(table)),
       requests_(std::move(requests)),
       options_(std::move(options)) {
@@ -69,10 +73,14 @@ void SeriesReader::choose_columns(const Names& reserved) {
   for (const auto& name : reserved) taken.push_back(table_.column(name, "--by"));
   for (ColumnRequest& request : requests_) {
     // As `fracalib data` heads a differenced column.
-    if (request.is_increase && !table_.find(request.name) && table_.find("increase(" + request.name + ")")) {
+    if (request.is_increase && !table_.find(request.name) &&
+        table_.find("increase(" + request.name + ")")) {
       request = {"increase(" + request.name + ")", ""};
     }
-    columns_.push_back(request.name.empty() ? 0 : table_.column(request.name, request.is_weight ? "--weight" : "--observe"));
+    columns_.push_back(
+        request.name.empty()
+            ? 0
+            : table_.column(request.name, request.is_weight ? "--weight" : "--observe"));
     if (!request.name.empty()) taken.push_back(columns_.back());
   }
   ColumnList time;
@@ -82,13 +90,16 @@ void SeriesReader::choose_columns(const Names& reserved) {
   if (options_.time.empty()) {
     ColumnList not_time = taken;
     // --where may pick a year, which is still part of the time.
-    std::erase_if(not_time, [&](std::size_t c) { return mentions(table_.names[c], "year ano") && !holds_labels(table_, c); });
+    std::erase_if(not_time, [&](std::size_t c) {
+      return mentions(table_.names[c], "year ano") && !holds_labels(table_, c);
+    });
     time = detect_time_columns(table_, not_time);
   }
   taken.insert(taken.end(), time.begin(), time.end());
   times_ = std::make_unique<TimeReader>(table_, time, options_, table_.notes);
   for (std::size_t k = 0; k < requests_.size(); ++k) {
-    if (requests_[k].name.empty()) columns_[k] = detect_observed_column(table_, taken, requests_[k].preferred);
+    if (requests_[k].name.empty())
+      columns_[k] = detect_observed_column(table_, taken, requests_[k].preferred);
   }
 }
 
@@ -97,23 +108,27 @@ double SeriesReader::number_at(std::size_t row, std::size_t column, char mark) c
   if (const auto number = read_number(cell, mark)) return *number;
   if (is_missing(cell)) return kNaN;
   if (kind_of(cell) == CellKind::kNumber) {
-    refuse(table_.location(row), "{} does not fit column {}, whose decimal mark is '{}'. Correct it, or see --decimal.",
+    refuse(table_.location(row),
+           "{} does not fit column {}, whose decimal mark is '{}'. Correct it, or see --decimal.",
            in_quotes(cell), in_quotes(table_.names[column]), mark);
   }
-  refuse(table_.location(row), "{} in column {} is not a number. Correct it, or leave the cell blank.",
-         in_quotes(cell), in_quotes(table_.names[column]));
+  refuse(table_.location(row),
+         "{} in column {} is not a number. Correct it, or leave the cell blank.", in_quotes(cell),
+         in_quotes(table_.names[column]));
 }
 
 bool SeriesReader::has_numbers(std::size_t row) const {
-  return std::any_of(columns_.begin(), columns_.end(),
-                     [&](std::size_t column) { return kind_of(table_.cell(row, column)) == CellKind::kNumber; });
+  return std::any_of(columns_.begin(), columns_.end(), [&](std::size_t column) {
+    return kind_of(table_.cell(row, column)) == CellKind::kNumber;
+  });
 }
 
 // Totals and notes are skipped. What might be data with a mistyped time is not.
 void SeriesReader::check_timeless_row(std::size_t row, bool is_inside) const {
   const std::string time = times_->text(row);
   const std::string first(table_.cell(row, 0));
-  constexpr std::string_view kSummaries = "total totals subtotal sum soma suma mean average media branco ignorado unknown";
+  constexpr std::string_view kSummaries =
+      "total totals subtotal sum soma suma mean average media branco ignorado unknown";
   if (first.starts_with('#') || mentions(time + " " + first, kSummaries)) return;
   const bool has_digits = std::any_of(time.begin(), time.end(), is_digit);
   if (!has_numbers(row)) {
@@ -124,10 +139,14 @@ void SeriesReader::check_timeless_row(std::size_t row, bool is_inside) const {
     return;
   }
   if (time.empty()) {
-    refuse(table_.location(row), "this row has no time in column {}. Fill it in, or remove the row.", in_quotes(times_->name()));
+    refuse(table_.location(row),
+           "this row has no time in column {}. Fill it in, or remove the row.",
+           in_quotes(times_->name()));
   }
-  refuse(table_.location(row), "{} in column {} is not a valid {}. Correct it, or see --time and --date-format.", in_quotes(time),
-         in_quotes(times_->name()), times_->has_dates() ? "date" : "time (a number, a week, or a date with its year)");
+  refuse(table_.location(row),
+         "{} in column {} is not a valid {}. Correct it, or see --time and --date-format.",
+         in_quotes(time), in_quotes(times_->name()),
+         times_->has_dates() ? "date" : "time (a number, a week, or a date with its year)");
 }
 
 Series SeriesReader::parse_rows(const RowList& rows, std::vector<std::size_t>& kept) const {
@@ -145,26 +164,35 @@ Series SeriesReader::parse_rows(const RowList& rows, std::vector<std::size_t>& k
       continue;
     }
     if (table_.is_misshapen(row)) {
-      refuse(table_.location(row), "this row's cells do not line up with the table's {}. Quote any cell that holds the separator, "
-             "write NA for a missing value, or see --separator and --header-row.", count_of(table_.names.size(), "column"));
+      refuse(table_.location(row),
+             "this row's cells do not line up with the table's {}. Quote any cell that holds the "
+             "separator, "
+             "write NA for a missing value, or see --separator and --header-row.",
+             count_of(table_.names.size(), "column"));
     }
     kept.push_back(row);
     series.times.push_back(*time);
     series.lines.push_back(table_.line(row));
-    for (std::size_t k = 0; k < columns_.size(); ++k) series.columns[k].push_back(number_at(row, columns_[k], decimal_marks_[k]));
+    for (std::size_t k = 0; k < columns_.size(); ++k)
+      series.columns[k].push_back(number_at(row, columns_[k], decimal_marks_[k]));
   }
   for (const std::size_t row : timeless) check_timeless_row(row, kept.empty() || row < kept.back());
   if (!timeless.empty()) {
-    series.notes.push_back(fmt::format("skipped {} without a time, such as totals and notes (first on line {})",
-                                       count_of(timeless.size(), "row"), table_.line(timeless[0])));
+    series.notes.push_back(
+        fmt::format("skipped {} without a time, such as totals and notes (first on line {})",
+                    count_of(timeless.size(), "row"), table_.line(timeless[0])));
   }
   return series;
 }
 
 void SeriesReader::cut(Series& series) const {
-  const std::size_t outside = series.keep_if([&](std::size_t row) { return series.times[row] >= from_ && series.times[row] <= to_; });
-  if (outside > 0) series.notes.push_back(fmt::format("left out {} outside --from and --to", count_of(outside, "row")));
-  if (outside > 0 && series.size() == 0) refuse(Location{table_.source}, "no row lies between --from and --to");
+  const std::size_t outside = series.keep_if(
+      [&](std::size_t row) { return series.times[row] >= from_ && series.times[row] <= to_; });
+  if (outside > 0)
+    series.notes.push_back(
+        fmt::format("left out {} outside --from and --to", count_of(outside, "row")));
+  if (outside > 0 && series.size() == 0)
+    refuse(Location{table_.source}, "no row lies between --from and --to");
 }
 
 Series SeriesReader::read(const RowList& rows) const {
@@ -172,15 +200,17 @@ Series SeriesReader::read(const RowList& rows) const {
   Series series = parse_rows(rows, kept);
   std::vector<std::size_t> order(kept.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return series.times[a] < series.times[b]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return series.times[a] < series.times[b]; });
   series.select(order);
   for (std::size_t& row : order) row = kept[row];
   ColumnList used = columns_;
   used.insert(used.end(), times_->columns().begin(), times_->columns().end());
   settle_repeats(series, table_, order, used, options_);
 
-  series.period = options_.period > 0 ? Period{options_.period * (series.has_dates ? options_.days_per_unit : 1)}
-                                      : Period::usual(series.times, series.has_dates);
+  series.period = options_.period > 0
+                      ? Period{options_.period * (series.has_dates ? options_.days_per_unit : 1)}
+                      : Period::usual(series.times, series.has_dates);
   for (std::size_t k = 0; k < requests_.size(); ++k) {
     if (requests_[k].is_increase) take_increase(series, k);
   }
@@ -196,9 +226,11 @@ Series SeriesReader::read(const RowList& rows) const {
     }
     return false;
   });
-  if (blank > 0) series.notes.push_back(fmt::format("left out {} with no value", count_of(blank, "row")));
+  if (blank > 0)
+    series.notes.push_back(fmt::format("left out {} with no value", count_of(blank, "row")));
   if (series.size() == 0) {
-    refuse(Location{table_.source}, "no row has both a time in {} and a value in {}. See --time and --observe.",
+    refuse(Location{table_.source},
+           "no row has both a time in {} and a value in {}. See --time and --observe.",
            in_quotes(series.time_name), list_some(series.names));
   }
   return series;
@@ -213,9 +245,13 @@ double SeriesReader::constant_in(const RowList& rows, const std::string& column)
     const double value = times_->at(row) ? number_at(row, index, mark) : kNaN;
     if (std::isnan(constant)) constant = value;
     if (std::isnan(value) || value == constant) continue;
-    refuse(table_.location(row), "@{} needs one value, but the column holds both {} and {}. Give the number itself.", column, constant, value);
+    refuse(table_.location(row),
+           "@{} needs one value, but the column holds both {} and {}. Give the number itself.",
+           column, constant, value);
   }
-  if (std::isnan(constant)) refuse(Location{table_.source}, "@{} needs a value, but the column is blank in these rows", column);
+  if (std::isnan(constant))
+    refuse(Location{table_.source}, "@{} needs a value, but the column is blank in these rows",
+           column);
   return constant;
 }
 

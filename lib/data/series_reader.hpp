@@ -25,7 +25,8 @@ struct ColumnRequest {
 class SeriesReader {
  public:
   /// None of the `reserved` columns is taken for the time or an observation.
-  SeriesReader(Table table, std::vector<ColumnRequest> requests, SeriesOptions options, const Names& reserved = {});
+  SeriesReader(Table table, std::vector<ColumnRequest> requests, SeriesOptions options,
+               const Names& reserved = {});
   SeriesReader(const SeriesReader&) = delete;
   SeriesReader& operator=(const SeriesReader&) = delete;
 

@@ -9,9 +9,12 @@
 namespace fracalib {
 
 void Table::add_row(const std::vector<std::string_view>& cells, int line, bool is_misshapen) {
-  constexpr std::size_t kMostBytes = std::numeric_limits<std::uint32_t>::max() - 2 * limits::kLineBytes;
-  if (size() == limits::kRowsKept || ends_.size() > limits::kCellsKept || text_.size() > kMostBytes) {
-    refuse(Location{source, line}, "this passes the limit of {} rows or {} cells kept. Choose fewer with --where.",
+  constexpr std::size_t kMostBytes =
+      std::numeric_limits<std::uint32_t>::max() - 2 * limits::kLineBytes;
+  if (size() == limits::kRowsKept || ends_.size() > limits::kCellsKept ||
+      text_.size() > kMostBytes) {
+    refuse(Location{source, line},
+           "this passes the limit of {} rows or {} cells kept. Choose fewer with --where.",
            limits::kRowsKept, limits::kCellsKept);
   }
   for (std::size_t column = 0; column < names.size(); ++column) {
@@ -41,25 +44,30 @@ std::optional<std::size_t> Table::find(std::string_view name) const {
     for (std::size_t k = 0; k < names.size(); ++k) {
       if (exactly ? names[k] != name : fold(names[k]) != folded) continue;
       if (found) {
-        refuse(Location{source}, "columns {} and {} are both called {}. Name one by its position.", *found + 1,
-               k + 1, in_quotes(name));
+        refuse(Location{source}, "columns {} and {} are both called {}. Name one by its position.",
+               *found + 1, k + 1, in_quotes(name));
       }
       found = k;
     }
     if (found) return found;
   }
   const double position = parse_number(name).value_or(0);
-  if (position < 1 || position > static_cast<double>(names.size()) || position != std::floor(position)) return std::nullopt;
+  if (position < 1 || position > static_cast<double>(names.size()) ||
+      position != std::floor(position))
+    return std::nullopt;
   return static_cast<std::size_t>(position) - 1;
 }
 
 std::size_t Table::column(std::string_view name, std::string_view option) const {
   if (const auto found = find(name)) return *found;
   if (!has_header) {
-    refuse(Location{source}, "{}: there is no column {}. The file has no header, so its columns go by position, 1 to {}.",
+    refuse(Location{source},
+           "{}: there is no column {}. The file has no header, so its columns go by position, 1 to "
+           "{}.",
            option, in_quotes(name), names.size());
   }
-  refuse(Location{source}, "{}: there is no column {}. {}", option, in_quotes(name), suggest(name, names));
+  refuse(Location{source}, "{}: there is no column {}. {}", option, in_quotes(name),
+         suggest(name, names));
 }
 
 Table with_rows_as_columns(const Table& table) {

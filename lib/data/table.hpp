@@ -16,7 +16,8 @@ using RowList = std::vector<std::uint32_t>;
 /// The rows kept from a file, as text.
 class Table {
  public:
-  Table(std::string file, Names column_names) : source(std::move(file)), names(std::move(column_names)) {}
+  Table(std::string file, Names column_names)
+      : source(std::move(file)), names(std::move(column_names)) {}
 
   /// `is_misshapen` marks a row whose cells may have slid into the wrong columns. That matters only
   /// if it turns out to hold data.

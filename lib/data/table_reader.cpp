@@ -18,7 +18,8 @@ bool next_filled(RecordSource& source, Record& record, const std::string& file) 
   while (source.next(record)) {
     while (!record.cells.empty() && record.cells.back().empty()) record.cells.pop_back();
     if (record.cells.size() > limits::kColumns) {
-      refuse(Location{file, record.line}, "this row has more than the limit of {} columns", limits::kColumns);
+      refuse(Location{file, record.line}, "this row has more than the limit of {} columns",
+             limits::kColumns);
     }
     if (!record.cells.empty()) return true;
   }
@@ -28,10 +29,12 @@ bool next_filled(RecordSource& source, Record& record, const std::string& file) 
 std::vector<SampleRow> read_sample(RecordSource& source, const std::string& file, int header_line) {
   std::vector<SampleRow> sample;
   Record record;
-  for (std::size_t cells = 0, rows = 0; rows < kSampleRows && cells < kSampleCells && next_filled(source, record, file);) {
+  for (std::size_t cells = 0, rows = 0;
+       rows < kSampleRows && cells < kSampleCells && next_filled(source, record, file);) {
     if (record.line < header_line) continue;
     // A "#" that comments out the header is no column.
-    if (source.needs_full_rows() && record.cells.size() > 1 && record.cells[0] == "#") record.cells[0] = "";
+    if (source.needs_full_rows() && record.cells.size() > 1 && record.cells[0] == "#")
+      record.cells[0] = "";
     sample.push_back({Names(record.cells.begin(), record.cells.end()), record.line});
     cells += record.cells.size();
     ++rows;
@@ -43,7 +46,8 @@ Names header_of(const std::vector<SampleRow>& sample, const Layout& layout, bool
   Names names = layout.header ? sample[*layout.header].cells : Names();
   if (is_spaced && !names.empty() && names[0].empty()) names.erase(names.begin());
   if (!layout.header) names.resize(layout.width);
-  if (!names.empty() && names[0].starts_with('#')) names[0] = trim(std::string_view(names[0]).substr(1));
+  if (!names.empty() && names[0].starts_with('#'))
+    names[0] = trim(std::string_view(names[0]).substr(1));
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (names[k].empty()) names[k] = std::to_string(k + 1);
   }
@@ -52,7 +56,8 @@ Names header_of(const std::vector<SampleRow>& sample, const Layout& layout, bool
 
 class Builder {
  public:
-  Builder(const std::string& file, Names header, const Layout& layout, const Names& where, bool needs_full_rows)
+  Builder(const std::string& file, Names header, const Layout& layout, const Names& where,
+          bool needs_full_rows)
       : header_(std::move(header)),
         time_columns_(layout.time_columns),
         needs_full_rows_(needs_full_rows),
@@ -64,8 +69,10 @@ class Builder {
   }
 
   void take(const std::vector<std::string_view>& cells, int line) {
-    if (table_.has_header && std::equal(cells.begin(), cells.end(), header_.begin(), header_.end())) return;
-    const bool is_misshapen = cells.size() > header_.size() || (needs_full_rows_ && cells.size() < header_.size());
+    if (table_.has_header && std::equal(cells.begin(), cells.end(), header_.begin(), header_.end()))
+      return;
+    const bool is_misshapen =
+        cells.size() > header_.size() || (needs_full_rows_ && cells.size() < header_.size());
     if (!table_.was_wide) {
       if (filter_.accepts(cells)) table_.add_row(cells, line, is_misshapen);
       return;
@@ -84,7 +91,8 @@ class Builder {
   Table finish() {
     filter_.check_all_found(table_);
     if (table_.size() > 0) return std::move(table_);
-    if (table_.filtered_columns.empty()) refuse(Location{table_.source}, "there are no rows below the header");
+    if (table_.filtered_columns.empty())
+      refuse(Location{table_.source}, "there are no rows below the header");
     refuse(Location{table_.source}, "no row meets all the --where conditions at once");
   }
 

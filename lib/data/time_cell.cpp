@@ -12,13 +12,18 @@ namespace {
 
 using Shape = TimeCell::Shape;
 
-constexpr std::array<std::string_view, 12> kMonths = {
-    " january janeiro enero ",   " february fevereiro febrero ",
-    " march marco marzo ",       " april abril ",
-    " may maio mayo ",           " june junho junio ",
-    " july julho julio ",        " august agosto ",
-    " september setembro septiembre setiembre ", " october outubro octubre ",
-    " november novembro noviembre ", " december dezembro diciembre "};
+constexpr std::array<std::string_view, 12> kMonths = {" january janeiro enero ",
+                                                      " february fevereiro febrero ",
+                                                      " march marco marzo ",
+                                                      " april abril ",
+                                                      " may maio mayo ",
+                                                      " june junho junio ",
+                                                      " july julho julio ",
+                                                      " august agosto ",
+                                                      " september setembro septiembre setiembre ",
+                                                      " october outubro octubre ",
+                                                      " november novembro noviembre ",
+                                                      " december dezembro diciembre "};
 
 constexpr std::string_view kWeekWords = " week wk semana sem se ew epiweek ";
 constexpr std::string_view kFillers =
@@ -26,7 +31,9 @@ constexpr std::string_view kFillers =
     "saturday sunday mon tue wed thu fri sat sun segunda terca quarta quinta sexta sabado domingo "
     "seg ter qua qui sex sab dom lunes martes miercoles jueves viernes lun mie jue vie ";
 
-bool lists(std::string_view list, const std::string& text) { return list.find(text) != std::string_view::npos; }
+bool lists(std::string_view list, const std::string& text) {
+  return list.find(text) != std::string_view::npos;
+}
 
 // The numbers of a cell, and a pattern with a letter for each part: Y four digits, n one or two,
 // M a month's name, W the ISO week mark, S a word for "week", m the month mark of 2020M05.
@@ -103,13 +110,14 @@ bool read_clock(std::string_view text, TimeCell& cell) {
   take_prefix(text, ":");
   const int minutes = take_digits(text);
   const int seconds = take_prefix(text, ":") ? take_digits(text) : 0;
-  if (take_prefix(text, ".")) text.remove_prefix(std::min(text.find_first_not_of("0123456789"), text.size()));
+  if (take_prefix(text, "."))
+    text.remove_prefix(std::min(text.find_first_not_of("0123456789"), text.size()));
   take_prefix(text, " ");
   if (take_prefix(text, "am")) hours %= 12;
   if (take_prefix(text, "pm")) hours = hours % 12 + 12;
   cell.clock = (hours * 3600 + minutes * 60 + seconds) / 86400.0;
-  return std::min({hours, minutes, seconds}) >= 0 && minutes < 60 && seconds <= 60 && cell.clock <= 1 &&
-         read_zone(trim(text), cell);
+  return std::min({hours, minutes, seconds}) >= 0 && minutes < 60 && seconds <= 60 &&
+         cell.clock <= 1 && read_zone(trim(text), cell);
 }
 
 std::optional<double> known_day(const std::string& pattern, const std::vector<int>& n) {
@@ -134,12 +142,14 @@ int full_year(int year) {
 }
 
 std::optional<TimeCell> recognize_time(std::string_view cell) {
-  if (cell.size() < 2 || cell.size() > 64 || std::none_of(cell.begin(), cell.end(), is_digit)) return std::nullopt;
+  if (cell.size() < 2 || cell.size() > 64 || std::none_of(cell.begin(), cell.end(), is_digit))
+    return std::nullopt;
   std::string text = fold(cell);
   TimeCell time;
   if (const std::size_t colon = text.find(':'); colon != std::string::npos) {
     const std::size_t gap = text.find_last_of(" t", colon);
-    if (gap == std::string::npos || !read_clock(std::string_view(text).substr(gap + 1), time)) return std::nullopt;
+    if (gap == std::string::npos || !read_clock(std::string_view(text).substr(gap + 1), time))
+      return std::nullopt;
     text.resize(gap);
   }
   const auto parts = split_parts(text);
@@ -147,7 +157,8 @@ std::optional<TimeCell> recognize_time(std::string_view cell) {
   const auto& [pattern, n] = *parts;
   time.has_short_year = pattern.find('Y') == std::string::npos && n.size() == 3;
   const bool has_mark = text.find_first_of("-/_") != std::string::npos && text[0] != '-';
-  if (pattern == "nnY" || (pattern == "nnn" && (has_mark || std::count(text.begin(), text.end(), '.') == 2))) {
+  if (pattern == "nnY" ||
+      (pattern == "nnn" && (has_mark || std::count(text.begin(), text.end(), '.') == 2))) {
     time.shape = Shape::kTriple;
     time.numbers = {n[0], n[1], n[2]};
   } else if ((pattern == "Yn" || pattern == "nY") && has_mark) {

@@ -15,8 +15,11 @@ using Shape = TimeCell::Shape;
 
 // 202401 or 20240107.
 std::optional<TimeCell> unpack(std::string_view cell) {
-  if ((cell.size() != 6 && cell.size() != 8) || !std::all_of(cell.begin(), cell.end(), is_digit)) return std::nullopt;
-  const auto part = [&](std::size_t start, std::size_t length) { return std::stoi(std::string(cell.substr(start, length))); };
+  if ((cell.size() != 6 && cell.size() != 8) || !std::all_of(cell.begin(), cell.end(), is_digit))
+    return std::nullopt;
+  const auto part = [&](std::size_t start, std::size_t length) {
+    return std::stoi(std::string(cell.substr(start, length)));
+  };
   if (part(0, 4) < 1800 || part(0, 4) > 2200) return std::nullopt;
   if (cell.size() == 6) return TimeCell{Shape::kYearPart, 0, {part(0, 4), part(4, 2), 0}};
   const auto day = day_number({part(0, 4), part(4, 2), part(6, 2)});
@@ -24,7 +27,8 @@ std::optional<TimeCell> unpack(std::string_view cell) {
 }
 
 std::optional<int> whole_number(std::string_view cell) {
-  if (const auto week = recognize_time(cell); week && week->shape == Shape::kWeek) return week->numbers[0];
+  if (const auto week = recognize_time(cell); week && week->shape == Shape::kWeek)
+    return week->numbers[0];
   const auto value = parse_number(cell);
   if (!value || *value != std::floor(*value) || std::abs(*value) > 1e6) return std::nullopt;
   return static_cast<int>(*value);
@@ -44,22 +48,27 @@ struct TimeReader::Evidence {
   }
 };
 
-TimeReader::TimeReader(const Table& table, ColumnList columns, const SeriesOptions& options, Names& notes)
+TimeReader::TimeReader(const Table& table, ColumnList columns, const SeriesOptions& options,
+                       Names& notes)
     : table_(table), columns_(std::move(columns)), has_dates_(columns_.size() > 1) {
-  if (columns_.size() > 3) refuse("--time takes one column; a year and a week; or a year, a month and a day");
+  if (columns_.size() > 3)
+    refuse("--time takes one column; a year and a week; or a year, a month and a day");
   if (mentions(name(), "iso isoweek")) week_rule_ = WeekRule::kIso;
   apply_format(options.date_format);
   if (columns_.size() == 1) detect(options, notes);
-  if (columns_.size() == 2 && !has_months_) has_months_ = mentions(table.names[columns_[1]], kMonthHeaders);
+  if (columns_.size() == 2 && !has_months_)
+    has_months_ = mentions(table.names[columns_[1]], kMonthHeaders);
 }
 
 void TimeReader::apply_format(const std::string& format) {
   const Names known = {"dmy", "mdy", "ymd", "epiweek", "isoweek", "month", "number"};
   if (format.empty()) return;
   const auto index = index_of(known, format);
-  if (!index) refuse("--date-format: unknown format {}. {}", in_quotes(format), suggest(format, known));
+  if (!index)
+    refuse("--date-format: unknown format {}. {}", in_quotes(format), suggest(format, known));
   if (*index < 3) order_ = static_cast<Order>(*index + 1);
-  if (format.ends_with("week")) week_rule_ = format == "isoweek" ? WeekRule::kIso : WeekRule::kEpidemiological;
+  if (format.ends_with("week"))
+    week_rule_ = format == "isoweek" ? WeekRule::kIso : WeekRule::kEpidemiological;
   if (format.ends_with("week") || format == "month") has_months_ = format == "month";
   is_plain_number_ = format == "number";
 }
@@ -83,9 +92,11 @@ void TimeReader::detect(const SeriesOptions& options, Names& notes) {
   }
   has_packed_dates_ = !is_plain_number_ && numbers > 0 && 10 * packed.cells.size() >= 9 * numbers;
   if (has_packed_dates_) evidence.cells.merge(packed.cells);
-  has_dates_ = !is_plain_number_ && !evidence.first(Shape::kWeek) && (has_packed_dates_ || evidence.cells.size() >= std::max<std::size_t>(numbers, 1));
+  has_dates_ = !is_plain_number_ && !evidence.first(Shape::kWeek) &&
+               (has_packed_dates_ || evidence.cells.size() >= std::max<std::size_t>(numbers, 1));
   if (!has_dates_) {
-    decimal_mark_ = options.decimal.empty() ? marks.decide(table_.source, name(), notes) : named_decimal_mark(options.decimal);
+    decimal_mark_ = options.decimal.empty() ? marks.decide(table_.source, name(), notes)
+                                            : named_decimal_mark(options.decimal);
     return;
   }
   if (order_ == Order::kUnknown) decide_order(evidence);
@@ -99,8 +110,11 @@ void TimeReader::detect(const SeriesOptions& options, Names& notes) {
     keeps_clock_ = keeps_clock_ || clocks.emplace(*day, cell.clock).first->second != cell.clock;
     if (cell.has_short_year && !short_year_day) short_year_day = day;
   }
-  if (short_year_day) notes.push_back(fmt::format("a two-digit year was read as {}", civil_date(*short_year_day).year));
-  if (!keeps_clock_ && std::any_of(clocks.begin(), clocks.end(), [](const auto& c) { return c.second != 0; })) {
+  if (short_year_day)
+    notes.push_back(
+        fmt::format("a two-digit year was read as {}", civil_date(*short_year_day).year));
+  if (!keeps_clock_ &&
+      std::any_of(clocks.begin(), clocks.end(), [](const auto& c) { return c.second != 0; })) {
     notes.emplace_back("no day has two times of day, so only the dates are used");
   }
 }
@@ -132,14 +146,21 @@ void TimeReader::decide_order(const Evidence& evidence) {
   order_ = dmy.invalid <= mdy.invalid ? Order::kDayFirst : Order::kMonthFirst;
   const Reading& better = order_ == Order::kDayFirst ? dmy : mdy;
   // Days taken for years would spread one month over decades.
-  const bool may_be_year_first = ymd.invalid == 0 && (better.invalid > 0 || 20 * (ymd.latest - ymd.earliest) < better.latest - better.earliest);
-  const bool reads_both_ways = dmy.invalid == 0 && mdy.invalid == 0 &&
-                               std::any_of(evidence.cells.begin(), evidence.cells.end(), [](const auto& entry) {
-                                 return entry.second.numbers[0] != entry.second.numbers[1];
-                               });
+  const bool may_be_year_first =
+      ymd.invalid == 0 &&
+      (better.invalid > 0 || 20 * (ymd.latest - ymd.earliest) < better.latest - better.earliest);
+  const bool reads_both_ways =
+      dmy.invalid == 0 && mdy.invalid == 0 &&
+      std::any_of(evidence.cells.begin(), evidence.cells.end(), [](const auto& entry) {
+        return entry.second.numbers[0] != entry.second.numbers[1];
+      });
   if (may_be_year_first || reads_both_ways) {
-    refuse(table_.location(*first), "the dates in column {}, such as {}, are ambiguous. Add --date-format dmy if the day comes first, {}.",
-           in_quotes(name()), in_quotes(text(*first)), may_be_year_first ? "mdy if the month does, or ymd if the year does" : "or --date-format mdy if the month does");
+    refuse(table_.location(*first),
+           "the dates in column {}, such as {}, are ambiguous. Add --date-format dmy if the day "
+           "comes first, {}.",
+           in_quotes(name()), in_quotes(text(*first)),
+           may_be_year_first ? "mdy if the month does, or ymd if the year does"
+                             : "or --date-format mdy if the month does");
   }
 }
 
@@ -148,7 +169,8 @@ void TimeReader::decide_year_part(const Evidence& evidence) {
   if (!first) return;
   std::set<std::pair<int, int>> parts;
   for (const auto& [row, cell] : evidence.cells) parts.emplace(cell.numbers[0], cell.numbers[1]);
-  const bool passes_twelve = std::any_of(parts.begin(), parts.end(), [](const auto& p) { return p.second > 12; });
+  const bool passes_twelve =
+      std::any_of(parts.begin(), parts.end(), [](const auto& p) { return p.second > 12; });
   const bool wraps_at_twelve = std::any_of(parts.begin(), parts.end(), [&](const auto& p) {
     return p.second == 12 && parts.contains({p.first + 1, 1});
   });
@@ -157,18 +179,22 @@ void TimeReader::decide_year_part(const Evidence& evidence) {
   } else if (mentions(name(), kMonthHeaders) || wraps_at_twelve) {
     has_months_ = true;
   } else {
-    refuse(table_.location(*first), "{} in column {} could be a week or a month. Add --date-format epiweek, isoweek or month.",
-           in_quotes(text(*first)), in_quotes(name()));
+    refuse(
+        table_.location(*first),
+        "{} in column {} could be a week or a month. Add --date-format epiweek, isoweek or month.",
+        in_quotes(text(*first)), in_quotes(name()));
   }
 }
 
 std::optional<double> TimeReader::day_of(const TimeCell& cell, Order order) const {
   const auto [a, b, c] = cell.numbers;
   if (cell.shape == Shape::kDay) return cell.day;
-  if (cell.shape == Shape::kYearPart) return has_months_.value_or(false) ? day_number({a, b, 1}) : week_start(a, b, week_rule_);
+  if (cell.shape == Shape::kYearPart)
+    return has_months_.value_or(false) ? day_number({a, b, 1}) : week_start(a, b, week_rule_);
   if (cell.shape == Shape::kWeek || order == Order::kUnknown) return std::nullopt;
   if (order == Order::kYearFirst) return day_number({full_year(a), b, c});
-  return order == Order::kDayFirst ? day_number({full_year(c), b, a}) : day_number({full_year(c), a, b});
+  return order == Order::kDayFirst ? day_number({full_year(c), b, a})
+                                   : day_number({full_year(c), a, b});
 }
 
 std::optional<TimeCell> TimeReader::recognize(std::string_view cell) const {
@@ -180,7 +206,8 @@ std::optional<double> TimeReader::read(std::string_view cell) const {
   if (!has_dates_) {
     if (const auto number = read_number(cell, decimal_mark_)) return number;
     const auto week = recognize_time(cell);
-    return week && week->shape == Shape::kWeek ? std::optional<double>(week->numbers[0]) : std::nullopt;
+    return week && week->shape == Shape::kWeek ? std::optional<double>(week->numbers[0])
+                                               : std::nullopt;
   }
   const auto time = recognize(cell);
   if (!time) return std::nullopt;
@@ -196,7 +223,8 @@ std::optional<double> TimeReader::read_parts(std::size_t row) const {
     parts[k] = *part;
   }
   if (parts[0] < 0) return std::nullopt;
-  if (columns_.size() == 3 || has_months_.value_or(false)) return day_number({full_year(parts[0]), parts[1], parts[2]});
+  if (columns_.size() == 3 || has_months_.value_or(false))
+    return day_number({full_year(parts[0]), parts[1], parts[2]});
   return week_start(full_year(parts[0]), parts[1], week_rule_);
 }
 

@@ -62,15 +62,20 @@ class XlsxSource final : public RecordSource {
   XlsxSource(ByteStream& bytes, const std::string& sheet) : name_(bytes.name()), archive_(bytes) {
     const pugi::xml_node workbook = load("xl/workbook.xml");
     if (workbook.empty()) {
-      refuse(Location{name_}, "this is a zip file but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");
+      refuse(Location{name_},
+             "this is a zip file but no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.");
     }
     counts_from_1904_ = child(workbook, "workbookPr").attribute("date1904").as_bool();
     const std::string id = choose_sheet(child(workbook, "sheets"), sheet);
-    const std::string target =
-        load("xl/_rels/workbook.xml.rels").find_child_by_attribute("Id", id.c_str()).attribute("Target").value();
-    for (const auto& item : load("xl/sharedStrings.xml").children()) strings_.push_back(rich_text(item));
+    const std::string target = load("xl/_rels/workbook.xml.rels")
+                                   .find_child_by_attribute("Id", id.c_str())
+                                   .attribute("Target")
+                                   .value();
+    for (const auto& item : load("xl/sharedStrings.xml").children())
+      strings_.push_back(rich_text(item));
     read_styles(load("xl/styles.xml"));
-    row_ = child(load(target.starts_with('/') ? target.substr(1) : "xl/" + target), "sheetData").first_child();
+    row_ = child(load(target.starts_with('/') ? target.substr(1) : "xl/" + target), "sheetData")
+               .first_child();
   }
 
   bool next(Record& record) override {
@@ -98,7 +103,8 @@ class XlsxSource final : public RecordSource {
     document_.reset();
     if (!text) return {};
     xml_ = std::move(*text);
-    if (!document_.load_buffer_inplace(xml_.data(), xml_.size(), pugi::parse_default | pugi::parse_ws_pcdata_single)) {
+    if (!document_.load_buffer_inplace(xml_.data(), xml_.size(),
+                                       pugi::parse_default | pugi::parse_ws_pcdata_single)) {
       refuse(Location{name_}, "this workbook is damaged in {}. Save it again.", in_quotes(part));
     }
     return document_.document_element();
@@ -110,14 +116,19 @@ class XlsxSource final : public RecordSource {
     std::optional<std::size_t> chosen;
     for (const auto& sheet : sheets.children()) {
       names.emplace_back(sheet.attribute("name").value());
-      ids.emplace_back(sheet.find_attribute([](const auto& a) { return is_called(a, "id"); }).value());
-      const bool is_shown = std::string_view(sheet.attribute("state").as_string("visible")) == "visible";
-      if (!chosen && (wanted.empty() ? is_shown : fold(names.back()) == fold(wanted))) chosen = names.size() - 1;
+      ids.emplace_back(
+          sheet.find_attribute([](const auto& a) { return is_called(a, "id"); }).value());
+      const bool is_shown =
+          std::string_view(sheet.attribute("state").as_string("visible")) == "visible";
+      if (!chosen && (wanted.empty() ? is_shown : fold(names.back()) == fold(wanted)))
+        chosen = names.size() - 1;
     }
     for (std::size_t i = 0; !chosen && i < names.size(); ++i) {
       if (wanted == std::to_string(i + 1)) chosen = i;
     }
-    if (!chosen) refuse(Location{name_}, "there is no sheet {}. {}", in_quotes(wanted), suggest(wanted, names));
+    if (!chosen)
+      refuse(Location{name_}, "there is no sheet {}. {}", in_quotes(wanted),
+             suggest(wanted, names));
     if (wanted.empty() && names.size() > 1) {
       notes_.push_back(fmt::format("read the sheet {} of {} (--sheet chooses another)",
                                    in_quotes(names[*chosen]), list_some(names)));
@@ -128,7 +139,8 @@ class XlsxSource final : public RecordSource {
   void read_styles(const pugi::xml_node& styles) {
     std::map<int, bool> custom;
     for (const auto& format : child(styles, "numFmts").children()) {
-      custom[format.attribute("numFmtId").as_int()] = is_date_code(format.attribute("formatCode").value());
+      custom[format.attribute("numFmtId").as_int()] =
+          is_date_code(format.attribute("formatCode").value());
     }
     for (const auto& style : child(styles, "cellXfs").children()) {
       const int id = style.attribute("numFmtId").as_int();
@@ -138,11 +150,13 @@ class XlsxSource final : public RecordSource {
 
   [[nodiscard]] std::size_t column_of(const pugi::xml_node& cell) const {
     std::size_t number = 0;
-    for (const char* c = cell.attribute("r").value(); *c >= 'A' && *c <= 'Z' && number <= kSheetColumns; ++c) {
+    for (const char* c = cell.attribute("r").value();
+         *c >= 'A' && *c <= 'Z' && number <= kSheetColumns; ++c) {
       number = 26 * number + static_cast<std::size_t>(*c - 'A' + 1);
     }
     const std::size_t column = number == 0 ? cells_.size() : number - 1;
-    if (column >= kSheetColumns) refuse(Location{name_, line_}, "a cell lies beyond a sheet's last column");
+    if (column >= kSheetColumns)
+      refuse(Location{name_, line_}, "a cell lies beyond a sheet's last column");
     return column;
   }
 
@@ -150,12 +164,14 @@ class XlsxSource final : public RecordSource {
     const std::string_view type = cell.attribute("t").as_string("n");
     if (type == "inlineStr") return rich_text(child(cell, "is"));
     std::string value = child(cell, "v").child_value();
-    if (value.empty() && type != "str" && !child(cell, "f").empty()) return "=(a formula with no saved value)";
+    if (value.empty() && type != "str" && !child(cell, "f").empty())
+      return "=(a formula with no saved value)";
     if (type == "b") return value == "1" ? "TRUE" : "FALSE";
     const auto number = parse_number(value);
     if (type == "s" && number) {
       if (*number < 0 || *number >= static_cast<double>(strings_.size())) {
-        refuse(Location{name_, line_}, "this workbook is damaged: a cell's text is missing. Save it again.");
+        refuse(Location{name_, line_},
+               "this workbook is damaged: a cell's text is missing. Save it again.");
       }
       return strings_[static_cast<std::size_t>(*number)];
     }

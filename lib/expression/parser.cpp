@@ -77,7 +77,8 @@ class Parser {
       result = signed_power();
     } else {
       result = atom();
-      if (accept("^") || accept("**")) result = make_operation(Op::kPower, {result, signed_power()});
+      if (accept("^") || accept("**"))
+        result = make_operation(Op::kPower, {result, signed_power()});
     }
     --nesting_;
     return checked(result);

@@ -100,7 +100,8 @@ ModelDefinition read_model_file(const std::string& text, const std::string& file
   model.new_infections = read_formulas(root, "new_infections");
   model.derived = read_formulas(root, "derived");
   if (model.rates.empty() && model.outputs.empty()) {
-    refuse(Location{file}, "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");
+    refuse(Location{file},
+           "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");
   }
   return model;
 }

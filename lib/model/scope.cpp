@@ -6,7 +6,8 @@ Scope::Scope(const ModelDefinition& model, const Names& inputs)
     : states_(model.state_names()),
       lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
   meanings_["t"] = graph_.variable(kTime);
-  for (std::size_t i = 0; i < states_.size(); ++i) meanings_[states_[i]] = graph_.variable(kState, i);
+  for (std::size_t i = 0; i < states_.size(); ++i)
+    meanings_[states_[i]] = graph_.variable(kState, i);
   for (std::size_t i = 0; i < inputs.size(); ++i) meanings_[inputs[i]] = graph_.variable(kInput, i);
   for (const auto& quantity : model.quantities) formulas_[quantity.name()] = &quantity.value;
   for (const auto& formula : model.definitions) formulas_[formula.name] = &formula;
@@ -70,8 +71,10 @@ NodeId Scope::define(const Formula& formula) {
 
   if (formula.name.starts_with("init.")) {
     if (graph_.depends_on(id, kState)) {
-      refuse(formula.location, "{0} cannot depend on a state. For the initial value of {1}, write "
-             "init.{1}.", formula.name, states_.front());
+      refuse(formula.location,
+             "{0} cannot depend on a state. For the initial value of {1}, write "
+             "init.{1}.",
+             formula.name, states_.front());
     }
     id = at_time_zero(id);
   }

@@ -26,7 +26,9 @@ Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
 }  // namespace
 
 System::System(const ModelDefinition& model, Names input_names, Names output_names)
-    : states(model.state_names()), inputs(std::move(input_names)), outputs(std::move(output_names)) {
+    : states(model.state_names()),
+      inputs(std::move(input_names)),
+      outputs(std::move(output_names)) {
   Scope scope(model, inputs);
   Graph& graph = scope.graph();
   const std::size_t n = states.size();
@@ -54,15 +56,17 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   const Signature with_latches = {n, guard_nodes.size(), inputs.size()};
   latched_rates = guard_nodes.empty() ? rates : Tape(graph, latched, with_latches);
   guards = Tape(graph, guard_nodes, with_latches);
-  for (const NodeId guard : guard_nodes) guard_uses_states.push_back(graph.depends_on(guard, kState));
+  for (const NodeId guard : guard_nodes)
+    guard_uses_states.push_back(graph.depends_on(guard, kState));
 
   if (model.time_scale.empty()) return;
   time_scale = TimeScale::parse(model.time_scale, model.time_scale_location);
   jump_rates = Tape(graph, with_next, {2 * n, 0, inputs.size()});
   for (const NodeId order : orders) {
     if (graph.is_constant(order, 1)) continue;
-    refuse("a model on a time scale has order 1: fractional orders are defined on the real line "
-           "only. Do not set, free or sweep an order here.");
+    refuse(
+        "a model on a time scale has order 1: fractional orders are defined on the real line "
+        "only. Do not set, free or sweep an order here.");
   }
 }
 

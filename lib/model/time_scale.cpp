@@ -105,7 +105,8 @@ void TimeScale::parse_term(std::string_view text) {
   if (!text.starts_with('{') || !text.ends_with('}')) {
     refuse(where_,
            "cannot read {} in the time scale. Join with + any of: [0, 7], [7, inf), {{1, 2.5}}, "
-           "{{2*n : n >= 0}}, {{[2*n, 2*n + 1] : n >= 0}}, 0.5*Z, R.", in_quotes(text));
+           "{{2*n : n >= 0}}, {{[2*n, 2*n + 1] : n >= 0}}, 0.5*Z, R.",
+           in_quotes(text));
   }
   const Names halves = split(text.substr(1, text.size() - 2), ':');
   if (halves.size() > 2) refuse(where_, "{} has more than one ':'", in_quotes(text));
@@ -170,8 +171,10 @@ void TimeScale::enumerate(const Term& term, double horizon, std::vector<Interval
              piece.to);
     }
     if (pieces.size() >= limits::kTimeScalePoints) {
-      refuse(where_, "the time scale has more than {} points before t = {}. Space them wider, or "
-             "use an interval.", limits::kTimeScalePoints, horizon);
+      refuse(where_,
+             "the time scale has more than {} points before t = {}. Space them wider, or "
+             "use an interval.",
+             limits::kTimeScalePoints, horizon);
     }
     pieces.push_back(piece);
     const double gap = piece.from - previous.from;

@@ -1,6 +1,6 @@
 // The Poisson and negative binomial likelihoods. The cost is measured from that of a Poisson model
-// that hits every count, so it is never negative. The dispersion is estimated afresh for each set of
-// predictions; at its optimum it adds nothing to the gradient.
+// that hits every count, so it is never negative. The dispersion is estimated afresh for each set
+// of predictions; at its optimum it adds nothing to the gradient.
 
 #include <algorithm>
 #include <cmath>
@@ -16,13 +16,17 @@ constexpr double kMostDispersion = 1e6;
 
 class CountLoss final : public Loss {
  public:
-  CountLoss(Rows data, bool is_dispersed) : Loss(std::move(data), {.is_likelihood = true}), is_dispersed_(is_dispersed) {
+  CountLoss(Rows data, bool is_dispersed)
+      : Loss(std::move(data), {.is_likelihood = true}), is_dispersed_(is_dispersed) {
     for (std::size_t i = 0; i < rows().size(); ++i) {
       const double count = rows().observed[i];
       if (count < 0) {
-        refuse(rows().location(i), "a likelihood for counts cannot take {}. Add --negatives zero, drop or spread.", count);
+        refuse(rows().location(i),
+               "a likelihood for counts cannot take {}. Add --negatives zero, drop or spread.",
+               count);
       }
-      best_possible_ += rows().weights[i] * ((count > 0 ? count * std::log(count) : 0) - count - log_gamma(count + 1));
+      best_possible_ += rows().weights[i] *
+                        ((count > 0 ? count * std::log(count) : 0) - count - log_gamma(count + 1));
     }
   }
 
@@ -51,8 +55,12 @@ class CountLoss final : public Loss {
     return std::max(sum, 0.0);
   }
 
-  [[nodiscard]] double reported(Predictions predicted) const override { return -log_likelihood(predicted); }
-  [[nodiscard]] double log_likelihood(Predictions predicted) const override { return best_possible_ - cost(predicted, nullptr); }
+  [[nodiscard]] double reported(Predictions predicted) const override {
+    return -log_likelihood(predicted);
+  }
+  [[nodiscard]] double log_likelihood(Predictions predicted) const override {
+    return best_possible_ - cost(predicted, nullptr);
+  }
   [[nodiscard]] std::size_t noise_parameters() const override { return is_dispersed_ ? 1 : 0; }
 
   [[nodiscard]] Noise noise(Predictions predicted, std::size_t /*fitted*/) const override {
@@ -60,7 +68,8 @@ class CountLoss final : public Loss {
     if (std::isinf(noise.dispersion)) return noise;
     constexpr double kStep = 1e-3;
     const double centre = std::log(noise.dispersion);
-    const double information = (score(predicted, centre - kStep) - score(predicted, centre + kStep)) / (2 * kStep);
+    const double information =
+        (score(predicted, centre - kStep) - score(predicted, centre + kStep)) / (2 * kStep);
     noise.log_dispersion_error = 1 / std::sqrt(information);
     return noise;
   }
@@ -76,7 +85,8 @@ class CountLoss final : public Loss {
     for (std::size_t i = 0; i < predicted.size(); ++i) {
       const double count = rows().observed[i];
       const double mean = mean_of(predicted[i]).value;
-      sum += rows().weights[i] * ((count > 0 ? digamma(k + count) - digamma_k : 0) - std::log1p(mean / k) + (mean - count) / (k + mean));
+      sum += rows().weights[i] * ((count > 0 ? digamma(k + count) - digamma_k : 0) -
+                                  std::log1p(mean / k) + (mean - count) / (k + mean));
     }
     return k * sum;
   }
@@ -88,7 +98,8 @@ class CountLoss final : public Loss {
     double here = 2;
     double at_here = f(here);
     const double stride = at_here > 0 ? 2 : -2;
-    while (std::isfinite(at_here) && here > std::log(kLeastDispersion) && here < std::log(kMostDispersion)) {
+    while (std::isfinite(at_here) && here > std::log(kLeastDispersion) &&
+           here < std::log(kMostDispersion)) {
       const double at_next = f(here + stride);
       if (at_next * stride <= 0) {
         return std::exp(stride > 0 ? find_root(f, here, here + stride, at_here, at_next, 1e-8)
@@ -106,8 +117,12 @@ class CountLoss final : public Loss {
 
 }  // namespace
 
-LossPtr make_poisson_loss(const LossOptions& /*options*/, Rows rows) { return std::make_shared<CountLoss>(std::move(rows), false); }
+LossPtr make_poisson_loss(const LossOptions& /*options*/, Rows rows) {
+  return std::make_shared<CountLoss>(std::move(rows), false);
+}
 
-LossPtr make_negbin_loss(const LossOptions& /*options*/, Rows rows) { return std::make_shared<CountLoss>(std::move(rows), true); }
+LossPtr make_negbin_loss(const LossOptions& /*options*/, Rows rows) {
+  return std::make_shared<CountLoss>(std::move(rows), true);
+}
 
 }  // namespace fracalib

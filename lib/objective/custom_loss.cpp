@@ -13,16 +13,19 @@ namespace {
 Tape compile(const LossOptions& options) {
   const SyntaxPtr syntax = parse_expression(options.name, options.location);
   Graph graph;
-  const NodeId term = lower_with(graph, syntax, {"predicted", "observed", "t"},
-                                 {graph.variable(kState, 0), graph.variable(kState, 1), graph.variable(kTime)});
-  if (!contains(names_in(syntax), "predicted")) refuse(options.location, "a loss must depend on 'predicted'");
+  const NodeId term =
+      lower_with(graph, syntax, {"predicted", "observed", "t"},
+                 {graph.variable(kState, 0), graph.variable(kState, 1), graph.variable(kTime)});
+  if (!contains(names_in(syntax), "predicted"))
+    refuse(options.location, "a loss must depend on 'predicted'");
   return {graph, {term}, {2, 0, 0}};
 }
 
 class ExpressionLoss final : public Loss {
  public:
   ExpressionLoss(Rows data, Tape tape)
-      : Loss(std::move(data), {.has_curvature = false, .is_smooth = false}), tape_(std::move(tape)) {}
+      : Loss(std::move(data), {.has_curvature = false, .is_smooth = false}),
+        tape_(std::move(tape)) {}
 
   [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
     const Rows& data = rows();
@@ -40,7 +43,8 @@ class ExpressionLoss final : public Loss {
         const double weight = data.weights[first + lane];
         sum += weight * term.value(0)[lane];
         for (const Partial& partial : tape_.by_state()) {
-          if (slopes != nullptr && partial.column == 0) slopes->first[first + lane] = weight * term[partial][lane];
+          if (slopes != nullptr && partial.column == 0)
+            slopes->first[first + lane] = weight * term[partial][lane];
         }
       }
     }
@@ -54,7 +58,8 @@ class ExpressionLoss final : public Loss {
 class FunctionLoss final : public Loss {
  public:
   FunctionLoss(Rows data, LossFunction function)
-      : Loss(std::move(data), {.has_gradient = false, .has_curvature = false, .is_smooth = false}), function_(std::move(function)) {}
+      : Loss(std::move(data), {.has_gradient = false, .has_curvature = false, .is_smooth = false}),
+        function_(std::move(function)) {}
 
   [[nodiscard]] double cost(Predictions predicted, Slopes* /*slopes*/) const override {
     return function_(rows().observed, predicted, rows().times);
@@ -71,8 +76,10 @@ LossPtr make_expression_loss(const LossOptions& options, Rows rows) {
 }
 
 LossPtr make_function_loss(const LossOptions& options, Rows rows) {
-  if (std::any_of(rows.weights.begin(), rows.weights.end(), [](double weight) { return weight != 1; })) {
-    refuse("a loss function is not given the weights. Apply them inside it, and leave out 'weight'.");
+  if (std::any_of(rows.weights.begin(), rows.weights.end(),
+                  [](double weight) { return weight != 1; })) {
+    refuse(
+        "a loss function is not given the weights. Apply them inside it, and leave out 'weight'.");
   }
   return std::make_shared<FunctionLoss>(std::move(rows), options.function);
 }

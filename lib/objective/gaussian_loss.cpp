@@ -1,4 +1,5 @@
-// Least squares on the values or on their logarithms: a Gaussian likelihood with estimated variance.
+// Least squares on the values or on their logarithms: a Gaussian likelihood with estimated
+// variance.
 
 #include <cmath>
 #include <numbers>
@@ -13,12 +14,15 @@ namespace {
 class GaussianLoss final : public Loss {
  public:
   GaussianLoss(Rows data, bool separate_variances, std::optional<double> log_offset)
-      : Loss(std::move(data), {.is_likelihood = true, .degree = 2}), log_offset_(log_offset), targets_(rows().observed) {
+      : Loss(std::move(data), {.is_likelihood = true, .degree = 2}),
+        log_offset_(log_offset),
+        targets_(rows().observed) {
     groups_ = separate_variances ? rows().starts : std::vector<std::size_t>{0, rows().size()};
     groups_.erase(std::unique(groups_.begin(), groups_.end()), groups_.end());
     for (std::size_t i = 0; log_offset && i < targets_.size(); ++i) {
       if (!(targets_[i] + *log_offset > 0)) {
-        refuse(rows().location(i), "--loss log-rmse cannot take the negative value {}. See --negatives.", targets_[i]);
+        refuse(rows().location(i),
+               "--loss log-rmse cannot take the negative value {}. See --negatives.", targets_[i]);
       }
       targets_[i] = std::log(targets_[i] + *log_offset);
     }
@@ -47,12 +51,14 @@ class GaussianLoss final : public Loss {
   }
 
   [[nodiscard]] double reported(Predictions predicted) const override {
-    return std::sqrt(2 * cost(predicted, nullptr) / std::reduce(rows().weights.begin(), rows().weights.end()));
+    return std::sqrt(2 * cost(predicted, nullptr) /
+                     std::reduce(rows().weights.begin(), rows().weights.end()));
   }
 
   // Of the observations themselves, so that it compares with other losses on the same data.
   [[nodiscard]] double log_likelihood(Predictions predicted) const override {
-    double sum = -count() / 2 * (std::log(4 * std::numbers::pi * cost(predicted, nullptr) / count()) + 1);
+    double sum =
+        -count() / 2 * (std::log(4 * std::numbers::pi * cost(predicted, nullptr) / count()) + 1);
     for (std::size_t i = 0; i < targets_.size(); ++i) {
       if (rows().weights[i] != 1) sum += std::log(rows().weights[i]) / 2;
       if (log_offset_) sum -= targets_[i];
@@ -64,7 +70,9 @@ class GaussianLoss final : public Loss {
     Vector residuals;
     const Vector variances = variances_of(predicted, residuals);
     const double correction = count() / std::max(count() - static_cast<double>(fitted), 1.0);
-    Noise noise{log_offset_ ? Noise::Family::kLogarithmic : Noise::Family::kAdditive, {}, log_offset_.value_or(0)};
+    Noise noise{log_offset_ ? Noise::Family::kLogarithmic : Noise::Family::kAdditive,
+                {},
+                log_offset_.value_or(0)};
     for (std::size_t k = 0, g = 0; k < rows().series_count(); ++k) {
       while (g + 1 < variances.size() && groups_[g + 1] <= rows().starts[k]) ++g;
       noise.deviations.push_back(std::sqrt(variances[g] * correction));
@@ -84,7 +92,8 @@ class GaussianLoss final : public Loss {
 
   Vector variances_of(Predictions predicted, Vector& residuals) const {
     residuals.assign(predicted.begin(), predicted.end());
-    for (std::size_t i = 0; log_offset_ && i < residuals.size(); ++i) residuals[i] = std::log(shift(predicted, i).value);
+    for (std::size_t i = 0; log_offset_ && i < residuals.size(); ++i)
+      residuals[i] = std::log(shift(predicted, i).value);
     for (std::size_t i = 0; i < residuals.size(); ++i) residuals[i] -= targets_[i];
     Vector variances;
     for (std::size_t g = 0; g + 1 < groups_.size(); ++g) {
@@ -99,7 +108,8 @@ class GaussianLoss final : public Loss {
   [[nodiscard]] double geometric_mean(const Vector& variances) const {
     if (variances.size() == 1) return variances[0];
     double sum = 0;
-    for (std::size_t g = 0; g < variances.size(); ++g) sum += static_cast<double>(groups_[g + 1] - groups_[g]) * std::log(variances[g]);
+    for (std::size_t g = 0; g < variances.size(); ++g)
+      sum += static_cast<double>(groups_[g + 1] - groups_[g]) * std::log(variances[g]);
     return std::exp(sum / count());
   }
 
@@ -115,7 +125,8 @@ LossPtr make_rmse_loss(const LossOptions& options, Rows rows) {
 }
 
 LossPtr make_log_rmse_loss(const LossOptions& options, Rows rows) {
-  return std::make_shared<GaussianLoss>(std::move(rows), options.separate_variances, options.log_offset.value_or(0));
+  return std::make_shared<GaussianLoss>(std::move(rows), options.separate_variances,
+                                        options.log_offset.value_or(0));
 }
 
 }  // namespace fracalib

@@ -26,7 +26,8 @@ double noise_level(const Rows& rows) {
   Vector sizes;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     for (std::size_t i = rows.starts[k] + 2; i < rows.starts[k + 1]; ++i) {
-      const double size = std::abs(rows.observed[i] - 2 * rows.observed[i - 1] + rows.observed[i - 2]);
+      const double size =
+          std::abs(rows.observed[i] - 2 * rows.observed[i - 1] + rows.observed[i - 2]);
       if (size > 0) sizes.push_back(size);
     }
   }
@@ -47,8 +48,10 @@ double offset_for_zeros(const Vector& observed) {
 }  // namespace
 
 void LossOptions::settle(const Rows& rows) {
-  if (huber_delta && (name != "huber" || !(*huber_delta > 0))) refuse("--huber-delta must be positive, and goes with --loss huber");
-  if (separate_variances && name != "rmse" && name != "log-rmse") refuse("--separate-variances goes with --loss rmse or log-rmse");
+  if (huber_delta && (name != "huber" || !(*huber_delta > 0)))
+    refuse("--huber-delta must be positive, and goes with --loss huber");
+  if (separate_variances && name != "rmse" && name != "log-rmse")
+    refuse("--separate-variances goes with --loss rmse or log-rmse");
   constexpr double kEfficientAtNormal = 1.345;
   if (name == "huber" && !huber_delta) huber_delta = kEfficientAtNormal * noise_level(rows);
   if (name == "log-rmse" && !log_offset) log_offset = offset_for_zeros(rows.observed);
@@ -56,8 +59,10 @@ void LossOptions::settle(const Rows& rows) {
 
 Noise Loss::noise(Predictions predicted, std::size_t fitted) const {
   double sum = 0;
-  for (std::size_t i = 0; i < rows_.size(); ++i) sum += rows_.weights[i] * std::pow(rows_.observed[i] - predicted[i], 2);
-  const double freedom = std::max(static_cast<double>(rows_.size()) - static_cast<double>(fitted), 1.0);
+  for (std::size_t i = 0; i < rows_.size(); ++i)
+    sum += rows_.weights[i] * std::pow(rows_.observed[i] - predicted[i], 2);
+  const double freedom =
+      std::max(static_cast<double>(rows_.size()) - static_cast<double>(fitted), 1.0);
   return {Noise::Family::kAdditive, Vector(rows_.series_count(), std::sqrt(sum / freedom))};
 }
 
@@ -68,8 +73,10 @@ LossPtr make_loss(const LossOptions& options, Rows rows) {
     if (entry.name == options.name) return entry.make(options, std::move(rows));
     names.emplace_back(entry.name);
   }
-  if (options.name.find_first_of("(+*/^") == std::string::npos && options.name.find("predicted") == std::string::npos) {
-    refuse(options.location, "unknown loss {}. {} Or write an expression in observed, predicted and t.",
+  if (options.name.find_first_of("(+*/^") == std::string::npos &&
+      options.name.find("predicted") == std::string::npos) {
+    refuse(options.location,
+           "unknown loss {}. {} Or write an expression in observed, predicted and t.",
            in_quotes(options.name), suggest(options.name, names));
   }
   return make_expression_loss(options, std::move(rows));

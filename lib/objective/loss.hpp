@@ -53,7 +53,9 @@ class Loss {
   [[nodiscard]] virtual double cost(Predictions predicted, Slopes* slopes) const = 0;
 
   /// The figure that users know the loss by, such as the RMSE.
-  [[nodiscard]] virtual double reported(Predictions predicted) const { return cost(predicted, nullptr); }
+  [[nodiscard]] virtual double reported(Predictions predicted) const {
+    return cost(predicted, nullptr);
+  }
 
   /// NaN unless it is a likelihood.
   [[nodiscard]] virtual double log_likelihood(Predictions /*predicted*/) const { return kNaN; }

@@ -15,10 +15,13 @@ double count_deviation(double mean, double dispersion) {
 
 }  // namespace
 
-double Noise::standardize(double observed, double predicted, double weight, std::size_t series) const {
-  if (family == Family::kCounts) return (observed - predicted) / count_deviation(predicted, dispersion);
-  const double residual = family == Family::kAdditive ? observed - predicted
-                                                      : std::log((observed + offset) / std::max(predicted + offset, kTiny));
+double Noise::standardize(double observed, double predicted, double weight,
+                          std::size_t series) const {
+  if (family == Family::kCounts)
+    return (observed - predicted) / count_deviation(predicted, dispersion);
+  const double residual = family == Family::kAdditive
+                              ? observed - predicted
+                              : std::log((observed + offset) / std::max(predicted + offset, kTiny));
   return residual * std::sqrt(weight) / std::max(deviations[series], kTiny);
 }
 
@@ -33,7 +36,8 @@ double Noise::restore(double residual, double predicted, double weight, std::siz
 
 double Noise::draw(double predicted, std::size_t series, Random& random) const {
   if (family != Family::kCounts) return restore(random.normal(), predicted, 1, series);
-  return random.poisson(predicted * (std::isinf(dispersion) ? 1 : random.gamma(dispersion) / dispersion));
+  return random.poisson(predicted *
+                        (std::isinf(dispersion) ? 1 : random.gamma(dispersion) / dispersion));
 }
 
 }  // namespace fracalib

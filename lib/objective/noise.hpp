@@ -16,9 +16,11 @@ struct Noise {
   double log_dispersion_error = kNaN;
 
   /// The residual in standard deviations.
-  [[nodiscard]] double standardize(double observed, double predicted, double weight, std::size_t series) const;
+  [[nodiscard]] double standardize(double observed, double predicted, double weight,
+                                   std::size_t series) const;
   /// The observation that has this standardised residual.
-  [[nodiscard]] double restore(double residual, double predicted, double weight, std::size_t series) const;
+  [[nodiscard]] double restore(double residual, double predicted, double weight,
+                               std::size_t series) const;
   [[nodiscard]] double draw(double predicted, std::size_t series, Random& random) const;
 };
 
@@ -26,7 +28,8 @@ struct Noise {
 /// prediction that rounds to 0 or less is a poor fit with a slope, not a failure.
 struct Positive {
   Positive(double x, double floor)
-      : value(x >= floor ? x : floor * floor / (2 * floor - x)), slope(x >= floor ? 1 : value / (2 * floor - x)) {}
+      : value(x >= floor ? x : floor * floor / (2 * floor - x)),
+        slope(x >= floor ? 1 : value / (2 * floor - x)) {}
 
   double value;
   double slope;

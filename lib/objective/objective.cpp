@@ -17,7 +17,8 @@ void penalize(const Objective& objective, const Vector& point, Evaluation& resul
     total += z * z / 2;
     for (std::size_t i = 0; i < result.gradient.size(); ++i) {
       result.gradient[i] += per_nat * z * gradient[i];
-      for (std::size_t j = 0; j < result.curvature.columns(); ++j) result.curvature(i, j) += per_nat * gradient[i] * gradient[j];
+      for (std::size_t j = 0; j < result.curvature.columns(); ++j)
+        result.curvature(i, j) += per_nat * gradient[i] * gradient[j];
     }
   }
   if (objective.loss->traits().degree == 0) {
@@ -42,7 +43,8 @@ Matrix weighted_products(const Matrix& predicted, const Vector& weights) {
   Matrix products(size, size);
   for (std::size_t i = 0; i < size; ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      products(i, j) = products(j, i) = sum_of_products(weights.size(), predicted.column(1 + i), predicted.column(1 + j), weights.data());
+      products(i, j) = products(j, i) = sum_of_products(weights.size(), predicted.column(1 + i),
+                                                        predicted.column(1 + j), weights.data());
     }
   }
   return products;
@@ -68,10 +70,12 @@ Evaluation Objective::evaluate(const Vector& point, bool with_derivatives) const
   for (std::size_t column = 1; column < predicted.columns(); ++column) {
     result.gradient.push_back(sum_of_products(rows, predicted.column(column), slopes.first.data()));
   }
-  if (with_derivatives && loss->traits().has_curvature) result.curvature = weighted_products(predicted, slopes.second);
+  if (with_derivatives && loss->traits().has_curvature)
+    result.curvature = weighted_products(predicted, slopes.second);
   if (!penalties.empty()) penalize(*this, point, result);
   if (!std::isfinite(result.cost)) give_up("the loss is not a finite number");
-  if (!all_finite(result.gradient) || !all_finite(result.curvature.entries())) give_up("the slope of the loss is not a finite number");
+  if (!all_finite(result.gradient) || !all_finite(result.curvature.entries()))
+    give_up("the slope of the loss is not a finite number");
   return result;
 }
 

@@ -10,7 +10,9 @@
 namespace fracalib {
 namespace {
 
-double total_weight(const Rows& rows) { return std::reduce(rows.weights.begin(), rows.weights.end()); }
+double total_weight(const Rows& rows) {
+  return std::reduce(rows.weights.begin(), rows.weights.end());
+}
 
 class AbsoluteLoss final : public Loss {
  public:
@@ -19,7 +21,8 @@ class AbsoluteLoss final : public Loss {
   [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
     const Rows& data = rows();
     double sum = 0;
-    for (std::size_t i = 0; i < data.size(); ++i) sum += data.weights[i] * std::abs(predicted[i] - data.observed[i]);
+    for (std::size_t i = 0; i < data.size(); ++i)
+      sum += data.weights[i] * std::abs(predicted[i] - data.observed[i]);
     const double kink = 1e-6 * sum / total_weight(data) + 1e-300;
     for (std::size_t i = 0; slopes != nullptr && i < data.size(); ++i) {
       const double residual = predicted[i] - data.observed[i];
@@ -29,12 +32,15 @@ class AbsoluteLoss final : public Loss {
     return sum;
   }
 
-  [[nodiscard]] double reported(Predictions predicted) const override { return cost(predicted, nullptr) / total_weight(rows()); }
+  [[nodiscard]] double reported(Predictions predicted) const override {
+    return cost(predicted, nullptr) / total_weight(rows());
+  }
 };
 
 class HuberLoss final : public Loss {
  public:
-  HuberLoss(Rows data, double delta) : Loss(std::move(data), {.is_smooth = false, .degree = 2}), delta_(delta) {}
+  HuberLoss(Rows data, double delta)
+      : Loss(std::move(data), {.is_smooth = false, .degree = 2}), delta_(delta) {}
 
   [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
     const Rows& data = rows();
@@ -50,7 +56,9 @@ class HuberLoss final : public Loss {
     return sum;
   }
 
-  [[nodiscard]] double reported(Predictions predicted) const override { return cost(predicted, nullptr) / total_weight(rows()); }
+  [[nodiscard]] double reported(Predictions predicted) const override {
+    return cost(predicted, nullptr) / total_weight(rows());
+  }
 
  private:
   double delta_;
@@ -58,7 +66,9 @@ class HuberLoss final : public Loss {
 
 }  // namespace
 
-LossPtr make_mae_loss(const LossOptions& /*options*/, Rows rows) { return std::make_shared<AbsoluteLoss>(std::move(rows)); }
+LossPtr make_mae_loss(const LossOptions& /*options*/, Rows rows) {
+  return std::make_shared<AbsoluteLoss>(std::move(rows));
+}
 
 LossPtr make_huber_loss(const LossOptions& options, Rows rows) {
   return std::make_shared<HuberLoss>(std::move(rows), options.huber_delta.value_or(1));

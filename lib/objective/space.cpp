@@ -22,12 +22,14 @@ Vector Space::values(const Vector& point) const {
 
 Vector Space::point(const Vector& values) const {
   Vector result(size());
-  for (std::size_t i = 0; i < size(); ++i) result[i] = axes[i].coordinate(std::clamp(values[i], axes[i].min, axes[i].max));
+  for (std::size_t i = 0; i < size(); ++i)
+    result[i] = axes[i].coordinate(std::clamp(values[i], axes[i].min, axes[i].max));
   return result;
 }
 
 Vector Space::clamp(Vector point) const {
-  for (std::size_t i = 0; i < size(); ++i) point[i] = std::clamp(point[i], axes[i].lower(), axes[i].upper());
+  for (std::size_t i = 0; i < size(); ++i)
+    point[i] = std::clamp(point[i], axes[i].lower(), axes[i].upper());
   return point;
 }
 

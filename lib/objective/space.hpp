@@ -24,7 +24,9 @@ struct Axis {
   double likely_min = 0;
   double likely_max = 0;
 
-  [[nodiscard]] double coordinate(double value) const { return is_logarithmic ? std::log(value) : value / unit; }
+  [[nodiscard]] double coordinate(double value) const {
+    return is_logarithmic ? std::log(value) : value / unit;
+  }
   [[nodiscard]] double lower() const { return coordinate(min); }
   [[nodiscard]] double upper() const { return coordinate(max); }
   [[nodiscard]] bool is_pinned() const { return min == max; }

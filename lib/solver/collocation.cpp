@@ -103,8 +103,9 @@ class Run {
     lengthen(ratio);
   }
 
-  // An error made at time t after a restart is felt at the onset in proportion to t / onset. Without
-  // this allowance no first step could be short enough, since t^a looks alike at every scale.
+  // An error made at time t after a restart is felt at the onset in proportion to t / onset.
+  // Without this allowance no first step could be short enough, since t^a looks alike at every
+  // scale.
   double error_of(const StepSize& step) {
     return stepper_.attempt(now(), step) * std::min(1.0, (elapsed_ + step.length) / onset_);
   }
@@ -130,8 +131,10 @@ class Run {
     const bool is_hasty = system_.guard_uses_states[guard] && time - restart_time_ < 1e-5 * span();
     hasty_switches_ = is_hasty ? hasty_switches_ + 1 : 0;
     if (hasty_switches_ > kMostHastySwitches) {
-      give_up("a condition on the states switches back and forth without end near t = {:.6g}. "
-              "Replace the if() by a smooth step, such as (1 + tanh(x/width))/2.", time);
+      give_up(
+          "a condition on the states switches back and forth without end near t = {:.6g}. "
+          "Replace the if() by a smooth step, such as (1 + tanh(x/width))/2.",
+          time);
     }
     const Vector slopes = end_slopes(stepper_.segment(), system_.states.size());
     const Vector speed = switches_.crossing_speed(guard, stepper_.segment(), slopes);
@@ -149,8 +152,9 @@ class Run {
     for (std::size_t i = 0; i < n; ++i) {
       conditions_.values[i] = last.at_nodes[i].back();
       for (std::size_t p = 0; p < sampler_.directions(); ++p) {
-        conditions_.value_derivatives(i, p) = last.at_nodes[(1 + p) * n + i].back() -
-                                              (slopes.empty() ? 0 : last.frame_speed[p] * slopes[i]);
+        conditions_.value_derivatives(i, p) =
+            last.at_nodes[(1 + p) * n + i].back() -
+            (slopes.empty() ? 0 : last.frame_speed[p] * slopes[i]);
       }
     }
   }

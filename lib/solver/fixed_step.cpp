@@ -1,5 +1,6 @@
-// The two published fixed-step methods. Both rest on the product trapezoidal rule: `pece` (Diethelm,
-// Ford and Freed) evaluates it at a rectangle-rule prediction, `trapezoid` (Garrappa) solves it.
+// The two published fixed-step methods. Both rest on the product trapezoidal rule: `pece`
+// (Diethelm, Ford and Freed) evaluates it at a rectangle-rule prediction, `trapezoid` (Garrappa)
+// solves it.
 
 #include <algorithm>
 #include <cmath>
@@ -87,7 +88,8 @@ void solve_implicit(const std::vector<Past>& past, double time, Evaluator& rates
     Matrix newton = Matrix::identity(n);
     for (const Partial& partial : rates.tape().by_state()) {
       const double slope = rates[partial][0];
-      if (std::isfinite(slope)) newton(partial.row, partial.column) -= past[partial.row].weight() * slope;
+      if (std::isfinite(slope))
+        newton(partial.row, partial.column) -= past[partial.row].weight() * slope;
     }
     for (std::size_t i = 0; i < n; ++i) {
       residual[i] = known[i] + past[i].weight() * rates.value(i)[0] - y[i];
@@ -133,8 +135,10 @@ class FixedStepSolver final : public Solver {
       before = y;
       (is_implicit_ ? solve_implicit : predict_and_correct)(past, end, rates, y);
       if (!all_finite(y)) {
-        give_up("the solution is not finite at t = {:.6g}. Use a shorter --step, or the default "
-                "solver.", end);
+        give_up(
+            "the solution is not finite at t = {:.6g}. Use a shorter --step, or the default "
+            "solver.",
+            end);
       }
       if (sampler.wants_until(end)) take_line(start, before, y, sampler);
     }

@@ -7,9 +7,10 @@ namespace fracalib {
 namespace {
 
 [[noreturn]] void not_regressive(const Interval& gap, const std::string& why) {
-  give_up("regressivity fails in the jump from t = {:.10g} to {:.10g}: {}. The rates are too large "
-          "for a gap of {:.6g}; lower them, or add points to the time scale.",
-          gap.from, gap.to, why, gap.to - gap.from);
+  give_up(
+      "regressivity fails in the jump from t = {:.10g} to {:.10g}: {}. The rates are too large "
+      "for a gap of {:.6g}; lower them, or add points to the time scale.",
+      gap.from, gap.to, why, gap.to - gap.from);
 }
 
 }  // namespace

@@ -177,7 +177,8 @@ const Lanes* ModeFactors::decay_at_nodes(int slowest, std::size_t blocks, const 
 
 ModeFactors::Update ModeFactors::update(int slowest, std::size_t blocks, const StepSize& step) {
   const int offset = table_offset(slowest, blocks, step);
-  if (offset < 0) return fill_update(lattice_value(slowest) * step.length, blocks * kLanes, update_);
+  if (offset < 0)
+    return fill_update(lattice_value(slowest) * step.length, blocks * kLanes, update_);
   const Update& all = table().update;
   return {all.decay + offset, all.moments + offset, all.stride};
 }

@@ -16,8 +16,8 @@ Memory::Memory(const InitialConditions& initial, std::size_t directions, double 
     Track& track = tracks_[index];
     track.state = index % states_;
     const double order = initial.orders[track.state];
-    track.kernel = static_cast<std::size_t>(std::find(orders.begin(), orders.end(), order) -
-                                            orders.begin());
+    track.kernel =
+        static_cast<std::size_t>(std::find(orders.begin(), orders.end(), order) - orders.begin());
     if (track.kernel == orders.size()) orders.push_back(order);
     if (index < states_) {
       track.base = initial.values[track.state];

@@ -59,12 +59,14 @@ Real contour_integral(Real a, Real b, Real z) {
     const Real distance = std::sqrt(pole.place / vertex).real() - 1;
     if (distance < 1) near.push_back(pole);
     const Complex growth = std::exp(pole.place);
-    residues += pole.place.imag() == 0 ? pole.residue.real() * growth.real() : pole.residue * growth;
+    residues +=
+        pole.place.imag() == 0 ? pole.residue.real() * growth.real() : pole.residue * growth;
   }
   const auto integrate = [&](Real offset, Real& closest) {
     Complex sum = 0;
     closest = 1;
-    for (int k = 0; vertex * (k * spacing * k * spacing - 1) < 60 + 5 * std::max<Real>(a - b, 0); ++k) {
+    for (int k = 0; vertex * (k * spacing * k * spacing - 1) < 60 + 5 * std::max<Real>(a - b, 0);
+         ++k) {
       const Complex root(1, (k + offset) * spacing);
       const Complex s = vertex * root * root;
       Complex transform = std::pow(s, a - b) / (std::pow(s, a) - z);

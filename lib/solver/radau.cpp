@@ -15,7 +15,8 @@ using Reals = std::array<Real, kLanes + 1>;
 
 Reals legendre_polynomials(Real x) {
   Reals p = {1, x};
-  for (std::size_t k = 1; k < kLanes; ++k) p[k + 1] = ((2 * k + 1) * x * p[k] - k * p[k - 1]) / (k + 1);
+  for (std::size_t k = 1; k < kLanes; ++k)
+    p[k + 1] = ((2 * k + 1) * x * p[k] - k * p[k - 1]) / (k + 1);
   return p;
 }
 
@@ -101,7 +102,8 @@ Radau::Radau() {
       derivatives_at_1_[k][j] = static_cast<double>(factorial * at_1[k]);
     }
     const Reals dense = lagrange_coefficients(c, kLanes + 1, j, 0.5L, 0.5L);
-    for (std::size_t k = 0; k <= kLanes; ++k) monomial_weights_[k][j] = static_cast<double>(dense[k]);
+    for (std::size_t k = 0; k <= kLanes; ++k)
+      monomial_weights_[k][j] = static_cast<double>(dense[k]);
   }
 
   // Lagrange polynomial j at c_i (1 - u), in Legendre polynomials of u. Radau's rule is exact here.

@@ -18,7 +18,8 @@ Lanes gather(const Vector& values, std::size_t first) {
     std::copy_n(values.data() + first, kLanes, lanes.data());
     return lanes;
   }
-  for (std::size_t i = 0; i < kLanes; ++i) lanes[i] = values[std::min(first + i, values.size() - 1)];
+  for (std::size_t i = 0; i < kLanes; ++i)
+    lanes[i] = values[std::min(first + i, values.size() - 1)];
   return lanes;
 }
 
@@ -82,8 +83,8 @@ void Sampler::take(const Segment& segment) {
   const Vector& times = request_.times;
   if (next_time_ < times.size() && times[next_time_] <= end) {
     const auto first = times.begin() + static_cast<long>(next_time_);
-    take_times(segment, static_cast<std::size_t>(std::upper_bound(first, times.end(), end) -
-                                                 times.begin()));
+    take_times(segment,
+               static_cast<std::size_t>(std::upper_bound(first, times.end(), end) - times.begin()));
   }
   for (std::size_t w = first_open_window_; w < request_.peaks.size(); ++w) {
     const Window& window = request_.peaks[w];
@@ -133,7 +134,8 @@ void Sampler::evaluate_at(const Segment& segment, const Lanes& fractions, Tape::
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     times[lane] = segment.start + fractions[lane] * segment.length;
     for (std::size_t k = 0; k < polynomials_.size(); ++k) {
-      outputs_.states()[system_.observed_states[k]][lane] = value_at(polynomials_[k], fractions[lane]);
+      outputs_.states()[system_.observed_states[k]][lane] =
+          value_at(polynomials_[k], fractions[lane]);
     }
   }
   outputs_.set_time(times);
@@ -143,7 +145,8 @@ void Sampler::evaluate_at(const Segment& segment, const Lanes& fractions, Tape::
 void Sampler::take_peak(const Segment& segment, std::size_t window) {
   const auto [output, from, to] = request_.peaks[window];
   polynomials_.clear();
-  for (const auto state : system_.observed_states) polynomials_.push_back(segment.polynomial(state));
+  for (const auto state : system_.observed_states)
+    polynomials_.push_back(segment.polynomial(state));
   const auto fraction_at = [&](double time) {
     return segment.length > 0 ? std::clamp((time - segment.start) / segment.length, 0.0, 1.0) : 0;
   };
@@ -156,9 +159,11 @@ void Sampler::take_peak(const Segment& segment, std::size_t window) {
     evaluate_at(segment, fractions, Tape::kValues);
     const Lanes& values = outputs_.value(output);
     if (!is_finite(values)) {
-      give_up("the output {} is not a finite number near t = {:.6g}", system_.outputs[output], from);
+      give_up("the output {} is not a finite number near t = {:.6g}", system_.outputs[output],
+              from);
     }
-    const auto lane = static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
+    const auto lane =
+        static_cast<std::size_t>(std::max_element(values.begin(), values.end()) - values.begin());
     best = fractions[lane];
     greatest = values[lane];
     low = fractions[lane > 0 ? lane - 1 : 0];
@@ -245,9 +250,10 @@ Samples Sampler::finish() {
   for (std::size_t output = 0; output < samples_.outputs.size(); ++output) {
     const Vector& entries = samples_.outputs[output].entries();
     if (all_finite(entries)) continue;
-    const auto index = static_cast<std::size_t>(
-        std::find_if_not(entries.begin(), entries.end(), [](double x) { return std::isfinite(x); }) -
-        entries.begin());
+    const auto index =
+        static_cast<std::size_t>(std::find_if_not(entries.begin(), entries.end(),
+                                                  [](double x) { return std::isfinite(x); }) -
+                                 entries.begin());
     const std::size_t count = request_.times.size();
     give_up("{}{} is not a finite number at t = {:.6g}", index < count ? "" : "a derivative of ",
             system_.outputs[output], request_.times[index % count]);

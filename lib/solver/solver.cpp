@@ -37,7 +37,8 @@ class ClosedFormSolver final : public Solver {
     constexpr int kParts = 8;
     for (std::size_t i = 1; i < edges_.size(); ++i) {
       const double length = (edges_[i] - edges_[i - 1]) / kParts;
-      for (int k = 0; k < kParts; ++k) sampler.take({edges_[i - 1] + k * length, length, {}, {}, {}});
+      for (int k = 0; k < kParts; ++k)
+        sampler.take({edges_[i - 1] + k * length, length, {}, {}, {}});
     }
   }
 
@@ -76,8 +77,10 @@ const Method& checked_method(const SolverOptions& options, double horizon) {
   } else if (!(options.step > 0)) {
     refuse("--solver {} needs a positive --step", options.method);
   } else if (horizon / options.step > limits::kFixedSteps) {
-    refuse("--step {} needs more than {} steps to reach t = {}. Use a longer step, or the default "
-           "solver.", options.step, limits::kFixedSteps, horizon);
+    refuse(
+        "--step {} needs more than {} steps to reach t = {}. Use a longer step, or the default "
+        "solver.",
+        options.step, limits::kFixedSteps, horizon);
   }
   return kMethods[*index];
 }
@@ -93,7 +96,8 @@ std::unique_ptr<Solver> make_solver(const System& system, const SolverOptions& o
   if (earliest < 0) refuse("t = {} lies before the model starts, at t = 0", earliest);
   if (!system.time_scale) return method.make(system, options);
   if (options.has_fixed_step()) {
-    refuse("--solver {} works on the real line only. Leave it out on a time scale.", options.method);
+    refuse("--solver {} works on the real line only. Leave it out on a time scale.",
+           options.method);
   }
   return make_time_scale_solver(system, options, request);
 }

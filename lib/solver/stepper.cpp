@@ -20,7 +20,8 @@ bool is_dominated(const Matrix& jacobian, const Vector& limits) {
   const std::size_t n = limits.size();
   Matrix m(n, n);
   for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) m(i, j) = (i == j ? limits[i] : 0) - std::abs(jacobian(i, j));
+    for (std::size_t i = 0; i < n; ++i)
+      m(i, j) = (i == j ? limits[i] : 0) - std::abs(jacobian(i, j));
   }
   for (std::size_t k = 0; k < n; ++k) {
     if (!(m(k, k) > 0)) return false;
@@ -219,7 +220,8 @@ void Stepper::differentiate() {
         if (const double change = initial_.order_derivatives(i, p); change != 0) {
           const Order& order = orders_[order_of_state_[i]];
           side = side + (V::product(order.scaled, slopes_[i]) * log_step +
-                         V::product(order.derivative, slopes_[i]) * order.step_power) * change;
+                         V::product(order.derivative, slopes_[i]) * order.step_power) *
+                            change;
         }
         side.store(values_[track]);
       }
@@ -249,7 +251,8 @@ void Stepper::move_frame(const Vector& speed, const Vector& slopes) {
   if (largest_magnitude(change) == 0) return;
   memory_.shift(change);
   for (std::size_t p = 0; p < directions_; ++p) {
-    for (std::size_t i = 0; i < states_; ++i) start_[(1 + p) * states_ + i] += change[p] * slopes[i];
+    for (std::size_t i = 0; i < states_; ++i)
+      start_[(1 + p) * states_ + i] += change[p] * slopes[i];
   }
   speed_ = speed;
 }

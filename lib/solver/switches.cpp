@@ -52,7 +52,8 @@ std::optional<Switches::Crossing> Switches::find_in_states(const Segment& segmen
 std::optional<Switches::Crossing> Switches::find(double start, double length, bool with_states) {
   const auto first_after = [&](double from, double cell) {
     Lanes fractions;
-    for (std::size_t i = 0; i < kLanes; ++i) fractions[i] = from + cell * static_cast<double>(i + 1);
+    for (std::size_t i = 0; i < kLanes; ++i)
+      fractions[i] = from + cell * static_cast<double>(i + 1);
     return first_among(fractions, start, length, with_states);
   };
   double cell = 1.0 / 32;

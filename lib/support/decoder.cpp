@@ -111,8 +111,8 @@ void Decoder::convert(bool at_end) {
   iconv(converter_.get(), &source, &unread, &target, &room);
   const bool continues_in_next_chunk = errno != EILSEQ && !at_end;
   if (unread > 0 && !continues_in_next_chunk) {
-    refuse(Location{bytes_.name()}, "this is not valid {} text. Name its --encoding, or save it as UTF-8.",
-           encoding_);
+    refuse(Location{bytes_.name()},
+           "this is not valid {} text. Name its --encoding, or save it as UTF-8.", encoding_);
   }
   text_.resize(text_.size() - room);
   pending_.erase(0, pending_.size() - unread);

@@ -70,7 +70,8 @@ std::string file_stem(const std::string& path) { return fs::path(path).stem().st
 void write_files(const std::string& folder, const std::vector<OutputFile>& files) {
   std::error_code error;
   fs::create_directories(folder, error);
-  if (error) refuse(Location{folder}, "cannot make this folder: {}. Choose another --out.", error.message());
+  if (error)
+    refuse(Location{folder}, "cannot make this folder: {}. Choose another --out.", error.message());
 
   const auto draft = [&](const OutputFile& file) {
     return fs::path(folder) / fmt::format(".{}.{}.part", file.name, ::getpid());

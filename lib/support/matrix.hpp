@@ -25,9 +25,7 @@ class Matrix {
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t columns() const { return columns_; }
-  double& operator()(std::size_t row, std::size_t column) {
-    return entries_[column * rows_ + row];
-  }
+  double& operator()(std::size_t row, std::size_t column) { return entries_[column * rows_ + row]; }
   double operator()(std::size_t row, std::size_t column) const {
     return entries_[column * rows_ + row];
   }

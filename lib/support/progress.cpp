@@ -18,7 +18,9 @@ std::atomic<bool>& stop_requested() { return stop_flag; }
 void Progress::listen(Listener listener) { current_listener() = std::move(listener); }
 
 Progress::Progress(std::string task, std::size_t total)
-    : task_(std::move(task)), total_(total), is_shown_(current_listener() && !is_counting.exchange(true)) {
+    : task_(std::move(task)),
+      total_(total),
+      is_shown_(current_listener() && !is_counting.exchange(true)) {
   if (is_shown_) current_listener()(task_, 0, total_);
 }
 

@@ -16,7 +16,8 @@ std::atomic<bool>& stop_requested();
 class Progress {
  public:
   /// Told of each part, by one thread at a time, and at the end with `done == total`.
-  using Listener = std::function<void(const std::string& task, std::size_t done, std::size_t total)>;
+  using Listener =
+      std::function<void(const std::string& task, std::size_t done, std::size_t total)>;
   static void listen(Listener listener);
 
   Progress(std::string task, std::size_t total);

@@ -8,8 +8,9 @@ namespace fracalib {
 namespace {
 
 namespace policies = boost::math::policies;
-using Policy = policies::policy<policies::promote_double<false>, policies::overflow_error<policies::ignore_error>,
-                                policies::domain_error<policies::ignore_error>, policies::pole_error<policies::ignore_error>>;
+using Policy = policies::policy<
+    policies::promote_double<false>, policies::overflow_error<policies::ignore_error>,
+    policies::domain_error<policies::ignore_error>, policies::pole_error<policies::ignore_error>>;
 using Student = boost::math::students_t_distribution<double, Policy>;
 
 }  // namespace
@@ -19,7 +20,9 @@ double log_gamma(double x) { return boost::math::lgamma(x, Policy()); }
 
 double digamma(double x) { return boost::math::digamma(x, Policy()); }
 
-double two_sided_quantile(double level, double freedom) { return quantile(Student(freedom), (1 + level) / 2); }
+double two_sided_quantile(double level, double freedom) {
+  return quantile(Student(freedom), (1 + level) / 2);
+}
 
 double upper_tail(double x, double freedom) { return cdf(complement(Student(freedom), x)); }
 
@@ -27,7 +30,8 @@ double find_root(const std::function<double(double)>& f, double low, double high
                  double at_high, double tolerance) {
   std::uintmax_t most_steps = 100;
   const auto is_close = [&](double a, double b) { return std::abs(a - b) <= tolerance; };
-  const auto [a, b] = boost::math::tools::toms748_solve(f, low, high, at_low, at_high, is_close, most_steps, Policy());
+  const auto [a, b] = boost::math::tools::toms748_solve(f, low, high, at_low, at_high, is_close,
+                                                        most_steps, Policy());
   return (a + b) / 2;
 }
 

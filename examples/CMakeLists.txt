@@ -1,0 +1,7 @@
+foreach(name functor_model custom_loss)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE fracalib::fracalib)
+  add_test(NAME "the example ${name} runs" COMMAND ${name})
+endforeach()
+set_tests_properties("the example functor_model runs" PROPERTIES PASS_REGULAR_EXPRESSION "beta = 1.669")
+set_tests_properties("the example custom_loss runs" PROPERTIES PASS_REGULAR_EXPRESSION "converged")

@@ -1,0 +1,62 @@
+"""Calibrates epidemic models, and their fractional order, to case data.
+
+Each function is the command of the same name, and takes its options as keywords:
+
+    fracalib.fit("brazil-covid19", model="logistic", set={"K": 3.8e7, "init.y": 1})
+
+`data` is a path, a bundled data set, a study file, a pandas DataFrame or Series, a mapping of
+columns, a 2-D array, or a pair of arrays (times, values).
+"""
+
+from typing import Any
+
+from . import _core
+from ._arguments import Data, Path, columns_of, loss_of, options_of, subject_of
+from ._core import ComputationError, Error, InputError
+from ._result import Result
+
+__all__ = [
+    "ComputationError", "Error", "InputError", "Result",
+    "analyze", "compare", "fit", "reproduce", "simulate", "sweep",
+]
+__version__ = _core.version
+
+
+def _run(command: str, subject: Data, options: dict[str, Any]) -> Result:
+    loss = loss_of(options.pop("loss")) if callable(options.get("loss")) else None
+    return Result(
+        _core.run(command, subject_of(subject), options_of(options), columns_of(subject), loss)
+    )
+
+
+def fit(data: Data, **options: Any) -> Result:
+    """Calibrates parameters, initial values and orders.
+
+    `loss` may be a function of the arrays (observed, predicted) or (observed, predicted, t).
+    """
+    return _run("fit", data, options)
+
+
+def sweep(data: Data, **options: Any) -> Result:
+    """Refits at each of `orders`, or at each value of a parameter in `over`."""
+    return _run("sweep", data, options)
+
+
+def compare(data: Data, **options: Any) -> Result:
+    """Ranks the models in the list `model`, each at free order and at order 1."""
+    return _run("compare", data, options)
+
+
+def simulate(study: Path = "", **options: Any) -> Result:
+    """Solves `model` at `times`. The result has an array for t, each state and each output."""
+    return _run("simulate", study, options)
+
+
+def analyze(study: Path = "", **options: Any) -> Result:
+    """Finds the equilibria of `model`, their stability, and R0."""
+    return _run("analyze", study, options)
+
+
+def reproduce(study: Path = "", **options: Any) -> Result:
+    """Sets published figures beside computed ones, for one study or all the bundled ones."""
+    return _run("reproduce", study, options)
