@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <atomic>
 #include <chrono>
 #include <cstdio>
@@ -14,6 +15,7 @@
 #include "cli/terminal.hpp"
 #include "search/parallel.hpp"
 #include "support/progress.hpp"
+#include "support/random.hpp"
 
 namespace fracalib {
 namespace {

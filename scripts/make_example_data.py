@@ -18,7 +18,7 @@ def counts(means: Any, dispersion: float) -> Any:
 
 def write_export() -> None:
     lines = ["Boletim semanal (dados sintéticos; synthetic data)", "Região;Data;Casos novos"]
-    for region, beta, order in [("Leste", 0.62, 0.8), ("Oeste", 0.35, 1.0)]:
+    for region, beta, order in [("Leste", 0.38, 0.8), ("Oeste", 0.33, 1.0)]:
         values = {"beta": beta, "gamma": 0.2, "order": order, "N": 200_000, "init.I": 20}
         total = fracalib.simulate(model="sir", set=values, times="0:126:7").cumulative
         for week, cases in enumerate(counts(np.diff(total), 60)):
@@ -30,7 +30,7 @@ def write_export() -> None:
 
 def write_towns() -> None:
     lines = ["town,population,day,ill,reported"]
-    for town, size, beta, order in [("A", 8000, 0.6, 0.85), ("B", 45000, 0.7, 0.7),
+    for town, size, beta, order in [("A", 8000, 0.42, 0.85), ("B", 45000, 0.7, 0.7),
                                     ("C", 120000, 0.55, 1.0)]:
         values = {"beta": beta, "gamma": 0.2, "order": order, "N": size, "init.I": 10}
         outbreak = fracalib.simulate(model="sir", set=values, times="0:60:2")

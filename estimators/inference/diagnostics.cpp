@@ -103,34 +103,48 @@ std::string correlation_message(const Optimum& optimum) {
          "which resamples in blocks.";
 }
 
+// Of another optimum that fits almost as well, the first parameter that lies far outside its
+// interval.
+std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& run) {
+  const Objective& objective = optimum.problem.objective;
+  const Information& information = optimum.information;
+  if (!run.converged || information.covariance.rows() == 0 ||
+      !information.flat_directions.empty() ||
+      objective.deviance(run.cost) - objective.deviance(optimum.outcome.cost) > 4) {
+    return std::nullopt;
+  }
+  for (std::size_t i = 0; i < run.point.size(); ++i) {
+    const double error = std::sqrt(information.covariance(i, i));
+    if (information.undetermined[i] || error == 0 ||
+        std::abs(run.point[i] - optimum.outcome.point[i]) < 4 * error)
+      continue;
+    const Axis& axis = objective.space.axes[i];
+    return fmt::format("{} = {:.4g}", axis.name, axis.value(run.point[i]));
+  }
+  return std::nullopt;
+}
+
 void check_starts(const Optimum& optimum, const Estimate& estimate,
                   std::vector<Warning>& warnings) {
-  const Objective& objective = optimum.problem.objective;
-  const std::size_t agreeing = estimate.agreeing(objective);
-  if (agreeing == estimate.runs.size() || optimum.residuals.are_negligible) return;
-  if (agreeing <= 1) {
+  const std::size_t starts = estimate.runs.size();
+  if (starts < 2 || optimum.residuals.are_negligible) return;
+  if (estimate.agreeing(optimum.problem.objective) == 1) {
     warnings.push_back(
         {"starts-disagree", fmt::format("only one of {} starts reached this optimum, so a better "
                                         "one may exist. Try --starts {}.",
-                                        estimate.runs.size(), 4 * estimate.runs.size())});
+                                        starts, 4 * starts)});
     return;
   }
-  const Outcome& rival = estimate.runs[agreeing];
-  const Matrix& covariance = optimum.information.covariance;
-  if (!rival.converged || covariance.rows() == 0 ||
-      objective.deviance(rival.cost) - objective.deviance(estimate.best.cost) > 4)
-    return;
-  for (std::size_t i = 0; i < rival.point.size(); ++i) {
-    if (optimum.information.undetermined[i] || covariance(i, i) == 0 ||
-        std::abs(rival.point[i] - estimate.best.point[i]) < 4 * std::sqrt(covariance(i, i)))
-      continue;
-    const Axis& axis = objective.space.axes[i];
-    warnings.push_back(
-        {"starts-disagree", fmt::format("another optimum, with {} = {:.4g}, fits almost as well, "
-                                        "and the intervals do not show it. "
-                                        "Rule one out with bounds or a --prior.",
-                                        axis.name, axis.value(rival.point[i]))});
-    return;
+  for (const Outcome& run : estimate.runs) {
+    if (const auto rival = rival_optimum(optimum, run)) {
+      warnings.push_back(
+          {"starts-disagree",
+           fmt::format(
+               "another optimum, with {}, fits almost as well, and the intervals do not show it. "
+               "Rule one out with bounds or a --prior.",
+               *rival)});
+      return;
+    }
   }
 }
 

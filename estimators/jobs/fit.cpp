@@ -141,6 +141,25 @@ void predict_ahead(FitResult& fit) {
   }
 }
 
+void check_signs(FitResult& fit) {
+  const Vector& observed = fit.problem->fitted.rows.observed;
+  if (*std::min_element(observed.begin(), observed.end()) < 0) return;
+  const double noise = -1e-4 * largest_magnitude(observed);
+  for (const FittedSeries& series : fit.series) {
+    double least = *std::min_element(series.predicted.begin(), series.predicted.end());
+    for (const Prediction& row : fit.forecast) {
+      if (row.output == series.output) least = std::min(least, row.value);
+    }
+    if (least >= noise || !series.output.starts_with("increase(")) continue;
+    fit.warnings.push_back(
+        {"negative-prediction", fmt::format("the model gives {} as low as {:.4g}. Below order 1 "
+                                            "even a cumulative output falls once its inflow "
+                                            "dies down, as its memory fades. End the fit or the "
+                                            "forecast earlier, or compare order 1.",
+                                            series.output, least)});
+  }
+}
+
 void set_status(FitResult& fit) {
   fit.status = fit.estimate.best.converged ? "converged" : "not-converged";
   const Uncertainty& uncertainty = fit.uncertainty;
@@ -215,6 +234,7 @@ FitResult conclude(std::shared_ptr<const Problem> problem, Estimate estimate) {
   list_parameters(fit);
   list_series(fit);
   if (!stop_requested()) predict_ahead(fit);
+  check_signs(fit);
   set_status(fit);
   fit.solves = *study.objective.solves;
   return fit;

@@ -1,6 +1,8 @@
 #include "data/columns.hpp"
 
 #include <algorithm>
+#include <array>
+#include <set>
 
 #include "data/cell_kind.hpp"
 
@@ -11,6 +13,7 @@ constexpr std::size_t kRowsInspected = 400;
 
 struct Profile {
   CellKind kind = CellKind::kMissing;  // the commonest, apart from missing
+  std::size_t distinct = 0;
   bool varies = false;
   bool counts_rows = true;  // 0, 1, 2, ... or 1, 2, 3, ...
 };
@@ -18,7 +21,7 @@ struct Profile {
 Profile profile_of(const Table& table, std::size_t column) {
   Profile profile;
   std::array<std::size_t, 4> counts{};
-  std::string_view first;
+  std::set<std::string_view> values;
   const auto inspect = [&](std::size_t row) {
     const std::string_view cell = table.cell(row, column);
     const CellKind kind = kind_of(cell);
@@ -26,8 +29,7 @@ Profile profile_of(const Table& table, std::size_t column) {
     // Notes below a short table can outnumber its rows.
     counts[static_cast<std::size_t>(kind)] += is_value(kind) ? 4 : 1;
     if (!is_value(kind)) return;
-    if (first.empty()) first = cell;
-    profile.varies = profile.varies || cell != first;
+    values.insert(cell);
     profile.counts_rows =
         profile.counts_rows && (cell == std::to_string(row) || cell == std::to_string(row + 1));
   };
@@ -37,7 +39,8 @@ Profile profile_of(const Table& table, std::size_t column) {
     inspect(row);
   profile.kind =
       static_cast<CellKind>(std::max_element(counts.begin(), counts.end()) - counts.begin());
-  profile.varies = profile.varies || table.size() == 1;
+  profile.distinct = values.size();
+  profile.varies = values.size() > 1 || table.size() == 1;
   return profile;
 }
 
@@ -118,6 +121,11 @@ ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
   constexpr std::string_view kTimeHeaders = "t x time tempo tiempo day days dia dias";
 
   ColumnList found = preferring(those(all.dates, varies), called(kDateHeaders));
+  // A column with few different dates says when the rows were revised, not when they happened.
+  std::size_t most = 0;
+  for (const std::size_t column : found) most = std::max(most, all.profiles[column].distinct);
+  found =
+      those(found, [&](std::size_t column) { return 2 * all.profiles[column].distinct > most; });
   const ColumnList years = those(all.numbers, mentioning("year ano anio yr epiyear"));
   const ColumnList weeks = those(all.numbers, mentioning(kWeekHeaders));
   const ColumnList months = those(all.numbers, called(kMonthHeaders));

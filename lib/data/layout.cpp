@@ -169,7 +169,8 @@ Layout find_layout(const std::vector<SampleRow>& sample, std::optional<int> head
   if (!layout.header) {
     if (!clean) {
       refuse(Location{file},
-             "found no rows of numbers in the first {}. If they are there, add --separator or "
+             "found no rows of numbers in the first {}. If they are there, see --sheet, "
+             "--separator and "
              "--header-row.",
              count_of(sample.size(), "row"));
     }

@@ -99,12 +99,11 @@ void treat_negatives(Series& series, std::size_t column, const std::string& poli
   }
   if (count == 0) return;
   if (policy == "spread") (are_totals ? spread_totals : spread_counts)(values);
-  series.notes.push_back(
-      fmt::format("{} has {}, the first at {} (line {}); {}", in_quotes(series.names[column]),
-                  count_of(count, are_totals ? "falling total" : "negative value"),
-                  series.when(first), series.lines[first],
-                  policy == "keep" ? "kept (see --negatives zero, drop or spread)"
-                                   : "applied --negatives " + policy));
+  series.notes.push_back(fmt::format(
+      "{} has {}, the first at {}; {}", in_quotes(series.names[column]),
+      count_of(count, are_totals ? "falling total" : "negative value"), series.when(first),
+      policy == "keep" ? "kept (see --negatives zero, drop or spread)"
+                       : "applied --negatives " + policy));
 }
 
 void smooth(Series& series, std::size_t column, int periods) {

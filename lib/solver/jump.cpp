@@ -25,6 +25,11 @@ Matrix Jump::shifted_jacobian(std::size_t offset, double factor) const {
   return matrix;
 }
 
+bool Jump::is_implicit() const {
+  const auto& partials = rates_.tape().by_state();
+  return !partials.empty() && partials.back().column >= system_.states.size();
+}
+
 // Newton's method on the second half of `both`. A root counts only if the determinant there is
 // positive, as it is for a gap of 0: any other lies across a singularity.
 bool Jump::solve_for_next(double time, double graininess, Vector& both) {
@@ -82,6 +87,9 @@ void Jump::cross(const Interval& gap, InitialConditions& conditions) {
     }
     conditions.values[i] = both[n + i];
   }
+  // A model in next() is written to keep the order of its solutions, which this jump would reverse.
+  if (is_implicit() && !(determinant(forward) > 0))
+    not_regressive(gap, "it would overshoot, and swap the order of nearby solutions");
   if (directions_ == 0) return;
 
   Matrix sides = forward * conditions.value_derivatives;

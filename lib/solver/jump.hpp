@@ -16,6 +16,7 @@ class Jump {
   void cross(const Interval& gap, InitialConditions& conditions);
 
  private:
+  [[nodiscard]] bool is_implicit() const;
   bool solve_for_next(double time, double graininess, Vector& both);
   /// I + factor times the Jacobian by the present (offset 0) or the next states (offset n).
   [[nodiscard]] Matrix shifted_jacobian(std::size_t offset, double factor) const;

@@ -15,7 +15,7 @@ TEST_PACKAGES=(
 if grep -qs '^ID=debian' /etc/os-release; then TEST_PACKAGES+=(chromium fonts-liberation); fi
 LINT_PACKAGES=(clang-format clang-tidy flake8 mypy libsundials-dev)
 PACKAGING_PACKAGES=(dpkg-dev file git "${PYTHON_PACKAGES[@]}" python3-pandas)
-BENCHMARK_PACKAGES=(libsundials-dev libopenmpi-dev openmpi-bin python3-numba python3-scipy)
+BENCHMARK_PACKAGES=(time libsundials-dev libopenmpi-dev openmpi-bin python3-numba python3-scipy)
 FUZZ_PACKAGES=(clang libclang-rt-dev catch2)
 
 # Debian's Python, which sees the packages above, whatever else is on the PATH.

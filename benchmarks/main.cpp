@@ -1,0 +1,12 @@
+#include <map>
+
+#include "harness.hpp"
+
+int main(int count, char** arguments) {
+  using namespace fracalib::benchmark;
+  const std::map<std::string, void (*)()> sections = {{"precision", measure_precision},
+                                                      {"cvodes", measure_against_cvodes},
+                                                      {"growth", measure_growth},
+                                                      {"kernels", measure_kernels}};
+  for (int i = 1; i < count; ++i) sections.at(arguments[i])();
+}

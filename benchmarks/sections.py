@@ -1,0 +1,28 @@
+"""Runs the sections named on the command line, or all. benchmarks/run sets it up."""
+
+import functools
+import subprocess
+import sys
+from typing import Callable
+
+import fits
+import interval_study
+import large_files
+
+SECTIONS: dict[str, Callable[[], object]] = {
+    "fits": fits.whole_fits,
+    **{
+        name: functools.partial(subprocess.run, ["fracalib-measure", name], check=True)
+        for name in ("precision", "cvodes", "growth", "kernels")
+    },
+    "threads": fits.threads,
+    "reader": large_files.reader,
+    "batch": large_files.batch,
+    "coverage": interval_study.coverage,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"There is no section {', '.join(unknown)}. There are: {', '.join(SECTIONS)}.")
+    for section in sys.argv[1:] or SECTIONS:
+        SECTIONS[section]()
