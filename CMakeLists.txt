@@ -27,6 +27,10 @@ include(cmake/Embed.cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-missing-field-initializers
                     -fno-semantic-interposition)
+# GCC 12 reports an overlap that cannot happen in "text" + std::string.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict)
+endif()
 if(FRACALIB_SANITIZE)
   add_compile_options(-fsanitize=${FRACALIB_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "inference/uncertainty.hpp"
 #include "search/gauss_newton.hpp"
@@ -11,23 +10,20 @@ namespace {
 // Below this, an eigenvalue of the scaled curvature is rounding or solver noise.
 constexpr double kFlat = 1e-12;
 
-double dot(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 double largest_in(const Matrix& matrix, std::size_t column) {
   return largest_magnitude(Vector(matrix.column(column), matrix.column(column) + matrix.rows()));
 }
 
 }  // namespace
 
-Information::Information(const Objective& objective, const Outcome& optimum)
+Information::Information(const Objective& objective, const Outcome& optimum,
+                         const Matrix& predicted)
     : at_bound(objective.space.size()), undetermined(objective.space.size()) {
   const std::size_t n = objective.space.size();
   const Loss& loss = *objective.loss;
-  const Matrix predicted = objective.predict(optimum.point, true);
+
   const Matrix curvature = loss.traits().is_likelihood
-                               ? objective.evaluate(optimum.point, true).curvature
+                               ? objective.score(optimum.point, predicted, true).curvature
                                : weighted_products(predicted, loss.rows().weights);
   std::vector<bool> has_effect(n);
   std::vector<bool> is_inside(n);
@@ -89,9 +85,8 @@ double Information::error_of(const Vector& gradient) const {
   return std::sqrt(std::max(dot(gradient, covariance * gradient), 0.0));
 }
 
-Residuals::Residuals(const Objective& objective, const Vector& point, std::size_t fitted)
-    : predicted(objective.predict(point, false).entries()),
-      noise(objective.loss->noise(predicted, fitted)) {
+Residuals::Residuals(const Objective& objective, Vector predictions, std::size_t fitted)
+    : predicted(std::move(predictions)), noise(objective.loss->noise(predicted, fitted)) {
   const Rows& rows = objective.loss->rows();
   double worst = 0;
   double products = 0;

@@ -11,7 +11,8 @@ namespace fracalib {
 
 /// What the curvature of the cost at the optimum says about the parameters, in search coordinates.
 struct Information {
-  Information(const Objective& objective, const Outcome& optimum);
+  /// `predicted` has the derivatives too.
+  Information(const Objective& objective, const Outcome& optimum, const Matrix& predicted);
 
   /// The standard error of a function with this gradient; NaN if the data do not determine it.
   [[nodiscard]] double error_of(const Vector& gradient) const;
@@ -30,7 +31,7 @@ struct Information {
 
 /// The standardised residuals of a fit, and how much each resembles the last.
 struct Residuals {
-  Residuals(const Objective& objective, const Vector& point, std::size_t fitted);
+  Residuals(const Objective& objective, Vector predictions, std::size_t fitted);
 
   Vector predicted;
   Noise noise;

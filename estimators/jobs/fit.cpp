@@ -108,13 +108,27 @@ void list_series(FitResult& fit) {
   }
 }
 
+// A derivative-free optimiser can end where there are no derivatives. That is still a fit.
+Matrix predictions_at(const Objective& objective, const Vector& point) {
+  try {
+    return objective.predict(point, true);
+  } catch (const ComputationError&) {
+    const Matrix values = objective.predict(point, false);
+    Matrix padded(values.rows(), 1 + point.size());
+    std::copy_n(values.column(0), values.rows(), padded.column(0));
+    return padded;
+  }
+}
+
 // Returns a better optimum if a profile meets one.
 std::optional<Outcome> assess(FitResult& fit, const DerivedValues& derived, bool may_restart) {
   const Problem& problem = *fit.problem;
   const Outcome& best = fit.estimate.best;
-  fit.information = std::make_shared<Information>(problem.objective, best);
-  fit.residuals =
-      std::make_shared<Residuals>(problem.objective, best.point, fit.information->fitted);
+  const Matrix predicted = predictions_at(problem.objective, best.point);
+  fit.information = std::make_shared<Information>(problem.objective, best, predicted);
+  fit.residuals = std::make_shared<Residuals>(
+      problem.objective, Vector(predicted.column(0), predicted.column(0) + predicted.rows()),
+      fit.information->fitted);
   const Optimum optimum{problem, best, *fit.information, *fit.residuals, derived};
   // Intervals mean nothing away from the optimum.
   fit.uncertainty = wald_intervals(optimum, stop_requested() ? "none" : interval_method(problem));

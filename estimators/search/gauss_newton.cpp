@@ -33,6 +33,31 @@ Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
   return inverse;
 }
 
+// One BFGS update of the Gauss-Newton matrix, which keeps it positive (after Fletcher and Xu,
+// 1987).
+void correct_along_step(Evaluation& here, const Vector& point, const Evaluation& last,
+                        const Vector& last_point) {
+  if (here.cost < 0.8 * last.cost) return;
+  const std::size_t n = point.size();
+  Vector step(n);
+  Vector change(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    step[i] = point[i] - last_point[i];
+    change[i] = here.gradient[i] - last.gradient[i];
+  }
+  const Vector expected = here.curvature * step;
+  const double modelled = dot(step, expected);
+  const double seen = dot(step, change);
+  // In a curved valley the change points across it, and says nothing of the curvature along it.
+  const Matrix inverse =
+      ScaledSpectrum(here.curvature, std::vector<bool>(n, true)).pseudo_inverse(1e-14);
+  if (!(seen > 0.02 * modelled && dot(change, inverse * change) < 10 * seen)) return;
+  for (std::size_t j = 0; j < n; ++j) {
+    for (std::size_t i = 0; i < n; ++i)
+      here.curvature(i, j) += change[i] * change[j] / seen - expected[i] * expected[j] / modelled;
+  }
+}
+
 // A coordinate on a bound is held if its gradient points out, or if the joint step would. The
 // second kind is let go once the others have settled, since its step then follows its gradient.
 GaussNewton::GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation)

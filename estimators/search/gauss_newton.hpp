@@ -18,6 +18,12 @@ struct ScaledSpectrum {
   SymmetricEigen eigen;
 };
 
+/// Near an optimum with large residuals, which real case data have, Gauss-Newton misjudges the
+/// curvature and converges slowly. This makes it agree with how the gradient changed in the last
+/// step.
+void correct_along_step(Evaluation& here, const Vector& point, const Evaluation& last,
+                        const Vector& last_point);
+
 /// The quadratic model of the cost at a point, with coordinates held on the bounds that they press
 /// on.
 struct GaussNewton {

@@ -39,7 +39,14 @@ class Descent final : public ceres::IterationCallback {
     if (!move_to(Vector(parameters, parameters + n), jacobian != nullptr)) return false;
     std::fill_n(residuals, n + 1, 0);
     residuals[0] = std::sqrt(2 * here().cost);
-    if (jacobian != nullptr) fill_jacobian(jacobian, test_convergence().moves);
+    if (jacobian == nullptr) return true;
+    // Ceres asks for a Jacobian only where it has accepted a step.
+    if (objective_.loss->traits().is_smooth && !last_point_.empty() && last_point_ != point_) {
+      correct_along_step(*here_, point_, last_, last_point_);
+    }
+    last_ = here();
+    last_point_ = point_;
+    fill_jacobian(jacobian, test_convergence().moves);
     return true;
   }
 
@@ -117,6 +124,8 @@ class Descent final : public ceres::IterationCallback {
   Tracker tracker_;
   Vector point_;
   std::optional<Evaluation> here_;
+  Vector last_point_;
+  Evaluation last_;
 };
 
 class Residuals final : public ceres::CostFunction {

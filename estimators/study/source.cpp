@@ -77,9 +77,9 @@ Source::Source(const Settings& settings) {
   Names reserved = settings.by.empty() ? Names() : split(settings.by, ',');
   Table table = read(settings);
   for (const std::string& entry : settings.set) {
-    const std::string value = Assignment(entry).value;
-    if (value.starts_with('@'))
-      reserved.push_back(std::to_string(table.column(value.substr(1), "--set") + 1));
+    const Assignment setting(entry);
+    if (setting.value.starts_with('@'))
+      reserved.push_back(std::to_string(table.column(setting.value.substr(1), "--set") + 1));
   }
   reader_ =
       std::make_unique<SeriesReader>(std::move(table), std::move(requests), options, reserved);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "support/random.hpp"
 
@@ -10,10 +9,6 @@ namespace fracalib {
 namespace {
 
 constexpr double kRounding = 1e-11;
-
-double dot(const Vector& a, const Vector& b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 // An identity that holds at enough random points holds everywhere. `adjust` moves each point.
 template <class Adjust>

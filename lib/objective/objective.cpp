@@ -62,7 +62,11 @@ Matrix Objective::predict(const Vector& point, bool with_derivatives) const {
 }
 
 Evaluation Objective::evaluate(const Vector& point, bool with_derivatives) const {
-  const Matrix predicted = predict(point, with_derivatives);
+  return score(point, predict(point, with_derivatives), with_derivatives);
+}
+
+Evaluation Objective::score(const Vector& point, const Matrix& predicted,
+                            bool with_derivatives) const {
   const std::size_t rows = predicted.rows();
   Evaluation result;
   Slopes slopes{Vector(with_derivatives ? rows : 0), Vector(with_derivatives ? rows : 0)};

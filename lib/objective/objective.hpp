@@ -36,6 +36,10 @@ struct Objective {
   /// Throws `ComputationError` rather than return what is not finite.
   [[nodiscard]] Evaluation evaluate(const Vector& point, bool with_derivatives) const;
 
+  /// The same, from the result of `predict`.
+  [[nodiscard]] Evaluation score(const Vector& point, const Matrix& predicted,
+                                 bool with_derivatives) const;
+
   /// As `Predictor::predict`, with derivatives by the point.
   [[nodiscard]] Matrix predict(const Vector& point, bool with_derivatives) const;
 

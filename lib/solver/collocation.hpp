@@ -8,10 +8,7 @@ namespace fracalib {
 /// The error-controlled solver: chooses the steps, and restarts at each switch in the rates.
 class Collocation {
  public:
-  Collocation(const System& system, double tolerance)
-      : system_(system),
-        pattern_(system.states.size(), system.latched_rates.by_state()),
-        tolerance_(tolerance) {}
+  Collocation(const System& system, double tolerance);
 
   /// Solves over `interval`, whose start is also that of the memory. Leaves the values and
   /// derivatives at its end in `conditions`.

@@ -105,29 +105,32 @@ void Memory::advance(const std::vector<Lanes>& values, const std::vector<Lanes>&
 void Memory::absorb_last_step(std::size_t first_block, std::size_t last_block) {
   const ModeFactors::Update update = factors_.update(slowest_, last_block, last_step_);
   vectorized([&]<class V>() {
-    for (std::size_t b = first_block; b < last_block; ++b) {
-      const double* const moments = update.moments + b * kLanes;
-      const auto integral = [&](const Lanes& rate) {
+    // Adds weight times the integral of one track's rates to the modes, after `decays` them or not.
+    const auto absorb = [update, first_block, last_block](Lanes* modes, const Lanes& rates,
+                                                          double factor, const Lanes* weights,
+                                                          bool decays) {
+      std::array<V, kLanes> rate;
+      for (std::size_t j = 0; j < kLanes; ++j) rate[j] = V::all(rates[j] * factor);
+      for (std::size_t b = first_block; b < last_block; ++b) {
+        const double* const moments = update.moments + b * kLanes;
         V even = V::load(moments) * rate[0];
         V odd = V::load(moments + update.stride) * rate[1];
         for (std::size_t j = 2; j < kLanes; j += 2) {
           even = even + V::load(moments + j * update.stride) * rate[j];
           odd = odd + V::load(moments + (j + 1) * update.stride) * rate[j + 1];
         }
-        return (even + odd) * last_step_.length;
-      };
-      const V decay = V::load(update.decay + b * kLanes);
-      for (std::size_t index = 0; index < tracks_.size(); ++index) {
-        const Track& track = tracks_[index];
-        if (!track.has_modes) continue;
-        const KernelWeights& kernel = kernels_[track.kernel];
-        V mode = decay * modes(index)[b] + integral(last_rates_[index]) * kernel.weights[b];
-        if (track.order_derivative != 0) {
-          mode = mode + integral(last_rates_[track.state]) * kernel.derivatives[b] *
-                            track.order_derivative;
-        }
-        mode.store(modes(index)[b]);
+        const V before = decays ? V::load(update.decay + b * kLanes) * modes[b] : V(modes[b]);
+        (before + (even + odd) * weights[b]).store(modes[b]);
       }
+    };
+    for (std::size_t index = 0; index < tracks_.size(); ++index) {
+      const Track& track = tracks_[index];
+      if (!track.has_modes) continue;
+      const KernelWeights& kernel = kernels_[track.kernel];
+      absorb(modes(index), last_rates_[index], last_step_.length, kernel.weights.data(), true);
+      if (track.order_derivative == 0) continue;
+      absorb(modes(index), last_rates_[track.state], last_step_.length * track.order_derivative,
+             kernel.derivatives.data(), false);
     }
   });
 }

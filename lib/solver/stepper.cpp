@@ -95,7 +95,7 @@ void Stepper::scale_integrals() {
 
 void Stepper::predict() {
   vectorized([&]<class V>() {
-    for (std::size_t i = 0; i < states_; ++i) (V() + start_[i]).store(rates_.states()[i]);
+    for (std::size_t i = 0; i < states_; ++i) V::all(start_[i]).store(rates_.states()[i]);
   });
 }
 
@@ -198,7 +198,7 @@ double Stepper::error_ratio() const {
 void Stepper::differentiate() {
   if (directions_ == 0) return;
   evaluate(Tape::kOtherPartials);
-  if (last_correction_ > 1e-8) newton_.factorize(integrals_, rates_);
+  if (last_correction_ > tolerance_) newton_.factorize(integrals_, rates_);
   memory_.recall(states_, values_.size(), history_);
   const Tape& tape = rates_.tape();
   const double log_step = is_fractional() ? std::log(step_.length) : 0;

@@ -5,6 +5,7 @@
 #include <Eigen/QR>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace fracalib {
 namespace {
@@ -33,6 +34,10 @@ Matrix Matrix::identity(std::size_t size) {
   Matrix result(size, size);
   for (std::size_t i = 0; i < size; ++i) result(i, i) = 1;
   return result;
+}
+
+double dot(const Vector& a, const Vector& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
 bool all_finite(const Vector& values) {

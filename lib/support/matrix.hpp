@@ -41,6 +41,7 @@ class Matrix {
   Vector entries_;
 };
 
+double dot(const Vector& a, const Vector& b);
 bool all_finite(const Vector& values);
 double largest_magnitude(const Vector& values);
 

@@ -25,6 +25,9 @@ class Pack {
   Pack() = default;
   Pack(const Lanes& lanes) : Pack(load(lanes.data())) {}
 
+  static Pack all(double value) {
+    return Pack().map([&](Native& x, std::size_t /*i*/) { x = value - Native{}; });
+  }
   static Pack load(const double* source) {
     Pack pack;
     for (std::size_t i = 0; i < kParts; ++i) {
