@@ -41,40 +41,47 @@ def program_fit(arguments: list[str], data: str = "") -> Any:
     return json.loads(done.stdout)
 
 
-def race(title: str, model: str, start: dict[str, float], cases: Any) -> None:
+def race(title: str, model: str, starts: list[dict[str, float]], cases: Any) -> None:
+    names = list(starts[0])
     arguments = ["-", "--model", model, "--starts", "1", "--threads", "1"]
     arguments += [f"--set={name}={value}" for name, value in FIXED[model].items()]
-    arguments += [f"--start={name}={value}" for name, value in start.items()]
     data = "".join(f"{day},{value}\n" for day, value in zip(DAYS, cases))
-    baseline.curve(model, np.array([*start.values()]), DAYS)  # compiles it
+    baseline.curve(model, np.array([*starts[0].values()]), DAYS)  # compiles it
     ours, theirs = [], []
-    for _ in range(7):
+    for start in starts:
         begun = time.perf_counter()
         x = baseline.fit(model, [*start.values()], DAYS, cases)
-        theirs.append(time.perf_counter() - begun)
-        ours += [program_fit(arguments, data) for _ in range(5)]
+        theirs.append((time.perf_counter() - begun, x.tolist()))
+        guesses = [f"--start={name}={value}" for name, value in start.items()]
+        ours += [program_fit(arguments + guesses, data) for _ in range(5)]
 
     def error(values: dict[str, float], curve: Any) -> str:
         exact = solve(model, values, 1e-13)
         return f"{np.abs(curve - exact).max() / exact.max():.0e}"
 
-    found = {name: ours[0]["parameters"][name]["value"] for name in start}
-    seconds = median(result["timing"]["seconds"] for result in ours)
+    fit = sorted(ours, key=lambda result: result["timing"]["seconds"])[len(ours) // 2]
+    found = {name: fit["parameters"][name]["value"] for name in names}
+    seconds = fit["timing"]["seconds"]
+    their_seconds, x = sorted(theirs)[len(theirs) // 2]
     row(title,
         f"{1e3 * seconds:.2f} ms, {error(found, solve(model, found, 1e-7))}, {found['order']:.4f}",
-        f"{1e3 * median(theirs):.0f} ms, "
-        f"{error(dict(zip(start, x)), baseline.curve(model, x, DAYS))}, {x[-1]:.4f}",
-        f"{median(theirs) / seconds:.0f}")
+        f"{1e3 * their_seconds:.0f} ms, "
+        f"{error(dict(zip(names, x)), baseline.curve(model, np.array(x), DAYS))}, {x[-1]:.4f}",
+        f"{their_seconds / seconds:.0f}")
 
 
 def whole_fits() -> None:
     header("One start, one thread, 1,108 days: time, curve error, order found",
            "fit", "fracalib", "baseline", "ratio")
-    race("logistic to Brazil: rho, order", "logistic", {"rho": 0.03, "order": 0.7}, brazil_daily())
+    race("logistic to Brazil: rho, order", "logistic", 9 * [{"rho": 0.03, "order": 0.7}],
+         brazil_daily())
+    random = np.random.default_rng(1)
     truth = solve("sir", {"beta": 0.09, "gamma": 0.03, "order": 0.7}, 1e-10)
-    noisy = (truth * np.random.default_rng(1).lognormal(0, 0.03, len(DAYS))).round()
-    race("sir to a noisy simulation: beta, gamma, order", "sir",
-         {"beta": 0.08, "gamma": 0.02, "order": 0.8}, noisy)
+    noisy = (truth * random.lognormal(0, 0.03, len(DAYS))).round()
+    # The path down this valley, for both sides, is much a matter of the start's luck.
+    starts = [{"beta": random.uniform(0.06, 0.15), "gamma": random.uniform(0.01, 0.05),
+               "order": random.uniform(0.6, 1)} for _ in range(21)]
+    race("sir to a noisy simulation: beta, gamma, order", "sir", starts, noisy)
 
 
 def threads() -> None:

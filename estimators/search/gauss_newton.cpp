@@ -37,7 +37,6 @@ Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
 // 1987).
 void correct_along_step(Evaluation& here, const Vector& point, const Evaluation& last,
                         const Vector& last_point) {
-  if (here.cost < 0.8 * last.cost) return;
   const std::size_t n = point.size();
   Vector step(n);
   Vector change(n);

@@ -41,12 +41,12 @@ class Descent final : public ceres::IterationCallback {
     residuals[0] = std::sqrt(2 * here().cost);
     if (jacobian == nullptr) return true;
     // Ceres asks for a Jacobian only where it has accepted a step.
-    if (objective_.loss->traits().is_smooth && !last_point_.empty() && last_point_ != point_) {
-      correct_along_step(*here_, point_, last_, last_point_);
-    }
+    if (is_creeping()) correct_along_step(*here_, point_, last_, last_point_);
     last_ = here();
     last_point_ = point_;
-    fill_jacobian(jacobian, test_convergence().moves);
+    const GaussNewton model = test_convergence();
+    undamped_length_ = largest_magnitude(model.step);
+    fill_jacobian(jacobian, model.moves);
     return true;
   }
 
@@ -89,12 +89,26 @@ class Descent final : public ceres::IterationCallback {
                                          : ceres::SOLVER_CONTINUE;
   }
 
+  [[nodiscard]] bool is_at_best() const {
+    return here_ && here().cost <= (1 + 1e-7) * outcome().cost;
+  }
+
   [[nodiscard]] Outcome outcome() const { return tracker_.outcome(converged); }
 
   bool converged = false;
 
  private:
   [[nodiscard]] const Evaluation& here() const { return here_.value(); }
+
+  // Full steps that gain little are the mark of large residuals, whose curvature Gauss-Newton
+  // leaves out. Damped steps mark a curved valley, where a correction does harm.
+  [[nodiscard]] bool is_creeping() const {
+    double length = 0;
+    for (std::size_t i = 0; i < last_point_.size(); ++i)
+      length = std::max(length, std::abs(point_[i] - last_point_[i]));
+    return objective_.loss->traits().is_smooth && length > 0.9 * undamped_length_ &&
+           here().cost > 0.97 * last_.cost;
+  }
 
   // Row 0 gives the gradient. The others are a square root of what it leaves of the curvature.
   void fill_jacobian(double* jacobian, const std::vector<bool>& moves) const {
@@ -126,6 +140,7 @@ class Descent final : public ceres::IterationCallback {
   std::optional<Evaluation> here_;
   Vector last_point_;
   Evaluation last_;
+  double undamped_length_ = 0;  ///< of the step from `last_point_`
 };
 
 class Residuals final : public ceres::CostFunction {
@@ -155,6 +170,7 @@ ceres::Solver::Options common_options(Descent& descent) {
   options.max_num_line_search_step_size_iterations = 0;  // on by default with bounds, and costly
   options.max_trust_region_radius = 1e32;
   options.max_num_consecutive_invalid_steps = 20;
+  options.use_nonmonotonic_steps = true;  // cuts the corners of a curved valley
   // Ceres's own tests can pass on a bound or a plateau without a move. `Descent` decides.
   options.function_tolerance = 0;
   options.gradient_tolerance = 0;
@@ -194,6 +210,7 @@ Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
     const double before = descent.outcome().cost;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem, &summary);
+    descent.converged = descent.converged && descent.is_at_best();
     if (descent.converged) break;
     point = descent.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.

@@ -203,7 +203,8 @@ void Sampler::compute_outputs() {
   const Tape& tape = system_.output_values;
   const auto& observed = system_.observed_states;
   const std::size_t count = request_.times.size();
-  samples_.outputs.assign(tape.size(), Matrix(count, 1 + directions_));
+  for (std::size_t row = 0; row < tape.size(); ++row)
+    samples_.outputs.emplace_back(count, 1 + directions_);
   std::vector<std::size_t> place(system_.states.size());
   for (std::size_t k = 0; k < observed.size(); ++k) place[observed[k]] = k;
   std::vector<Lanes> block(tape.size() * (1 + directions_));

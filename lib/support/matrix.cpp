@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/vector_unit.hpp"
+
 namespace fracalib {
 namespace {
 
@@ -41,7 +43,16 @@ double dot(const Vector& a, const Vector& b) {
 }
 
 bool all_finite(const Vector& values) {
-  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
+  // Zero times a number is zero only if the number is finite.
+  const std::size_t whole = values.size() - values.size() % kLanes;
+  Lanes zeros;
+  vectorized([&]<class V>() {
+    V sum;
+    for (std::size_t i = 0; i < whole; i += kLanes) sum = sum + V::load(&values[i]) * 0.0;
+    sum.store(zeros);
+  });
+  for (std::size_t i = whole; i < values.size(); ++i) zeros[0] += values[i] * 0;
+  return is_finite(zeros);
 }
 
 double largest_magnitude(const Vector& values) {
