@@ -14,7 +14,7 @@
 namespace fracalib {
 namespace {
 
-constexpr double kScreeningTolerance = 1e-4;
+constexpr double kRoughTolerance = 1e-4;
 constexpr int kMostRestarts = 10;
 
 Metrics metrics_of(const Problem& problem, const Vector& predicted) {
@@ -208,14 +208,14 @@ Estimate search(const Problem& problem) {
   interval_method(problem);  // refuses a wrong one before the work
   Objective rough = problem.objective;
   const auto& axes = rough.space.axes;
-  const bool screens =
+  const bool explores =
       settings.starts != 1 ||
       std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return !axis.is_start_given; });
-  if (screens && !problem.model.rates.empty()) {
+  if (explores && !problem.model.rates.empty()) {
+    rough.precision = std::max(settings.tolerance, kRoughTolerance);
     rough.predictor = std::make_shared<Predictor>(
-        problem.system,
-        SolverOptions{.tolerance = std::max(settings.tolerance, kScreeningTolerance)},
-        problem.fitted.probes);
+        problem.system, SolverOptions{.tolerance = rough.precision}, problem.fitted.probes);
+    rough.has_cheap_derivatives = true;
   }
   return minimize(problem.objective, rough,
                   {settings.optimizer, settings.starts, settings.grid_step, settings.seed});

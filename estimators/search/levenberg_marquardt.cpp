@@ -21,10 +21,20 @@ constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
 
+// A descent ends when a full step would be shorter than `step`, or gain less than `share` of the
+// cost.
+struct Goal {
+  double share;
+  double step;
+  int rounds;
+  bool may_climb = false;  ///< that cuts the corners of a curved valley, but can leave the basin
+};
+
 // What is known at the last point that Ceres asked about.
 class Descent final : public ceres::IterationCallback {
  public:
-  explicit Descent(const Objective& objective) : objective_(objective), tracker_(objective) {}
+  Descent(const Objective& objective, const Goal& goal)
+      : objective_(objective), goal_(goal), tracker_(objective) {}
 
   bool move_to(const Vector& point, bool needs_derivatives) {
     if (point == point_ && here_ && (!needs_derivatives || !here_->gradient.empty())) return true;
@@ -52,9 +62,8 @@ class Descent final : public ceres::IterationCallback {
 
   GaussNewton test_convergence() {
     GaussNewton model(objective_.space, point_, here());
-    const double share = std::clamp(1e-3 * objective_.precision, 1e-15, 1e-9);
-    converged = model.decrease <= share * here().cost ||
-                largest_magnitude(model.step) <= std::max(1e-2 * objective_.precision, 1e-13);
+    converged =
+        model.decrease <= goal_.share * here().cost || largest_magnitude(model.step) <= goal_.step;
     return model;
   }
 
@@ -87,10 +96,6 @@ class Descent final : public ceres::IterationCallback {
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override {
     return converged || stop_requested() ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
                                          : ceres::SOLVER_CONTINUE;
-  }
-
-  [[nodiscard]] bool is_at_best() const {
-    return here_ && here().cost <= (1 + 1e-7) * outcome().cost;
   }
 
   [[nodiscard]] Outcome outcome() const { return tracker_.outcome(converged); }
@@ -135,6 +140,7 @@ class Descent final : public ceres::IterationCallback {
   }
 
   const Objective& objective_;
+  Goal goal_;
   Tracker tracker_;
   Vector point_;
   std::optional<Evaluation> here_;
@@ -170,7 +176,6 @@ ceres::Solver::Options common_options(Descent& descent) {
   options.max_num_line_search_step_size_iterations = 0;  // on by default with bounds, and costly
   options.max_trust_region_radius = 1e32;
   options.max_num_consecutive_invalid_steps = 20;
-  options.use_nonmonotonic_steps = true;  // cuts the corners of a curved valley
   // Ceres's own tests can pass on a bound or a plateau without a move. `Descent` decides.
   options.function_tolerance = 0;
   options.gradient_tolerance = 0;
@@ -179,17 +184,15 @@ ceres::Solver::Options common_options(Descent& descent) {
   return options;
 }
 
-}  // namespace
-
-Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
-                                const SearchOptions& /*options*/) {
+Outcome descend(const Objective& objective, const Vector& start, const Goal& goal) {
   const Space& space = objective.space;
-  Descent descent(objective);
+  Descent descent(objective, goal);
   Vector point = space.clamp(start);
-  for (int round = 0; round < kMostRounds && descent.move_to(point, true); ++round) {
+  for (int round = 0; round < goal.rounds && descent.move_to(point, true); ++round) {
     const double damping = descent.first_damping();
     if (descent.converged || stop_requested()) break;
     ceres::Solver::Options options = common_options(descent);
+    options.use_nonmonotonic_steps = goal.may_climb;
     // Equal damping for all coordinates keeps a parameter with little effect from running off.
     // Marquardt's scaling is the better in a long narrow valley, so the rounds take turns.
     if (round % 2 == 0) {
@@ -210,7 +213,6 @@ Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
     const double before = descent.outcome().cost;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem, &summary);
-    descent.converged = descent.converged && descent.is_at_best();
     if (descent.converged) break;
     point = descent.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.
@@ -221,6 +223,21 @@ Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
     }
   }
   return descent.outcome();
+}
+
+}  // namespace
+
+Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
+                                const SearchOptions& /*options*/) {
+  return descend(objective, start,
+                 {std::clamp(1e-3 * objective.precision, 1e-15, 1e-9),
+                  std::max(1e-2 * objective.precision, 1e-13), kMostRounds});
+}
+
+Vector approach_optimum(const Objective& rough, const Vector& start) {
+  const Outcome outcome =
+      descend(rough, start, {.share = 1e-6, .step = 1e-4, .rounds = 1, .may_climb = true});
+  return outcome.is_usable() ? outcome.point : start;
 }
 
 }  // namespace fracalib

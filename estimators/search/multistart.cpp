@@ -129,6 +129,9 @@ Estimate minimize(const Objective& objective, const Objective& rough,
 
   const auto count = static_cast<std::size_t>(
       options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.size()), 24)));
+  const bool approaches = options.optimizer == "auto" && rough.precision > objective.precision &&
+                          objective.loss->traits().has_curvature &&
+                          objective.loss->traits().is_smooth;
   StartSampler sampler(space, options.seed);
   Estimate estimate;
   // Unless told how many starts to use, go on while only one has found the best.
@@ -145,8 +148,12 @@ Estimate minimize(const Objective& objective, const Objective& rough,
     estimate.runs.resize(done + starts.size());
     Progress progress("starts", starts.size());
     parallel_for(starts.size(), [&](std::size_t i) {
-      if (done + i == 0 || !stop_requested())
-        estimate.runs[done + i] = optimizer.run(objective, starts[i], options);
+      if (done + i == 0 || !stop_requested()) {
+        // The user's start is spared the approach, which could leave its basin.
+        const Vector start =
+            approaches && done + i > 0 ? approach_optimum(rough, starts[i]) : starts[i];
+        estimate.runs[done + i] = optimizer.run(objective, start, options);
+      }
       progress.advance();
     });
     std::stable_sort(estimate.runs.begin(), estimate.runs.end(),

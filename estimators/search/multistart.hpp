@@ -15,7 +15,8 @@ struct Estimate {
 };
 
 /// Screens a seeded Sobol sample on `rough`, a cheaper form of the objective, and runs the
-/// optimiser from the user's start and the most promising points.
+/// optimiser from the user's start and the most promising points. The default optimiser descends on
+/// `rough` first.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
 }  // namespace fracalib

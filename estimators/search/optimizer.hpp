@@ -51,6 +51,9 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
 /// The local search that suits the loss.
 Outcome refine(const Objective& objective, const Vector& start);
 
+/// A short descent on a cheap form of the objective, to give the accurate one a close start.
+Vector approach_optimum(const Objective& rough, const Vector& start);
+
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& options);
 Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);
