@@ -50,13 +50,16 @@ std::string remark_on(const Equilibrium& equilibrium) {
 }
 
 TextTable table_of(const Equilibrium& equilibrium) {
-  TextTable table({"state", ">value", ">eigenvalues"});
-  for (std::size_t i = 0; i < equilibrium.state.size(); ++i) {
-    table.rows.push_back(
-        {equilibrium.state[i].first, readable(equilibrium.state[i].second, 7),
-         i < equilibrium.eigenvalues.size() ? readable(equilibrium.eigenvalues[i]) : ""});
-  }
+  TextTable table({"state", ">value"});
+  for (const auto& [name, value] : equilibrium.state)
+    table.rows.push_back({name, readable(value, 7)});
   return table;
+}
+
+std::string eigenvalues_of(const Equilibrium& equilibrium) {
+  Names values;
+  for (const auto& value : equilibrium.eigenvalues) values.push_back(readable(value));
+  return "eigenvalues: " + (values.empty() ? "none" : join(values, ", "));
 }
 
 Figure eigenvalue_figure(const Analysis& analysis, std::size_t index) {
@@ -91,7 +94,8 @@ std::string analysis_text(const Analysis& analysis, const Console& console) {
   for (const std::string& line : remarks_on(analysis)) text += wrapped(line, 2);
   for (std::size_t i = 0; i < analysis.equilibria.size(); ++i) {
     text += "\n" + title_of(analysis, i) + "\n" + wrapped(remark_on(analysis.equilibria[i]), 2) +
-            terminal_text(table_of(analysis.equilibria[i]), console.has_colour);
+            terminal_text(table_of(analysis.equilibria[i]), console.has_colour) +
+            wrapped(eigenvalues_of(analysis.equilibria[i]), 2);
   }
   return text;
 }
@@ -101,7 +105,7 @@ std::vector<OutputFile> analysis_files(const Analysis& analysis, const Settings&
   report.list(remarks_on(analysis));
   for (std::size_t i = 0; i < analysis.equilibria.size(); ++i) {
     report.heading(title_of(analysis, i));
-    report.list({remark_on(analysis.equilibria[i])});
+    report.list({remark_on(analysis.equilibria[i]), eigenvalues_of(analysis.equilibria[i])});
     report.table(table_of(analysis.equilibria[i]));
     if (!analysis.equilibria[i].eigenvalues.empty())
       report.figures({eigenvalue_figure(analysis, i)});

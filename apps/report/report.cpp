@@ -30,10 +30,28 @@ pre { padding: .7rem .9rem; background: #f5f5f5; font-size: .85rem; white-space:
 ul { padding-left: 1.2rem }
 @media (max-width: 30rem) {
   table { font-size: .76rem }
-  th, td { padding: .2rem .25rem; max-width: 12rem }
-  td.number { white-space: normal }
+  th, td { padding: .2rem .25rem }
+  .wide, .wide tbody { display: block }
+  .wide tr { display: flex; flex-wrap: wrap; padding: .2rem 0; border-bottom: 1px solid #e4e4e4 }
+  .wide tr:first-child, .wide td:empty { display: none }
+  .wide td { padding: 0 .4rem 0 .25rem; border: 0; white-space: normal; overflow-wrap: anywhere }
+  .wide td:first-child { font-weight: 600 }
+  .wide td.number::before { content: attr(data-heading) " "; color: #666 }
 }
 )";
+
+// On a phone, each row of such a table becomes a line of labelled values.
+bool is_wide(const TextTable& table) {
+  constexpr std::size_t kPhoneCharacters = 44;
+  std::size_t total = 0;
+  for (std::size_t k = 0; k < table.header.size(); ++k) {
+    std::size_t widest = table.header[k].size();
+    for (const Names& row : table.rows)
+      widest = std::max(widest, k < row.size() ? row[k].size() : 0);
+    total += widest + 1;
+  }
+  return total > kPhoneCharacters;
+}
 
 }  // namespace
 
@@ -67,12 +85,15 @@ void Report::table(const TextTable& table) {
   const auto row = [&](const Names& cells, std::string_view tag, bool is_marked) {
     body_ += is_marked ? "<tr class=\"marked\">" : "<tr>";
     for (std::size_t k = 0; k < cells.size(); ++k) {
-      body_ += fmt::format("<{0}{1}>{2}</{0}>", tag, table.is_numeric[k] ? " class=\"number\"" : "",
-                           escaped(cells[k]));
+      const std::string attributes =
+          table.is_numeric[k]
+              ? fmt::format(R"( class="number" data-heading="{}")", escaped(table.header[k]))
+              : "";
+      body_ += fmt::format("<{0}{1}>{2}</{0}>", tag, attributes, escaped(cells[k]));
     }
     body_ += "</tr>\n";
   };
-  body_ += "<div class=\"table\"><table>\n";
+  body_ += fmt::format("<div class=\"table\"><table{}>\n", is_wide(table) ? " class=\"wide\"" : "");
   row(table.header, "th", false);
   for (std::size_t i = 0; i < table.rows.size(); ++i)
     row(table.rows[i], "td", table.marked_row == i);

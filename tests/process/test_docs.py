@@ -52,7 +52,7 @@ def test_page(page, shell, tmp_path):
             output = shell(shlex.join([sys.executable, "-c", code]))
         elif language in ("cpp", "cmake"):
             assert squeezed(code) in squeezed((ROOT / name).read_text())
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+    for target in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]+)', BLOCK.sub("", text)):
         assert (page.parent / target).exists()
 
 
