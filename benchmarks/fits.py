@@ -59,7 +59,7 @@ def race(title: str, model: str, starts: list[dict[str, float]], cases: Any) -> 
         exact = solve(model, values, 1e-13)
         return f"{np.abs(curve - exact).max() / exact.max():.0e}"
 
-    fit = sorted(ours, key=lambda result: result["timing"]["seconds"])[len(ours) // 2]
+    fit = sorted(ours, key=lambda run: float(run["timing"]["seconds"]))[len(ours) // 2]
     found = {name: fit["parameters"][name]["value"] for name in names}
     seconds = fit["timing"]["seconds"]
     their_seconds, x = sorted(theirs)[len(theirs) // 2]

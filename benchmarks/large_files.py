@@ -64,7 +64,7 @@ def batch() -> None:
         # With nothing to fit, what is left is the cost of a group's bookkeeping and hand-out.
         write_places(path, 10 * PLACES, 13)
         header("Handing out groups that need no fitting", "run", "time for each group")
-        mpi = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", 2, "fracalib-mpi"]
+        mpi = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", "2", "fracalib-mpi"]
         for title, start in [("1 thread", ["fracalib"]), ("2 MPI ranks of 1 thread", mpi)]:
             seconds, _, _ = measure(*start, *arguments, "--free", "none", "--threads", 1)
             row(title, f"{1e6 * seconds / (10 * PLACES):.0f} µs")

@@ -53,7 +53,7 @@ std::string flat_message(const Space& space, const Vector& point, const Vector& 
   return fmt::format(
       "the data cannot separate {}: only {} is determined. Fix one with --set, or give it a "
       "--prior.",
-      join(names, " and "),
+      join(Names(names.begin(), names.end() - 1)) + " and " + names.back(),
       names.size() == 2 ? determined_combination(names, changes, values) : "a combination of them");
 }
 

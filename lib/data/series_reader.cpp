@@ -129,7 +129,11 @@ void SeriesReader::check_timeless_row(std::size_t row, bool is_inside) const {
   const std::string first(table_.cell(row, 0));
   constexpr std::string_view kSummaries =
       "total totals subtotal sum soma suma mean average media branco ignorado unknown";
-  if (first.starts_with('#') || mentions(time + " " + first, kSummaries)) return;
+  // A spreadsheet's errors, such as #REF! and #N/A, only look like comments.
+  const bool is_error = first.find(' ') == std::string::npos &&
+                        (first.ends_with('!') || first.ends_with('?') || first == "#N/A" ||
+                         first == "#N/D" || first.starts_with("####"));
+  if ((first.starts_with('#') && !is_error) || mentions(time + " " + first, kSummaries)) return;
   const bool has_digits = std::any_of(time.begin(), time.end(), is_digit);
   if (!has_numbers(row)) {
     // A row that lost its separators, or was written with others.

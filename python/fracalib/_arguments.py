@@ -64,8 +64,8 @@ def subject_of(data: Data) -> str:
 
 
 def _column(values: Any) -> Any:
-    if np.ma.isMaskedArray(values):  # type: ignore[no-untyped-call,unused-ignore]
-        values = values.astype(float).filled(np.nan)
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.where(values.mask, np.nan, values.data.astype(float))
     array = np.asarray(values)
     if array.ndim != 1:
         raise ValueError(f"a column must have one dimension, not the shape {array.shape}")

@@ -36,7 +36,8 @@ class Result(Record):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle or a copy keeps the fields and the table, but not the report."""
-        return Record, ({**self.table, **self, "table": self.table},)
+        fields: dict[str, Any] = {**self.table, **self, "table": self.table}
+        return Record, (fields,)
 
     @cached_property
     def table(self) -> dict[str, NDArray[Any]]:

@@ -109,6 +109,7 @@ TEST_CASE("an ambiguous date is never guessed") {
 TEST_CASE("a damaged row is refused with its line and never skipped") {
   CHECK_THAT(refused("t,v\n1,12a\n2,3\n3,4\n"), Contains("cases.csv:2") && Contains("'12a'"));
   CHECK_THAT(refused("1,12a\n2,3\n3,4\n"), Contains("cases.csv:1"));
+  CHECK_THAT(refused("t,v\n1,2\n#REF!,3\n3,4\n"), Contains("cases.csv:3"));
   CHECK_THAT(refused("date,v\n2020-02-27,1\n2020-02-28,2\n2020-02-30,3\n"),
              Contains("cases.csv:4"));
   CHECK_THAT(refused("date,v\n2020-02-27,1\n,2\n2020-02-29,3\n"), Contains("cases.csv:3"));
