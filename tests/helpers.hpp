@@ -16,7 +16,7 @@ using Catch::Contains;
 inline Approx near(double value, double share) { return Approx(value).epsilon(share); }
 
 /// Within one unit of the last digit written.
-Approx printed(const std::string& number);
+Approx printed(const std::string& text);
 
 /// Split as a shell would, with single quotes.
 Names words(const std::string& line);

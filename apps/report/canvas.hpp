@@ -23,7 +23,7 @@ class Canvas {
   void plot(const std::string& elements) { plotted_ += elements; }
 
   /// Adds a legend entry below the plot. `sample` is drawn from (0, 0) to (26, 0).
-  void add_key(const std::string& sample, const std::string& label);
+  void add_key(const std::string& sample, const std::string& name);
 
   [[nodiscard]] std::string finish() const;
 

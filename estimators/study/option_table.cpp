@@ -11,6 +11,7 @@ constexpr unsigned kInferring = kFit | kCompare | kBatch;
 
 }  // namespace
 
+// NOLINTNEXTLINE(readability-function-size): it is one table
 std::span<const Option> all_options() {
   using S = Settings;
   // clang-format off

@@ -30,7 +30,7 @@ std::string Target::text() const {
   return (reading == Reading::kPeak ? "peak(" : "increase(") + output + ")";
 }
 
-Predictor::Predictor(std::shared_ptr<const System> system, const SolverOptions& options,
+Predictor::Predictor(const std::shared_ptr<const System>& system, const SolverOptions& options,
                      const std::vector<Probe>& probes)
     : simulator_(system, options, plan(*system, probes)) {}
 

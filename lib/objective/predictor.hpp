@@ -30,7 +30,7 @@ struct Probe {
 class Predictor {
  public:
   /// The system's outputs must include the probes'.
-  Predictor(std::shared_ptr<const System> system, const SolverOptions& options,
+  Predictor(const std::shared_ptr<const System>& system, const SolverOptions& options,
             const std::vector<Probe>& probes);
 
   /// A row for each time, probe after probe. Column 0 holds the values, and column 1 + p their

@@ -134,8 +134,9 @@ void NewtonMatrix::solve(Lanes* sides, std::size_t count) const {
       }
       for (const auto& below : pivot.below) subtract(below.state, below.block, pivot.state);
     }
-    for (auto pivot = pattern_.pivots.rbegin(); pivot != pattern_.pivots.rend(); ++pivot) {
-      for (const auto& right : pivot->right) subtract(pivot->state, right.block, right.state);
+    for (std::size_t k = states; k-- > 0;) {
+      const auto& pivot = pattern_.pivots[k];
+      for (const auto& right : pivot.right) subtract(pivot.state, right.block, right.state);
     }
   });
 }

@@ -82,7 +82,8 @@ TEST_CASE("standard errors match NIST's certified ones to three digits") {
   }
   // The residuals of Lanczos1 are at the rounding level of a double.
   std::erase(missed, "Lanczos1");
-  CHECK(missed == Names());
+  CAPTURE(missed);
+  CHECK(missed.empty());
 }
 
 TEST_CASE("a fit that starts with the order on its bound moves off it") {

@@ -26,7 +26,7 @@ std::string random_expression(Random& random, int depth) {
                        "sinh(sin(A))",    "cosh(cos(A))",     "tan(sin(A))",
                        "asin(sin(A)/2)",  "acos(cos(A)/2)"};
   if (depth == 0) return leaves[random.below(leaves.size())];
-  const std::string form = forms[random.below(forms.size())];
+  const std::string& form = forms[random.below(forms.size())];
   const std::string first = random_expression(random, depth - 1);
   return replace_all(replace_all(form, "A", first), "B", random_expression(random, depth - 1));
 }
