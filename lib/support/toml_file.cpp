@@ -194,7 +194,8 @@ TomlValue parse_toml(std::string_view text, const std::string& file) {
     root = converter.convert(toml::parse(text));
   } catch (const toml::parse_error& error) {
     refuse(converter.locate(error.source()),
-           "this is not valid TOML: {}. Text and expressions need \"straight quotes\".",
+           "this is not valid TOML: {}. Write names in unaccented Latin letters, and text and "
+           "expressions in \"straight quotes\".",
            error.description());
   }
   root.key_location = root.location = {file};

@@ -83,6 +83,7 @@ TEST_CASE("a mistake in a model gets its file and line and column and the neares
                     Contains("itself"));
   CHECK_THROWS_WITH(Model::parse(head + "beta = { initial = 1, rate = 0 }"), Contains("twice"));
   CHECK_THROWS_WITH(Model::parse("format = 2\n[outputs]\ny = 't'"), Contains("format"));
+  CHECK_THROWS_WITH(Model::parse("[parameters]\nβ = 1"), Contains(":2:1") && Contains("Latin"));
 }
 
 TEST_CASE("entries keep the order of the file") {
