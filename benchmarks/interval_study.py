@@ -32,9 +32,8 @@ def coverage() -> None:
         fits = [fracalib.fit(data, intervals=method, **STUDY) for data in outbreaks(0.8, seed=1)]
         share = np.mean([covers(fit.parameters.order.interval, 0.8) for fit in fits])
         row(0.8, f"the 95% {method} interval covers it", f"{share:.1%}")
-    for order, seed in [(1, 2), (0.8, 1)]:
-        tests = [fracalib.compare(data, **STUDY).order_tests[0] for data in outbreaks(order, seed)]
-        row(order, "the test rejects order 1 at the 5% level",
+    for order, seed, count in [(1, 2, OUTBREAKS), (0.8, 1, 100)]:
+        sample = outbreaks(order, seed)[:count]
+        tests = [fracalib.compare(data, **STUDY).order_tests[0] for data in sample]
+        row(order, f"the test rejects order 1 at the 5% level, of {count}",
             f"{np.mean([test.supported is True for test in tests]):.1%}")
-        row(order, "the verdict is withheld",
-            f"{np.mean([test.supported is None for test in tests]):.1%}")

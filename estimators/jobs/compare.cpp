@@ -7,7 +7,6 @@
 #include "search/parallel.hpp"
 #include "study/model_setup.hpp"
 #include "support/progress.hpp"
-#include "support/special.hpp"
 
 namespace fracalib {
 namespace {
@@ -150,45 +149,6 @@ void rank(Comparison& comparison) {
 }
 
 }  // namespace
-
-// Order 1 is on the boundary, so under it the statistic is 0 half the time, and otherwise
-// chi-squared with one degree of freedom (Self and Liang, 1987): a one-sided test.
-OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
-  const Problem& problem = *fractional.problem;
-  OrderTest test{fractional.model, fractional["order"].value};
-  if (!problem.objective.loss->traits().is_likelihood) {
-    test.verdict = "withheld: the test needs a likelihood (rmse, log-rmse, poisson or negbin)";
-    return test;
-  }
-  const bool is_exact = classical.residuals->are_negligible;
-  test.statistic =
-      test.order == 1 || is_exact
-          ? 0
-          : std::max(2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood),
-                     0.0);
-  const double freedom = fractional.information->freedom;
-  const auto rows = static_cast<double>(fractional.observations);
-  const double root =
-      std::sqrt(std::isinf(freedom) ? test.statistic
-                                    : freedom * std::expm1(std::min(test.statistic / rows, 600.0)));
-  const double p = test.statistic < 1e-6 || freedom < 1 ? 1 : upper_tail(root, freedom);
-  const bool is_significant = p < 1 - problem.settings.level;
-  // Positive correlation only exaggerates evidence, so a finding of none still stands.
-  if (is_significant && fractional.residuals->are_correlated) {
-    test.verdict = fmt::format(
-        "withheld: order {:.3f} fits better, but the residuals are correlated, which overstates "
-        "the evidence",
-        test.order);
-    return test;
-  }
-  test.p_value = p;
-  test.supported = is_significant;
-  test.verdict =
-      is_significant
-          ? fmt::format("the data support a fractional order, {:.3f} (p = {:.2g})", test.order, p)
-          : fmt::format("no support for a fractional order (p = {:.2g})", p);
-  return test;
-}
 
 Comparison run_comparison(const Settings& settings) {
   static_cast<void>(settings.model.definition());

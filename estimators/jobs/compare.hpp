@@ -1,6 +1,6 @@
 #pragma once
 
-#include "jobs/fit.hpp"
+#include "jobs/order_test.hpp"
 
 namespace fracalib {
 
@@ -8,16 +8,6 @@ struct Candidate : FitResult {
   std::string label;
   /// Of a fit that did not see the last rows, on those rows.
   double held_out_mae = kNaN;
-};
-
-/// A likelihood-ratio test of order < 1 against order = 1.
-struct OrderTest {
-  std::string model;
-  double order = kNaN;
-  double statistic = kNaN;
-  double p_value = kNaN;  ///< NaN if withheld
-  std::optional<bool> supported;
-  std::string verdict;
 };
 
 struct Comparison {
@@ -32,7 +22,5 @@ struct Comparison {
 };
 
 Comparison run_comparison(const Settings& settings);
-
-OrderTest test_order(const FitResult& fractional, const FitResult& classical);
 
 }  // namespace fracalib

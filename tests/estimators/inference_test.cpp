@@ -171,18 +171,22 @@ TEST_CASE("profile intervals cover a fractional order and the test keeps its lev
   int covered = 0;
   int rejected = 0;
   int detected = 0;
+  int corrected = 0;
   for (int seed = 0; seed < kOutbreaks; ++seed) {
     const Parameter order = fit(outbreak(0.8, seed, "--intervals profile --starts 2"))["order"];
     covered += order.lower <= 0.8 && 0.8 <= order.upper ? 1 : 0;
     detected += order.upper < 1 ? 1 : 0;
-    const Fit classical = run_fit(Settings(outbreak(1, seed, "--starts 2 --set order=1")));
-    const Fit fractional = run_fit(Settings(outbreak(1, seed, "--starts 2")));
-    rejected +=
-        2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood) > 2.706 ? 1 : 0;
+    const FitResult classical = run_fit(Settings(outbreak(1, seed, "--starts 2 --set order=1")));
+    const FitResult fractional = run_fit(Settings(outbreak(1, seed, "--starts 2")));
+    const OrderTest test = test_order(fractional, classical);
+    rejected += test.supported == true ? 1 : 0;
+    const double asymptotic = std::erfc(std::sqrt(test.statistic / 2)) / 2;
+    corrected += asymptotic < 0.05 && test.p_value > 1.5 * asymptotic ? 1 : 0;
   }
   // Three standard deviations from 57 and from 3.
   CHECK(covered >= 52);
   CHECK(rejected <= 8);
+  CHECK(corrected > 0);
   CHECK(detected > 4 * rejected);
 }
 

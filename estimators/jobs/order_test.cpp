@@ -1,0 +1,125 @@
+#include "jobs/order_test.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "search/parallel.hpp"
+#include "support/progress.hpp"
+#include "support/special.hpp"
+
+namespace fracalib {
+namespace {
+
+// Order 1 is on the boundary, so under it the statistic is 0 half the time, and otherwise
+// chi-squared with one degree of freedom (Self and Liang, 1987): a one-sided test.
+double asymptotic_p_value(const FitResult& fractional, double statistic) {
+  const double freedom = fractional.information->freedom;
+  const auto rows = static_cast<double>(fractional.observations);
+  const double root = std::sqrt(
+      std::isinf(freedom) ? statistic : freedom * std::expm1(std::min(statistic / rows, 600.0)));
+  return statistic < 1e-6 || freedom < 1 ? 1 : upper_tail(root, freedom);
+}
+
+Rows draw_rows(const FitResult& fit, Random& random) {
+  const Noise& noise = fit.residuals->noise;
+  Rows rows = fit.problem->fitted.rows;
+  for (std::size_t k = 0; k < rows.series_count(); ++k) {
+    for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
+      const double mean = fit.residuals->predicted[i];
+      rows.observed[i] = noise.family == Noise::Family::kCounts
+                             ? noise.draw(mean, k, random)
+                             : noise.restore(random.normal(), mean, rows.weights[i], k);
+    }
+  }
+  return rows;
+}
+
+// The optimum, and the best points at several orders: the likelihood often has a second mode.
+std::vector<Vector> starts_across_orders(const FitResult& fractional) {
+  const Objective& objective = fractional.problem->objective;
+  const std::size_t index = index_of(objective.space.names(), "order").value();
+  const Axis& axis = objective.space.axes[index];
+  std::vector<Vector> starts = {fractional.estimate.best.point};
+  for (const double order : {1.0, 0.85, 0.6}) {
+    if (order < axis.min || order > axis.max) continue;
+    Objective pinned = objective;
+    pinned.space.axes[index].min = pinned.space.axes[index].max = order;
+    const Outcome outcome = refine(pinned, pinned.space.clamp(starts.front()));
+    if (outcome.is_usable()) starts.push_back(outcome.point);
+  }
+  return starts;
+}
+
+// How often data drawn from the classical fit gain as much from a free order as the real data do.
+double simulated_p_value(const FitResult& fractional, const FitResult& classical,
+                         std::size_t draws) {
+  const Problem& problem = *fractional.problem;
+  const auto gain = [&](const Outcome& at_one, const Outcome& at_free) {
+    return problem.objective.deviance(at_one.cost) - problem.objective.deviance(at_free.cost);
+  };
+  const double observed = gain(classical.estimate.best, fractional.estimate.best);
+  const std::vector<Vector> starts = starts_across_orders(fractional);
+  std::atomic<std::size_t> usable = 0;
+  std::atomic<std::size_t> as_large = 0;
+  Progress progress("test of the order", draws);
+  parallel_for(draws, [&](std::size_t index) {
+    if (stop_requested()) return;
+    Random random(problem.settings.seed, index + 1);
+    Objective fixed = classical.problem->objective;
+    Objective free = problem.objective;
+    fixed.loss = free.loss = make_loss(problem.loss, draw_rows(classical, random));
+    const Outcome at_one = refine(fixed, classical.estimate.best.point);
+    progress.advance();
+    if (!at_one.is_usable()) return;
+    ++usable;
+    as_large += std::any_of(starts.begin(), starts.end(),
+                            [&](const Vector& start) {
+                              return gain(at_one, refine(free, start)) >= observed;
+                            })
+                    ? 1
+                    : 0;
+  });
+  return static_cast<double>(as_large + 1) / static_cast<double>(usable + 1);
+}
+
+}  // namespace
+
+OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
+  const Problem& problem = *fractional.problem;
+  OrderTest test{fractional.model, fractional["order"].value};
+  if (!problem.objective.loss->traits().is_likelihood) {
+    test.verdict = "withheld: the test needs a likelihood (rmse, log-rmse, poisson or negbin)";
+    return test;
+  }
+  const double gain = 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood);
+  test.statistic = test.order == 1 || classical.residuals->are_negligible ? 0 : std::max(gain, 0.0);
+  const double size = 1 - problem.settings.level;
+  double p = asymptotic_p_value(fractional, test.statistic);
+  // Positive correlation only exaggerates evidence, so a finding of none still stands.
+  if (p <= size && fractional.residuals->are_correlated) {
+    test.verdict = fmt::format(
+        "withheld: order {:.3f} fits better, but the residuals are correlated, which overstates "
+        "the evidence",
+        test.order);
+    return test;
+  }
+  // On a few dozen counts the asymptotic value can be a few times too small, which matters only
+  // near the threshold.
+  if (p <= size && p > size / 100) {
+    const auto draws = static_cast<std::size_t>(std::lround(std::min(10 / size, 1e5)) - 1);
+    p = std::max(p, simulated_p_value(fractional, classical, draws));
+  }
+  if (stop_requested()) {
+    test.verdict = "withheld: interrupted";
+    return test;
+  }
+  test.p_value = p;
+  test.supported = p <= size;
+  test.verdict = p <= size ? fmt::format("the data support a fractional order, {:.3f} (p = {:.2g})",
+                                         test.order, p)
+                           : fmt::format("no support for a fractional order (p = {:.2g})", p);
+  return test;
+}
+
+}  // namespace fracalib
