@@ -48,7 +48,9 @@ def test_page(page, shell, tmp_path):
                 assert squeezed(line) in squeezed(output)
         elif language == "toml" and name:
             (tmp_path / name).write_text(code)
-        elif language == "python" and list(BUILD.glob("python/fracalib/_core*")):
+        elif language == "python":
+            if not list(BUILD.glob("python/fracalib/_core*")):
+                pytest.skip("the Python module is not built")
             output = shell(shlex.join([sys.executable, "-c", code]))
         elif language in ("cpp", "cmake"):
             assert squeezed(code) in squeezed((ROOT / name).read_text())
