@@ -109,7 +109,9 @@ void list_series(FitResult& fit) {
 }
 
 // A derivative-free optimiser can end where there are no derivatives. That is still a fit.
-Matrix predictions_at(const Objective& objective, const Vector& point) {
+Matrix predictions_at(const Objective& objective, const Outcome& optimum) {
+  if (optimum.predicted) return *optimum.predicted;
+  const Vector& point = optimum.point;
   try {
     return objective.predict(point, true);
   } catch (const ComputationError&) {
@@ -124,7 +126,7 @@ Matrix predictions_at(const Objective& objective, const Vector& point) {
 std::optional<Outcome> assess(FitResult& fit, const DerivedValues& derived, bool may_restart) {
   const Problem& problem = *fit.problem;
   const Outcome& best = fit.estimate.best;
-  const Matrix predicted = predictions_at(problem.objective, best.point);
+  const Matrix predicted = predictions_at(problem.objective, best);
   fit.information = std::make_shared<Information>(problem.objective, best, predicted);
   fit.residuals = std::make_shared<Residuals>(
       problem.objective, Vector(predicted.column(0), predicted.column(0) + predicted.rows()),

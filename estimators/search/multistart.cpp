@@ -153,6 +153,8 @@ Estimate minimize(const Objective& objective, const Objective& rough,
         const Vector start =
             approaches && done + i > 0 ? approach_optimum(rough, starts[i]) : starts[i];
         estimate.runs[done + i] = optimizer.run(objective, start, options);
+        if (count > 1)
+          estimate.runs[done + i].predicted.reset();  // or memory would grow with the starts
       }
       progress.advance();
     });

@@ -30,6 +30,7 @@ std::optional<Evaluation> Tracker::operator()(const Vector& point, bool with_der
     Evaluation evaluation = objective_.evaluate(point, with_derivatives);
     if (evaluation.cost < best_.cost) {
       best_.cost = evaluation.cost;
+      best_.predicted = evaluation.predicted;
       best_.point = objective_.space.clamp(point);
     }
     return evaluation;

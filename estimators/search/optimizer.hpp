@@ -20,7 +20,8 @@ struct Outcome {
   Vector point;
   double cost = kInfinity;
   bool converged = false;
-  std::string failure;  ///< why the last rejected point was
+  std::string failure;                      ///< why the last rejected point was
+  std::shared_ptr<const Matrix> predicted;  ///< at `point`, with derivatives, if at hand
 
   [[nodiscard]] bool is_usable() const { return cost < kInfinity; }
 };

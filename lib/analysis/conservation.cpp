@@ -19,13 +19,16 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
   Evaluator rates(system.rates, inputs);
   Random random(1);
   std::vector<Vector> samples;
+  Vector point(initial.size());
   for (std::size_t k = 0; k < 2 * initial.size() + 24; ++k) {
-    Vector point(initial.size());
-    for (double& x : point)
-      x = size * std::pow(random.uniform(), static_cast<double>(1 + 4 * (k % 3)));
+    for (double& x : point) {
+      const double share = random.uniform();
+      x = size * share;
+      for (std::size_t factors = 4 * (k % 3); factors > 0; --factors) x *= share;
+    }
     adjust(point);
     rates.run_at(std::pow(1e4, random.uniform()) - 1, point);
-    if (all_finite(rates.values())) samples.push_back(rates.values());
+    if (Vector values = rates.values(); all_finite(values)) samples.push_back(std::move(values));
   }
   return samples;
 }

@@ -62,7 +62,10 @@ Matrix Objective::predict(const Vector& point, bool with_derivatives) const {
 }
 
 Evaluation Objective::evaluate(const Vector& point, bool with_derivatives) const {
-  return score(point, predict(point, with_derivatives), with_derivatives);
+  Matrix predicted = predict(point, with_derivatives);
+  Evaluation result = score(point, predicted, with_derivatives);
+  if (with_derivatives) result.predicted = std::make_shared<const Matrix>(std::move(predicted));
+  return result;
 }
 
 Evaluation Objective::score(const Vector& point, const Matrix& predicted,

@@ -19,7 +19,8 @@ Penalty parse_prior(const std::string& text, const Space& space, const Location&
 struct Evaluation {
   double cost = kInfinity;
   Vector gradient;
-  Matrix curvature;  ///< Gauss-Newton; empty if the loss has none
+  Matrix curvature;                         ///< Gauss-Newton; empty if the loss has none
+  std::shared_ptr<const Matrix> predicted;  ///< from `Objective::predict`, if with derivatives
 };
 
 /// The function that optimisers minimise. Cheap to copy and change; threads may share it.

@@ -48,7 +48,10 @@ class Run {
     restart(interval_.from);
     for (std::size_t attempts = 0; !finished_; ++attempts) {
       if (attempts == limits::kAdaptiveSteps) {
-        give_up("the solver passed its limit of {} steps at t = {:.6g}", attempts, now());
+        give_up(
+            "the solver passed its limit of {} steps at t = {:.6g}. A larger --tolerance needs "
+            "fewer.",
+            attempts, now());
       }
       if (attempts % 4096 == 4095 && stop_requested()) give_up("interrupted");
       try_step();
