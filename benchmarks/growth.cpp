@@ -44,8 +44,8 @@ void measure_inputs() {
       const Simulator simulator = each.simulator({}, inputs);
       const Vector values = each.values_of(inputs);
       const double ratio =
-          seconds_of([&] { static_cast<void>(simulator.with_derivatives(values)); }) /
-          seconds_of([&] { static_cast<void>(plain.values({})); });
+          time_ratio([&] { static_cast<void>(simulator.with_derivatives(values)); },
+                     [&] { static_cast<void>(plain.values({})); });
       print_row({each.name, std::to_string(count), fmt::format("{:.2f}", ratio),
                  fmt::format("{}", 1 + static_cast<double>(count) / 2)});
     }

@@ -30,14 +30,27 @@ Vector Case::values_of(const Names& inputs) const {
   return values;
 }
 
+namespace {
+
+double seconds_once(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace
+
 double seconds_of(const std::function<void()>& work) {
   Vector runs;
-  for (double total = 0; runs.size() < 5 || total < 0.25; total += runs.back()) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    runs.push_back(std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
-  }
+  for (double total = 0; runs.size() < 5 || total < 0.25; total += runs.back())
+    runs.push_back(seconds_once(work));
   return quantile(runs, 0.5);
+}
+
+double time_ratio(const std::function<void()>& work, const std::function<void()>& unit) {
+  Vector ratios(1000);
+  for (double& ratio : ratios) ratio = seconds_once(work) / seconds_once(unit);
+  return quantile(ratios, 0.5);
 }
 
 double error_of(const std::vector<Matrix>& actual, const std::vector<Matrix>& exact) {

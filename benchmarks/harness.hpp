@@ -24,6 +24,10 @@ struct Case {
 /// The median, over a quarter of a second or at least five runs.
 double seconds_of(const std::function<void()>& work);
 
+/// The median ratio of two short tasks, run in turn so that a change in the machine's speed
+/// cancels.
+double time_ratio(const std::function<void()>& work, const std::function<void()>& unit);
+
 /// The largest error in any column, as a share of that column's largest value.
 double error_of(const std::vector<Matrix>& actual, const std::vector<Matrix>& exact);
 
