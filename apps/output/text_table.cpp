@@ -61,12 +61,17 @@ TextTable& TextTable::drop_empty_columns() {
   return *this;
 }
 
-std::string terminal_text(const TextTable& table, bool has_colour) {
-  std::vector<std::size_t> widths;
-  for (std::size_t k = 0; k < table.header.size(); ++k) {
-    widths.push_back(character_count(table.header[k]));
-    for (const Names& row : table.rows) widths[k] = std::max(widths[k], character_count(row[k]));
+std::vector<std::size_t> TextTable::widths() const {
+  std::vector<std::size_t> widest;
+  for (std::size_t k = 0; k < header.size(); ++k) {
+    widest.push_back(character_count(header[k]));
+    for (const Names& row : rows) widest[k] = std::max(widest[k], character_count(row[k]));
   }
+  return widest;
+}
+
+std::string terminal_text(const TextTable& table, bool has_colour) {
+  const std::vector<std::size_t> widths = table.widths();
   const auto line = [&](const Names& cells, std::string_view style) {
     std::string text;
     for (std::size_t k = 0; k < cells.size(); ++k) {

@@ -17,6 +17,9 @@ struct TextTable {
   /// Removes the columns in which no row has anything.
   TextTable& drop_empty_columns();
 
+  /// Of each column, in characters.
+  [[nodiscard]] std::vector<std::size_t> widths() const;
+
   Names header;
   std::vector<bool> is_numeric;
   std::vector<Names> rows;

@@ -44,12 +44,7 @@ ul { padding-left: 1.2rem }
 bool is_wide(const TextTable& table) {
   constexpr std::size_t kPhoneCharacters = 44;
   std::size_t total = 0;
-  for (std::size_t k = 0; k < table.header.size(); ++k) {
-    std::size_t widest = table.header[k].size();
-    for (const Names& row : table.rows)
-      widest = std::max(widest, k < row.size() ? row[k].size() : 0);
-    total += widest + 1;
-  }
+  for (const std::size_t width : table.widths()) total += width + 1;
   return total > kPhoneCharacters;
 }
 

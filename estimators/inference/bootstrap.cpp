@@ -38,9 +38,10 @@ Rows resample(const Optimum& optimum, Random& random) {
     for (std::size_t j = 0, drawn = 0; j < count; ++j, ++drawn) {
       const std::size_t i = rows.starts[k] + j;
       if (j % length == 0) drawn = random.below(count);
-      rows.observed[i] = is_parametric ? noise.draw(residuals.predicted[i], k, random)
-                                       : noise.restore((pool[drawn % count] - mean) * inflation,
-                                                       residuals.predicted[i], rows.weights[i], k);
+      rows.observed[i] = is_parametric
+                             ? noise.draw(residuals.predicted[i], rows.weights[i], k, random)
+                             : noise.restore((pool[drawn % count] - mean) * inflation,
+                                             residuals.predicted[i], rows.weights[i], k);
     }
   }
   return rows;

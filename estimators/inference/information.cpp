@@ -21,7 +21,6 @@ Information::Information(const Objective& objective, const Outcome& optimum,
     : at_bound(objective.space.size()), undetermined(objective.space.size()) {
   const std::size_t n = objective.space.size();
   const Loss& loss = *objective.loss;
-
   const Matrix curvature = loss.traits().is_likelihood
                                ? objective.score(optimum.point, predicted, true).curvature
                                : weighted_products(predicted, loss.rows().weights);

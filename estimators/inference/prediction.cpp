@@ -66,7 +66,7 @@ Vector Forecaster::draws_around(double mean, double error, const Vector& replica
       centre = mean * std::exp(shift * std::min(error / mean, 3.0));
     if (!replicates.empty()) centre = replicates[k % replicates.size()];
     draws[k] = std::max(floor, noise_.family == Noise::Family::kCounts
-                                   ? noise_.draw(centre, series, random)
+                                   ? noise_.draw(centre, 1, series, random)
                                    : noise_.restore(spread * random.normal(), centre, 1, series));
   }
   std::sort(draws.begin(), draws.end());

@@ -115,10 +115,7 @@ Matrix predictions_at(const Objective& objective, const Outcome& optimum) {
   try {
     return objective.predict(point, true);
   } catch (const ComputationError&) {
-    const Matrix values = objective.predict(point, false);
-    Matrix padded(values.rows(), 1 + point.size());
-    std::copy_n(values.column(0), values.rows(), padded.column(0));
-    return padded;
+    return widened(objective.predict(point, false), point.size());
   }
 }
 

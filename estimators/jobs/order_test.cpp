@@ -26,10 +26,7 @@ Rows draw_rows(const FitResult& fit, Random& random) {
   Rows rows = fit.problem->fitted.rows;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
-      const double mean = fit.residuals->predicted[i];
-      rows.observed[i] = noise.family == Noise::Family::kCounts
-                             ? noise.draw(mean, k, random)
-                             : noise.restore(random.normal(), mean, rows.weights[i], k);
+      rows.observed[i] = noise.draw(fit.residuals->predicted[i], rows.weights[i], k, random);
     }
   }
   return rows;
@@ -73,12 +70,10 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
     progress.advance();
     if (!at_one.is_usable()) return;
     ++usable;
-    as_large += std::any_of(starts.begin(), starts.end(),
-                            [&](const Vector& start) {
-                              return gain(at_one, refine(free, start)) >= observed;
-                            })
-                    ? 1
-                    : 0;
+    const auto gains_as_much = [&](const Vector& start) {
+      return gain(at_one, refine(free, start)) >= observed;
+    };
+    if (std::any_of(starts.begin(), starts.end(), gains_as_much)) ++as_large;
   });
   return static_cast<double>(as_large + 1) / static_cast<double>(usable + 1);
 }

@@ -34,8 +34,8 @@ double Noise::restore(double residual, double predicted, double weight, std::siz
   return std::max(predicted + offset, 1e-12 * offset + kTiny) * std::exp(change) - offset;
 }
 
-double Noise::draw(double predicted, std::size_t series, Random& random) const {
-  if (family != Family::kCounts) return restore(random.normal(), predicted, 1, series);
+double Noise::draw(double predicted, double weight, std::size_t series, Random& random) const {
+  if (family != Family::kCounts) return restore(random.normal(), predicted, weight, series);
   return random.poisson(predicted *
                         (std::isinf(dispersion) ? 1 : random.gamma(dispersion) / dispersion));
 }

@@ -21,7 +21,8 @@ struct Noise {
   /// The observation that has this standardised residual.
   [[nodiscard]] double restore(double residual, double predicted, double weight,
                                std::size_t series) const;
-  [[nodiscard]] double draw(double predicted, std::size_t series, Random& random) const;
+  [[nodiscard]] double draw(double predicted, double weight, std::size_t series,
+                            Random& random) const;
 };
 
 /// `x` where it exceeds `floor`. Below, it goes on smoothly towards 0 and stays positive, so that a

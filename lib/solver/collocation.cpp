@@ -182,13 +182,6 @@ class Run {
 
 }  // namespace
 
-Collocation::Collocation(const System& system, double tolerance)
-    : system_(system),
-      pattern_(system.states.size(), system.latched_rates.by_state()),
-      tolerance_(tolerance) {
-  prepare_tables();
-}
-
 void Collocation::integrate(std::span<const double> inputs, const Interval& interval,
                             InitialConditions& conditions, Sampler& sampler) const {
   if (interval.to > interval.from) {

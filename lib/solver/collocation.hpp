@@ -8,7 +8,10 @@ namespace fracalib {
 /// The error-controlled solver: chooses the steps, and restarts at each switch in the rates.
 class Collocation {
  public:
-  Collocation(const System& system, double tolerance);
+  Collocation(const System& system, double tolerance)
+      : system_(system),
+        pattern_(system.states.size(), system.latched_rates.by_state()),
+        tolerance_(tolerance) {}
 
   /// Solves over `interval`, whose start is also that of the memory. Leaves the values and
   /// derivatives at its end in `conditions`.

@@ -96,11 +96,6 @@ const Block& tail_polynomials() {
 
 }  // namespace
 
-void prepare_tables() {
-  table();
-  tail_polynomials();
-}
-
 double lattice_value(int level) {
   return std::ldexp((level & 1) != 0 ? std::numbers::sqrt2 : 1.0, level >> 1);
 }

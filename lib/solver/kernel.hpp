@@ -12,9 +12,6 @@ namespace fracalib {
 // Rates and steps lie on one lattice, 2^(level/2), which does not depend on the order. So a product
 // L h is on it too, and its exponentials and moments come from one table.
 
-/// Builds the tables that all solves share, if no solver has yet.
-void prepare_tables();
-
 double lattice_value(int level);
 /// The highest level whose value is at most `value`.
 int lattice_level(double value);

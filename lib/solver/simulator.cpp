@@ -1,16 +1,9 @@
 #include "solver/simulator.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace fracalib {
 namespace {
-
-Matrix widened(const Matrix& values, std::size_t directions) {
-  Matrix wide(values.rows(), 1 + directions);
-  std::copy_n(values.column(0), values.rows(), wide.column(0));
-  return wide;
-}
 
 void put_difference(Matrix& target, std::size_t column, const Matrix& moved, double change) {
   for (std::size_t i = 0; i < target.rows(); ++i) {

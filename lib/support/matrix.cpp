@@ -70,6 +70,12 @@ double quantile(Vector values, double share) {
   return std::lerp(values[below], values[above], rank - static_cast<double>(below));
 }
 
+Matrix widened(const Matrix& values, std::size_t more) {
+  Matrix wide(values.rows(), 1 + more);
+  std::copy_n(values.column(0), values.rows(), wide.column(0));
+  return wide;
+}
+
 Matrix operator*(const Matrix& a, const Matrix& b) { return from_eigen(to_eigen(a) * to_eigen(b)); }
 
 Vector operator*(const Matrix& a, const Vector& x) { return (a * as_column(x)).entries(); }

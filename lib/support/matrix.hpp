@@ -48,6 +48,9 @@ double largest_magnitude(const Vector& values);
 /// Of values in any order, interpolating between ranks.
 double quantile(Vector values, double share);
 
+/// The first column of `values`, and then `more` columns of zeros.
+Matrix widened(const Matrix& values, std::size_t more);
+
 Matrix operator*(const Matrix& a, const Matrix& b);
 Vector operator*(const Matrix& a, const Vector& x);
 double determinant(const Matrix& a);

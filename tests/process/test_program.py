@@ -69,6 +69,7 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c():
     arguments = [*SCHOOL, "--intervals", "bootstrap", "--replicates", "1000000"]
     status, shown = on_terminal(arguments, stop_at=b"bootstrap [")
     assert status == 1
+    assert " left" in shown
     assert "bootstrap [" in shown and "(interrupted)" in shown and "1.66923" in shown
 
 
