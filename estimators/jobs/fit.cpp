@@ -109,13 +109,13 @@ void list_series(FitResult& fit) {
 }
 
 // A derivative-free optimiser can end where there are no derivatives. That is still a fit.
-Matrix predictions_at(const Objective& objective, const Outcome& optimum) {
-  if (optimum.predicted) return *optimum.predicted;
+std::shared_ptr<const Matrix> predictions_at(const Objective& objective, const Outcome& optimum) {
+  if (optimum.predicted) return optimum.predicted;
   const Vector& point = optimum.point;
   try {
-    return objective.predict(point, true);
+    return std::make_shared<Matrix>(objective.predict(point, true));
   } catch (const ComputationError&) {
-    return widened(objective.predict(point, false), point.size());
+    return std::make_shared<Matrix>(widened(objective.predict(point, false), point.size()));
   }
 }
 
@@ -123,10 +123,10 @@ Matrix predictions_at(const Objective& objective, const Outcome& optimum) {
 std::optional<Outcome> assess(FitResult& fit, const DerivedValues& derived, bool may_restart) {
   const Problem& problem = *fit.problem;
   const Outcome& best = fit.estimate.best;
-  const Matrix predicted = predictions_at(problem.objective, best);
-  fit.information = std::make_shared<Information>(problem.objective, best, predicted);
+  const auto predicted = predictions_at(problem.objective, best);
+  fit.information = std::make_shared<Information>(problem.objective, best, *predicted);
   fit.residuals = std::make_shared<Residuals>(
-      problem.objective, Vector(predicted.column(0), predicted.column(0) + predicted.rows()),
+      problem.objective, Vector(predicted->column(0), predicted->column(0) + predicted->rows()),
       fit.information->fitted);
   const Optimum optimum{problem, best, *fit.information, *fit.residuals, derived};
   // Intervals mean nothing away from the optimum.

@@ -52,7 +52,7 @@ class Descent final : public ceres::IterationCallback {
     if (jacobian == nullptr) return true;
     // Ceres asks for a Jacobian only where it has accepted a step.
     if (is_creeping()) correct_along_step(*here_, point_, last_, last_point_);
-    last_ = here();
+    last_ = {.cost = here().cost, .gradient = here().gradient};
     last_point_ = point_;
     const GaussNewton model = test_convergence();
     undamped_length_ = largest_magnitude(model.step);

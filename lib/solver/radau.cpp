@@ -6,6 +6,8 @@
 
 #include "support/special.hpp"
 
+#include "support/vector_unit.hpp"
+
 namespace fracalib {
 namespace {
 
@@ -102,8 +104,9 @@ Radau::Radau() {
       derivatives_at_1_[k][j] = static_cast<double>(factorial * at_1[k]);
     }
     const Reals dense = lagrange_coefficients(c, kLanes + 1, j, 0.5L, 0.5L);
-    for (std::size_t k = 0; k <= kLanes; ++k)
-      monomial_weights_[k][j] = static_cast<double>(dense[k]);
+    for (std::size_t k = 0; k < kLanes; ++k) lower_monomials_[j][k] = static_cast<double>(dense[k]);
+    for (std::size_t k = 0; k < 2; ++k)
+      top_monomials_[k][j] = static_cast<double>(dense[kLanes - 1 + k]);
   }
 
   // Lagrange polynomial j at c_i (1 - u), in Legendre polynomials of u. Radau's rule is exact here.
@@ -174,10 +177,13 @@ Lanes Radau::exponential_moments(double x) const {
 }
 
 Monomials Radau::interpolate(double start, const Lanes& values) const {
-  Lanes change;
-  for (std::size_t j = 0; j < kLanes; ++j) change[j] = values[j] - start;
   Monomials polynomial;
-  for (std::size_t k = 0; k <= kLanes; ++k) polynomial[k] = dot(monomial_weights_[k], change);
+  vectorized([&]<class V>() {
+    Lanes change;
+    (V(values) + -start).store(change);
+    V::product(lower_monomials_, change).store(polynomial.data());
+    polynomial[kLanes] = dot(top_monomials_[1], change);
+  });
   polynomial[0] += start;
   return polynomial;
 }
@@ -186,8 +192,8 @@ Monomials Radau::interpolate(double start, const Lanes& values) const {
 double Radau::roughness(double start, const Lanes& values) const {
   Lanes change;
   for (std::size_t j = 0; j < kLanes; ++j) change[j] = values[j] - start;
-  return std::max(std::abs(dot(monomial_weights_[8], change)) / 128,
-                  0.03 * std::abs(dot(monomial_weights_[7], change)) / 64);
+  return std::max(std::abs(dot(top_monomials_[1], change)) / 128,
+                  0.03 * std::abs(dot(top_monomials_[0], change)) / 64);
 }
 
 double value_at(const Monomials& polynomial, double theta) {

@@ -36,7 +36,8 @@ class Radau {
   static constexpr std::size_t kTaylorTerms = 20;
 
   std::array<Block, kLanes> legendre_parts_{};
-  std::array<Lanes, kLanes + 1> monomial_weights_{};
+  Block lower_monomials_{};               ///< from the nodes to the coefficients of x^0 to x^7
+  std::array<Lanes, 2> top_monomials_{};  ///< the rows for x^7 and x^8
   std::array<Lanes, kTaylorTerms> power_moments_{};
   std::array<double, kGaussPoints> gauss_nodes_{};
   std::array<Lanes, kGaussPoints> gauss_weights_{};
