@@ -12,6 +12,8 @@ struct Term {
     return {graph, graph->apply(op, id, other.id)};
   }
   [[nodiscard]] Term then(Op op) const { return with(op, *this); }
+  /// A product in which 0 outweighs infinity, for slopes that are infinite where values are not.
+  [[nodiscard]] Term times(Term other) const { return with(Op::kChain, other); }
   Term operator+(Term other) const { return with(Op::kAdd, other); }
   Term operator-(Term other) const { return with(Op::kSubtract, other); }
   Term operator*(Term other) const { return with(Op::kMultiply, other); }
@@ -31,23 +33,24 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
   const Term db = term(derivatives[b.id]);
   switch (node.op) {
     case Op::kNegate: return -da;
-    case Op::kSqrt: return da / (f + f);
-    case Op::kExp: return f * da;
+    case Op::kSqrt: return (one / (f + f)).times(da);
+    case Op::kExp: return f.times(da);
     case Op::kLog: return da / a;
     case Op::kSin: return a.then(Op::kCos) * da;
     case Op::kCos: return -a.then(Op::kSin) * da;
     case Op::kTan: return (one + f * f) * da;
-    case Op::kAsin: return da / (one - a * a).then(Op::kSqrt);
-    case Op::kAcos: return -da / (one - a * a).then(Op::kSqrt);
-    case Op::kAtan: return da / (one + a * a);
+    case Op::kAsin: return (one / (one - a * a).then(Op::kSqrt)).times(da);
+    case Op::kAcos: return -(one / (one - a * a).then(Op::kSqrt)).times(da);
+    case Op::kAtan: return (one / (one + a * a)).times(da);
     case Op::kSinh: return a.then(Op::kCosh) * da;
     case Op::kCosh: return a.then(Op::kSinh) * da;
-    case Op::kTanh: return (one - f * f) * da;
+    case Op::kTanh: return (one - f * f).times(da);
     case Op::kAdd: return da + db;
     case Op::kSubtract: return da - db;
     case Op::kMultiply: return da * b + a * db;
-    case Op::kDivide: return (da - f * db) / b;
-    case Op::kPower: return b * a.with(Op::kPower, b - one) * da + f.with(Op::kTimesLog, a) * db;
+    case Op::kDivide: return da / b - (f / b).times(db);
+    case Op::kPower:
+      return b.times(a.with(Op::kPower, b - one)).times(da) + f.with(Op::kTimesLog, a) * db;
     case Op::kTimesLog: return da.with(Op::kTimesLog, b) + a * db / b;
     case Op::kSelect:
       return term(graph.apply(Op::kSelect, a.id, db.id, derivatives[node.arguments[2]]));

@@ -49,6 +49,9 @@ NodeId Graph::apply(Op op, NodeId a, NodeId b, NodeId c) {
 }
 
 std::optional<NodeId> Graph::simplify(Op op, NodeId a, NodeId b, NodeId c) {
+  const auto is_factor = [&](NodeId id) {
+    return nodes_[id].op == Op::kConstant && std::isfinite(nodes_[id].value);
+  };
   switch (op) {
     case Op::kNegate:
       if (nodes_[a].op == Op::kNegate) return nodes_[a].arguments[0];
@@ -66,6 +69,9 @@ std::optional<NodeId> Graph::simplify(Op op, NodeId a, NodeId b, NodeId c) {
     case Op::kMultiply:
       if (is_constant(a, 0) || is_constant(b, 1)) return a;
       if (is_constant(b, 0) || is_constant(a, 1)) return b;
+      break;
+    case Op::kChain:
+      if (is_factor(a) || is_factor(b)) return apply(Op::kMultiply, a, b);
       break;
     case Op::kDivide:
       if (is_constant(b, 1) || (is_constant(a, 0) && nodes_[b].dependence != 0)) return a;

@@ -11,6 +11,7 @@ enum class Op : std::uint8_t {
   kConstant,
   kVariable,
   // one argument
+  kCopy,
   kNegate,
   kPositive,
   kZero,
@@ -32,6 +33,7 @@ enum class Op : std::uint8_t {
   kMultiply,
   kDivide,
   kPower,
+  kChain,     ///< a b, and 0 where either is 0: an infinite slope times no change is no change
   kTimesLog,  ///< a log(b), and 0 where a is 0: the derivative of 0^x is not NaN
   // three
   kSelect,
@@ -40,7 +42,7 @@ enum class Op : std::uint8_t {
 constexpr int arity(Op op) {
   if (op == Op::kSelect) return 3;
   if (op >= Op::kAdd) return 2;
-  return op >= Op::kNegate ? 1 : 0;
+  return op >= Op::kCopy ? 1 : 0;
 }
 
 /// A NaN in a condition stays a NaN, so that no branch can hide a failure.
@@ -66,6 +68,7 @@ inline double compute(Op op, double a, double b, double c) {
     case Op::kMultiply: return a * b;
     case Op::kDivide: return a / b;
     case Op::kPower: return std::pow(a, b);
+    case Op::kChain: return a == 0 || b == 0 ? 0 : a * b;
     case Op::kTimesLog: return a == 0 ? 0 : a * std::log(b);
     case Op::kSelect:
       if (std::isnan(a)) return a;

@@ -45,10 +45,12 @@ Tape::Tape(Graph& graph, const Nodes& expressions, const Signature& signature)
 
   std::vector<Slot> slots(graph.size(), kUnassigned);
   emit(graph, expressions, kValues, slots);
-  for (const NodeId id : expressions) values_.push_back(slots[id]);
+  for (const NodeId id : expressions) values_.push_back(slot_of_result(slots[id], kValues));
   const auto emit_partials = [&](const Nodes& nodes, Section section, auto& partials) {
     emit(graph, nodes, section, slots);
-    for (std::size_t i = 0; i < nodes.size(); ++i) partials[i].slot = slots[nodes[i]];
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      partials[i].slot = slot_of_result(slots[nodes[i]], section);
+    }
   };
   emit_partials(state_nodes, kStatePartials, by_state_);
   emit_partials(input_nodes, kOtherPartials, by_input_);
@@ -84,6 +86,14 @@ void Tape::emit(const Graph& graph, const Nodes& roots, Section section, std::ve
     const auto [a, b, c] = node.arguments;
     program_[home].push_back({node.op, slots[id], {slots[a], slots[b], slots[c]}});
   }
+}
+
+// A result that is a bare state gets a slot of its own, since solvers update the states in place.
+Slot Tape::slot_of_result(Slot computed, Section section) {
+  const bool is_state = computed >= 1 && computed <= signature_.states;
+  if (!is_state) return computed;
+  program_[section].push_back({Op::kCopy, slot_count_, {computed, computed, computed}});
+  return slot_count_++;
 }
 
 Evaluator::Evaluator(const Tape& tape, std::span<const double> inputs)
@@ -126,6 +136,11 @@ void Evaluator::execute(Tape::Section first, Tape::Section last) {
           case Op::kSubtract: (V(a) - b).store(result); break;
           case Op::kDivide: (V(a) / b).store(result); break;
           case Op::kNegate: (V(a) * -1.0).store(result); break;
+          case Op::kCopy: V(a).store(result); break;
+          case Op::kChain:
+            (V(a) * b).store(result);
+            if (!is_finite(result)) compute_by_lane(op, a, b, a, result);
+            break;
           default: compute_by_lane(op, a, b, slots[arguments[2]], result);
         }
       }

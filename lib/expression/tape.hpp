@@ -57,6 +57,7 @@ class Tape {
   // Slots hold the time, the states, the latches, the inputs, and then everything else.
   [[nodiscard]] Slot slot_of_variable(unsigned role, std::size_t index) const;
   void emit(const Graph& graph, const Nodes& roots, Section section, std::vector<Slot>& slots);
+  Slot slot_of_result(Slot computed, Section section);
 
   Signature signature_;
   Slot slot_count_ = 1;
@@ -79,14 +80,14 @@ class Evaluator {
   Lanes* states() { return slots_.data() + 1; }
   [[nodiscard]] const Lanes* states() const { return slots_.data() + 1; }
 
-  /// Computes the values, and the derivatives up to `last`.
+  /// Computes the values, and the derivatives up to `last`. A later change to `states()` leaves
+  /// them as they are. Equal results may share a slot, so none can be written to.
   void run(Tape::Section last = Tape::kValues);
   /// The same at one point, which goes into every lane.
   void run_at(double time, std::span<const double> states, Tape::Section last = Tape::kValues);
 
   [[nodiscard]] const Lanes& value(std::size_t row) const { return slots_[tape_->values_[row]]; }
   const Lanes& operator[](const Partial& partial) const { return slots_[partial.slot]; }
-  Lanes& operator[](const Partial& partial) { return slots_[partial.slot]; }
   [[nodiscard]] const Tape& tape() const { return *tape_; }
 
   /// The first lane, in dense form.

@@ -56,7 +56,7 @@ BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacob
     return entry->second;
   };
   for (const Partial& partial : jacobian) {
-    block_of_partial.push_back(block_at(partial.row, partial.column));
+    partials.push_back({partial.row, block_at(partial.row, partial.column)});
   }
 
   std::vector<std::uint32_t> left(states);
@@ -81,7 +81,8 @@ BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacob
   }
 }
 
-void NewtonMatrix::factorize(const std::vector<const Block*>& integrals, const Evaluator& rates) {
+void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
+                             const std::vector<Lanes>& jacobian) {
   vectorized([&]<class V>() {
     const std::size_t states = integrals.size();
     for (std::size_t b = 0; b < blocks_.size(); ++b) {
@@ -89,11 +90,10 @@ void NewtonMatrix::factorize(const std::vector<const Block*>& integrals, const E
         (V(kIdentity[c]) * (b < states ? 1.0 : 0.0)).store(blocks_[b][c]);
       }
     }
-    const auto& partials = rates.tape().by_state();
-    for (std::size_t k = 0; k < partials.size(); ++k) {
-      Block& block = blocks_[pattern_.block_of_partial[k]];
-      const Block& integral = *integrals[partials[k].row];
-      const Lanes& slope = rates[partials[k]];
+    for (std::size_t k = 0; k < jacobian.size(); ++k) {
+      Block& block = blocks_[pattern_.partials[k].block];
+      const Block& integral = *integrals[pattern_.partials[k].state];
+      const Lanes& slope = jacobian[k];
       for (std::size_t c = 0; c < kLanes; ++c) {
         (V(block[c]) - V(integral[c]) * slope[c]).store(block[c]);
       }

@@ -25,7 +25,7 @@ struct BlockPattern {
   };
 
   std::vector<Pivot> pivots;
-  std::vector<std::uint32_t> block_of_partial;
+  std::vector<Entry> partials;  ///< the row and the block of each entry of the Jacobian
   std::size_t block_count;
 };
 
@@ -38,8 +38,8 @@ class NewtonMatrix {
   explicit NewtonMatrix(const BlockPattern& pattern)
       : pattern_(pattern), blocks_(pattern.block_count) {}
 
-  /// `integrals[i]` is h^a A for state i; `rates` holds the Jacobian at the nodes.
-  void factorize(const std::vector<const Block*>& integrals, const Evaluator& rates);
+  /// `integrals[i]` is h^a A for state i; `jacobian` holds the entries at the nodes.
+  void factorize(const std::vector<const Block*>& integrals, const std::vector<Lanes>& jacobian);
 
   /// In place, for `count` right-hand sides of one entry per state.
   void solve(Lanes* sides, std::size_t count) const;

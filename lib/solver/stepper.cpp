@@ -49,6 +49,7 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       values_((1 + directions) * states_),
       slopes_(values_.size()),
       history_(values_.size()),
+      jacobian_(rates_.tape().by_state().size()),
       corrections_(states_),
       peaks_(states_),
       floors_(states_),
@@ -106,12 +107,16 @@ void Stepper::evaluate(Tape::Section last) {
   Lanes sum;
   vectorized([&]<class V>() {
     V total;
-    for (const Partial& partial : partials) total = total + rates_[partial];
+    for (std::size_t k = 0; k < partials.size(); ++k) {
+      const V slope = rates_[partials[k]];
+      slope.store(jacobian_[k]);
+      total = total + slope;
+    }
     total.store(sum);
   });
   if (is_finite(sum)) return;
-  for (const Partial& partial : partials) {
-    for (double& slope : rates_[partial]) slope = std::isfinite(slope) ? slope : 0;
+  for (Lanes& entry : jacobian_) {
+    for (double& slope : entry) slope = std::isfinite(slope) ? slope : 0;
   }
 }
 
@@ -120,7 +125,7 @@ bool Stepper::solve_stages() {
   for (int iteration = 0; iteration < kMostNewtonIterations; ++iteration) {
     evaluate(Tape::kStatePartials);
     if (iteration == 0) set_floors();
-    newton_.factorize(integrals_, rates_);
+    newton_.factorize(integrals_, jacobian_);
     const double size = newton_update();
     if (!std::isfinite(size)) return false;
     // Convergence is quadratic, so the last two corrections foretell the next.
@@ -139,12 +144,21 @@ bool Stepper::solve_stages() {
       V(rates_.states()[i]).store(values_[i]);
       V(rates_.value(i)).store(slopes_[i]);
     }
-    for (const Partial& partial : rates_.tape().by_state()) {
-      Lanes& slope = slopes_[partial.row];
-      (V(slope) + V(rates_[partial]) * corrections_[partial.column]).store(slope);
+  });
+  add_jacobian_times(corrections_.data(), slopes_.data(), 1);
+  return true;
+}
+
+void Stepper::add_jacobian_times(const Lanes* changes, Lanes* slopes, std::size_t count) const {
+  const auto& partials = rates_.tape().by_state();
+  vectorized([&]<class V>() {
+    for (std::size_t first = 0; first < count * states_; first += states_) {
+      for (std::size_t k = 0; k < partials.size(); ++k) {
+        Lanes& slope = slopes[first + partials[k].row];
+        (V(slope) + V(jacobian_[k]) * changes[first + partials[k].column]).store(slope);
+      }
     }
   });
-  return true;
 }
 
 // Returns the largest correction, relative to its state.
@@ -174,9 +188,10 @@ double Stepper::newton_update() {
 void Stepper::set_floors() {
   std::fill(floors_.begin(), floors_.end(), 0);
   std::fill(scales_.begin(), scales_.end(), 1);
-  for (const Partial& partial : rates_.tape().by_state()) {
+  for (std::size_t k = 0; k < jacobian_.size(); ++k) {
+    const Partial& partial = rates_.tape().by_state()[k];
     const double gain =
-        orders_[order_of_state_[partial.row]].step_power * std::abs(rates_[partial].back());
+        orders_[order_of_state_[partial.row]].step_power * std::abs(jacobian_[k].back());
     floors_[partial.row] += gain * std::abs(start_[partial.column]);
     if (partial.row == partial.column) scales_[partial.row] += gain;
   }
@@ -198,7 +213,7 @@ double Stepper::error_ratio() const {
 void Stepper::differentiate() {
   if (directions_ == 0) return;
   evaluate(Tape::kOtherPartials);
-  if (last_correction_ > tolerance_) newton_.factorize(integrals_, rates_);
+  if (last_correction_ > tolerance_) newton_.factorize(integrals_, jacobian_);
   memory_.recall(states_, values_.size(), history_);
   const Tape& tape = rates_.tape();
   const double log_step = is_fractional() ? std::log(step_.length) : 0;
@@ -229,14 +244,7 @@ void Stepper::differentiate() {
   });
   newton_.solve(values_.data() + states_, directions_);
   if (!is_fractional()) return;  // only memory needs the rates' derivatives
-  vectorized([&]<class V>() {
-    for (std::size_t first = states_; first < slopes_.size(); first += states_) {
-      for (const Partial& partial : tape.by_state()) {
-        Lanes& slope = slopes_[first + partial.row];
-        (V(slope) + V(rates_[partial]) * values_[first + partial.column]).store(slope);
-      }
-    }
-  });
+  add_jacobian_times(values_.data() + states_, slopes_.data() + states_, directions_);
 }
 
 void Stepper::accept() {
@@ -260,7 +268,11 @@ void Stepper::move_frame(const Vector& speed, const Vector& slopes) {
 double Stepper::quickest_time_scale(double time, double at_most) {
   rates_.run_at(time, states());
   evaluate(Tape::kStatePartials);
-  const Matrix jacobian = rates_.state_jacobian();
+  Matrix jacobian(states_, states_);
+  for (std::size_t k = 0; k < jacobian_.size(); ++k) {
+    const Partial& partial = rates_.tape().by_state()[k];
+    jacobian(partial.row, partial.column) = jacobian_[k][0];
+  }
   Vector limits(states_);
   const auto is_slower_than = [&](int halvings) {
     const double scale = std::ldexp(at_most, -halvings);

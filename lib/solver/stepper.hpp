@@ -55,6 +55,7 @@ class Stepper {
   bool solve_stages();
   double newton_update();
   void evaluate(Tape::Section last);
+  void add_jacobian_times(const Lanes* changes, Lanes* slopes, std::size_t count) const;
   void set_floors();
   [[nodiscard]] double error_ratio() const;
 
@@ -80,6 +81,8 @@ class Stepper {
   std::vector<Lanes> values_;
   std::vector<Lanes> slopes_;
   std::vector<Lanes> history_;
+
+  std::vector<Lanes> jacobian_;  ///< the tape's derivatives by the states, made finite
 
   // By state.
   std::vector<Lanes> corrections_;

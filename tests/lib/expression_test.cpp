@@ -114,4 +114,27 @@ TEST_CASE("a functor model equals the same model as text") {
   CHECK(relative_error(simulate(functor)["y"], simulate(text)["y"]) < 1e-12);
 }
 
+TEST_CASE("results stay as they are when the states change") {
+  for (const char* text : {"x", "p * x"}) {
+    const Tape tape = compile(text);
+    Evaluator evaluator(tape, Vector{1});
+    evaluator.run_at(0, Vector{3}, Tape::kOtherPartials);
+    evaluator.states()[0] = Lanes::all(4);
+    CHECK(evaluator.values()[0] == 3);
+    CHECK(evaluator.input_jacobian()(0, 0) == (text[0] == 'p' ? 3 : 0));
+  }
+}
+
+TEST_CASE("an infinite slope inside an expression does not spoil a finite derivative") {
+  for (const char* text : {"sqrt(max(x, 0) * p)", "max(x * p, 0)^0.3",
+                           "1 / (1 + exp(-999 * x * p))", "1 / cosh(999 * x * p)^2"}) {
+    const Tape tape = compile(text + std::string(" + 5 * x + 7 * p"));
+    Evaluator evaluator(tape, Vector{1});
+    evaluator.run_at(0, Vector{-1}, Tape::kOtherPartials);
+    INFO(text);
+    CHECK(evaluator.state_jacobian()(0, 0) == 5);
+    CHECK(evaluator.input_jacobian()(0, 0) == 7);
+  }
+}
+
 }  // namespace fracalib::testing

@@ -1,73 +1,12 @@
 #include <map>
 
-#include "helpers.hpp"
+#include "lib/solver_helpers.hpp"
 #include "solver/convolution.hpp"
-#include "solver/simulator.hpp"
 #include "study/model_setup.hpp"
 #include "support/random.hpp"
 #include "support/vector_unit.hpp"
 
 namespace fracalib::testing {
-namespace {
-
-Simulation solve(const std::string& rate, const std::string& options,
-                 const std::string& initial = "1") {
-  Study study = settings_of("simulate " + options);
-  study.model =
-      Model::parse(fmt::format("[states]\ny = {{ initial = {}, rate = '{}' }}", initial, rate));
-  return simulate(study);
-}
-
-template <class Function>
-double error_against(const Simulation& simulation, const Function& exact) {
-  Vector expected;
-  for (const double t : simulation["t"]) expected.push_back(exact(t));
-  return relative_error(simulation["y"], expected);
-}
-
-Simulator simulator_of(const ModelDefinition& model, const Names& inputs, Request request,
-                       double tolerance) {
-  return {std::make_shared<System>(model, inputs, model.output_names()),
-          {.tolerance = tolerance},
-          std::move(request)};
-}
-
-// One-sided differences of second order, so that an order of 1 stays in range.
-void check_sensitivities(const ModelDefinition& model, const Names& inputs, const Vector& values,
-                         const Request& request) {
-  const Samples exact = simulator_of(model, inputs, request, 1e-7).with_derivatives(values);
-  const Simulator fine = simulator_of(model, inputs, request, 1e-12);
-  for (std::size_t p = 0; p < inputs.size(); ++p) {
-    const double step = 1e-5 * values[p];
-    std::vector<Samples> moved;
-    for (const double k : {0, 1, 2}) {
-      Vector point = values;
-      point[p] -= k * step;
-      moved.push_back(fine.values(point));
-    }
-    for (std::size_t k = 0; k <= exact.outputs.size(); ++k) {
-      const auto part = [&](const Samples& samples) -> const Matrix& {
-        return k < exact.outputs.size() ? samples.outputs[k] : samples.peaks;
-      };
-      const double size = largest_magnitude(part(moved[0]).entries()) / values[p];
-      Vector differences;
-      for (std::size_t i = 0; i < part(exact).rows(); ++i) {
-        differences.push_back(
-            (3 * part(moved[0])(i, 0) - 4 * part(moved[1])(i, 0) + part(moved[2])(i, 0)) /
-            (2 * step));
-      }
-      // A derivative that vanishes is compared with the size of the value instead.
-      const double scale = largest_magnitude(differences) > 1e-4 * size
-                               ? largest_magnitude(differences)
-                               : 0.1 * size;
-      CAPTURE(model.name, inputs[p], k);
-      for (std::size_t i = 0; i < differences.size(); ++i)
-        CHECK(std::abs(part(exact)(i, 1 + p) - differences[i]) <= 1e-5 * scale);
-    }
-  }
-}
-
-}  // namespace
 
 TEST_CASE("the default solver matches Mittag-Leffler solutions at every order and stiffness") {
   const double order = GENERATE(0.05, 0.1, 0.3, 0.5, 0.8, 0.99, 1.0);
@@ -232,6 +171,23 @@ TEST_CASE("the fast history sum equals the direct one") {
     direct.push_back(std::inner_product(values.rbegin(), values.rend(), weights.begin() + 1, 0.0));
   }
   CHECK(relative_error(sums, direct) < 1e-13);
+}
+
+TEST_CASE("a rate that is a bare state is solved like any other") {
+  CHECK(simulate(settings_of("simulate --model sir --set beta=3 --set gamma=1 --set order=0.9 "
+                             "--times 10"))["S"][0] == near(208809.2605, 1e-6));
+  const std::string van_der_pol =
+      "[parameters]\nmu = 10\n[states]\nx = { initial = 2, rate = 'v' }\n"
+      "v = { initial = 0, rate = 'mu * (1 - x^2) * v - x' }";
+  CHECK(solve_model(van_der_pol, "--set order=0.9 --times 9")["v"][0] == near(-0.24406266, 1e-6));
+  check_sensitivities(Model::parse(van_der_pol).definition(), {"mu", "order"}, {2, 0.9},
+                      {{1, 4}, {}});
+  CHECK(error_against(solve("y", "--set order=0.6 --times 0:3:0.5"),
+                      [](double t) { return mittag_leffler(0.6, std::pow(t, 0.6)); }) < 1e-6);
+}
+
+TEST_CASE("a rate that is infinite from the start is refused") {
+  CHECK_THROWS_WITH(solve("exp(y)", "--times 1", "800"), Contains("not finite"));
 }
 
 }  // namespace fracalib::testing
