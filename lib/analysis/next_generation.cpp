@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/disease_free.hpp"
 #include "model/scope.hpp"
 
 namespace fracalib {
@@ -10,6 +11,18 @@ namespace {
 ModelDefinition on_real_line(ModelDefinition model) {
   model.time_scale.clear();
   return model;
+}
+
+// Whether every infection ends: then the transitions have no mode that stands still or grows. They
+// are the difference of two slopes, and so are known only to the rounding of the larger.
+bool always_ends(const Matrix& transitions, const Matrix& infections) {
+  if (!all_finite(transitions.entries())) return false;
+  double largest = 0;
+  for (std::size_t i = 0; i < transitions.rows(); ++i)
+    largest = std::max({largest, std::abs(transitions(i, i)), std::abs(infections(i, i))});
+  const auto modes = eigenvalues(transitions);
+  return std::all_of(modes.begin(), modes.end(),
+                     [&](const auto& mode) { return mode.real() > 1e-13 * largest; });
 }
 
 }  // namespace
@@ -23,27 +36,10 @@ NextGeneration::NextGeneration(const ModelDefinition& model, const Names& inputs
                   {system_.states.size(), 0, inputs.size()});
 }
 
-std::optional<Vector> NextGeneration::disease_free_state(SteadyStates& steady) const {
-  Vector start = steady.initial();
-  for (const std::size_t i : infected_) start[i] = 0;
-  Indices healthy = steady.active();
-  std::erase_if(healthy, [&](std::size_t i) {
-    return std::count(infected_.begin(), infected_.end(), i) > 0;
-  });
-
-  // Where such equilibria form a continuum, as in SIR, change only the largest healthy state.
-  const auto largest = std::max_element(healthy.begin(), healthy.end(),
-                                        [&](auto a, auto b) { return start[a] < start[b]; });
-  if (largest != healthy.end()) {
-    if (auto state = steady.settle(start, {*largest})) return state;
-  }
-  return steady.settle(start, healthy);
-}
-
 std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {
   if (system_.is_forced) return std::nullopt;
   SteadyStates steady(system_, inputs);
-  const auto state = disease_free_state(steady);
+  const auto state = disease_free_state(system_, inputs, steady, infected_);
   if (!state) return std::nullopt;
   Evaluator inflows(inflows_, inputs);
   inflows.run_at(0, *state, Tape::kStatePartials);
@@ -59,6 +55,7 @@ std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {
       transitions(i, j) = infections(i, j) - rate_slopes(infected_[i], infected_[j]);
     }
   }
+  if (!always_ends(transitions, infections)) return std::nullopt;
   const auto generation = solve(transitions, infections);
   if (!generation || !all_finite(generation->entries())) return std::nullopt;
   double radius = 0;

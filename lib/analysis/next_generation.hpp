@@ -10,10 +10,8 @@ class NextGeneration {
   /// The model must have `new_infections`.
   NextGeneration(const ModelDefinition& model, const Names& inputs);
 
-  /// The equilibrium without infection in which those infected at the start are susceptible.
-  std::optional<Vector> disease_free_state(SteadyStates& steady) const;
-
-  /// Nothing if the model is forced in time, or has no disease-free equilibrium.
+  /// Nothing if the model is forced in time, has no disease-free equilibrium that attracts, or has
+  /// an infection that never ends.
   [[nodiscard]] std::optional<double> r0(std::span<const double> inputs) const;
 
   [[nodiscard]] const Indices& infected() const { return infected_; }

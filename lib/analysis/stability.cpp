@@ -6,6 +6,7 @@
 
 #include "analysis/conservation.hpp"
 #include "analysis/derived.hpp"
+#include "analysis/disease_free.hpp"
 #include "solver/simulator.hpp"
 #include "support/special.hpp"
 
@@ -110,9 +111,9 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
   std::vector<Vector> known;
   Indices infected;
   if (!model.new_infections.empty()) {
-    const NextGeneration generation(model, {});
-    infected = generation.infected();
-    if (const auto state = generation.disease_free_state(steady)) known.push_back(*state);
+    infected = NextGeneration(model, {}).infected();
+    if (const auto state = disease_free_state(system, {}, steady, infected))
+      known.push_back(*state);
   }
   Vector sizes = {std::max(largest_magnitude(steady.initial()), 1e-3)};
   for (const double value : quantity_values(model)) {
@@ -189,7 +190,8 @@ Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>&
   }
   if (!analysis.r0 && !model.new_infections.empty()) {
     analysis.notes.emplace_back(
-        "R0 does not apply: there is no disease-free equilibrium, or infection never ends");
+        "R0 does not apply: no disease-free equilibrium attracts the population, or infection "
+        "never ends");
   }
   add_equilibria(model, system, analysis);
   return analysis;

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/errors.hpp"
 #include "support/vector_unit.hpp"
 
 namespace fracalib {
@@ -22,6 +23,10 @@ Matrix from_eigen(const Eigen::MatrixXd& a) {
   Matrix copy(static_cast<std::size_t>(a.rows()), static_cast<std::size_t>(a.cols()));
   std::copy_n(a.data(), a.size(), copy.column(0));
   return copy;
+}
+
+void require_success(Eigen::ComputationInfo info) {
+  if (info != Eigen::Success) give_up("the eigenvalues of a matrix could not be found");
 }
 
 Matrix as_column(const Vector& x) {
@@ -82,8 +87,21 @@ Vector operator*(const Matrix& a, const Vector& x) { return (a * as_column(x)).e
 
 double determinant(const Matrix& a) { return to_eigen(a).determinant(); }
 
+// Rows and columns are scaled by powers of 2 first, so that the rank does not depend on units.
 std::optional<Matrix> solve(const Matrix& a, const Matrix& b) {
-  Matrix x = from_eigen(Eigen::PartialPivLU<Eigen::MatrixXd>(to_eigen(a)).solve(to_eigen(b)));
+  if (!all_finite(a.entries())) return std::nullopt;
+  const auto inverse_size = [](double x) {
+    return x > 1e-300 ? std::ldexp(1.0, -std::ilogb(x)) : 1;
+  };
+  Eigen::MatrixXd scaled = to_eigen(a);
+  const Eigen::VectorXd rows = scaled.rowwise().lpNorm<Eigen::Infinity>().unaryExpr(inverse_size);
+  scaled = rows.asDiagonal() * scaled;
+  const Eigen::VectorXd columns =
+      scaled.colwise().lpNorm<Eigen::Infinity>().unaryExpr(inverse_size);
+  Eigen::FullPivLU<Eigen::MatrixXd> factors(scaled * columns.asDiagonal());
+  factors.setThreshold(4 * kEpsilon * static_cast<double>(a.rows()));
+  if (!factors.isInvertible()) return std::nullopt;
+  Matrix x = from_eigen(columns.asDiagonal() * factors.solve(rows.asDiagonal() * to_eigen(b)));
   if (!all_finite(x.entries())) return std::nullopt;
   return x;
 }
@@ -102,12 +120,14 @@ Vector least_squares(const Matrix& a, const Vector& b) {
 std::vector<std::complex<double>> eigenvalues(const Matrix& a) {
   if (a.rows() == 0) return {};
   const Eigen::EigenSolver<Eigen::MatrixXd> solver(to_eigen(a), false);
+  require_success(solver.info());
   return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
 }
 
 SymmetricEigen symmetric_eigen(const Matrix& a) {
   if (a.rows() == 0) return {};
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(to_eigen(a));
+  require_success(solver.info());
   return {{solver.eigenvalues().begin(), solver.eigenvalues().end()},
           from_eigen(solver.eigenvectors())};
 }

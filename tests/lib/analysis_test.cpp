@@ -148,4 +148,63 @@ TEST_CASE("one order conserves the population and different orders warn that the
   }
 }
 
+namespace {
+
+Analysis analysis_of(const std::string& states, const std::string& new_infections) {
+  Study study;
+  study.model = Model::parse("[states]\n" + states + "\n[new_infections]\n" + new_infections);
+  return analyze(study);
+}
+
+// With these births and deaths of the susceptible, R0 is S / 200.
+std::optional<double> r0_with(const std::string& demography, double initial) {
+  return analysis_of(fmt::format("S = {{ initial = {}, rate = '{} - 0.001*S*I' }}\n"
+                                 "I = {{ initial = 1, rate = '0.001*S*I - 0.2*I' }}",
+                                 initial, demography),
+                     "I = '0.001*S*I'")
+      .r0;
+}
+
+}  // namespace
+
+TEST_CASE("R0 is taken at the disease-free equilibrium that the population comes to") {
+  for (const double initial : {1e-3, 400.0, 500.0, 3000.0})
+    CHECK(r0_with("0.1*S*(1 - S/1000)", initial).value() == near(5, 1e-10));
+  const std::string allee = "0.1*S*(S/300 - 1)*(1 - S/1000)";
+  CHECK(r0_with(allee, 310).value() == near(5, 1e-10));
+  CHECK(r0_with(allee, 290).value() == 0);
+  CHECK(r0_with("2*S*exp(-S/1000) - S", 10).value() == near(5 * std::log(2), 1e-10));
+  CHECK_FALSE(r0_with("0.1*S", 400));
+  // A vaccine that halves the risk reaches everyone, though no total is conserved.
+  CHECK(analysis_of("S = { initial = 1000, rate = '-0.1*S - 0.001*S*I' }\n"
+                    "V = { initial = 0, rate = '0.1*S - 0.0005*V*I' }\n"
+                    "I = { initial = 1, rate = '0.001*(S + V/2)*I - 0.2*I' }",
+                    "I = '0.001*(S + V/2)*I'")
+            .r0.value() == near(2.5, 1e-8));
+}
+
+TEST_CASE("there is no R0 where an infection never ends") {
+  CHECK_FALSE(
+      analysis_of("S = { initial = 1000, rate = '-0.3*S*A/1000' }\n"
+                  "A = { initial = 1, rate = '0.3*S*A/1000 - (0.1 + 0.2)*A + 0.7*C + 0.3*B' }\n"
+                  "B = { initial = 0, rate = '0.1*A - 0.3*B' }\n"
+                  "C = { initial = 0, rate = '0.2*A - 0.7*C' }",
+                  "A = '0.3*S*A/1000'\nB = '0'\nC = '0'")
+          .r0);
+  CHECK_FALSE(analysis_of("S = { initial = 997, rate = '-0.3*S*I/763' }\n"
+                          "I = { initial = 3, rate = '0.1*S/763*I*3' }",
+                          "I = '0.3*S*I/763'")
+                  .r0);
+}
+
+TEST_CASE("a singular matrix has no solution in any units and a regular one has") {
+  Matrix matrix(3, 3);
+  const Vector entries = {0.1 + 0.2, -0.1, -0.2, -0.3, 0.3, 0, -0.7, 0, 0.7};
+  std::copy(entries.begin(), entries.end(), matrix.column(0));
+  CHECK_FALSE(solve(matrix, Vector{1, 0, 0}));
+  Matrix units = Matrix::identity(2);
+  units(0, 1) = 1e30;
+  CHECK(solve(units, Vector{0, 1}).value()[0] == near(-1e30, 1e-15));
+}
+
 }  // namespace fracalib::testing

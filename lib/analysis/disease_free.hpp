@@ -1,0 +1,13 @@
+#pragma once
+
+#include "analysis/steady_states.hpp"
+
+namespace fracalib {
+
+/// The equilibrium that a population comes to if those `infected` at the start were healthy. A
+/// model can have others without infection, such as an empty one, that say nothing about an
+/// outbreak. Nothing if it never comes to rest, or infection comes in from outside.
+std::optional<Vector> disease_free_state(const System& system, std::span<const double> inputs,
+                                         SteadyStates& steady, const Indices& infected);
+
+}  // namespace fracalib
