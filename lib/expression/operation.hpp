@@ -33,6 +33,7 @@ enum class Op : std::uint8_t {
   kMultiply,
   kDivide,
   kPower,
+  kRadicand,  ///< a, but 0 where it is negative and has no power b
   kChain,     ///< a b, and 0 where either is 0: an infinite slope times no change is no change
   kTimesLog,  ///< a log(b), and 0 where a is 0: the derivative of 0^x is not NaN
   // three
@@ -68,6 +69,7 @@ inline double compute(Op op, double a, double b, double c) {
     case Op::kMultiply: return a * b;
     case Op::kDivide: return a / b;
     case Op::kPower: return std::pow(a, b);
+    case Op::kRadicand: return a < 0 && b != std::floor(b) ? 0 : a;
     case Op::kChain: return a == 0 || b == 0 ? 0 : a * b;
     case Op::kTimesLog: return a == 0 ? 0 : a * std::log(b);
     case Op::kSelect:

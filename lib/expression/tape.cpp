@@ -55,6 +55,10 @@ Tape::Tape(Graph& graph, const Nodes& expressions, const Signature& signature)
   emit_partials(state_nodes, kStatePartials, by_state_);
   emit_partials(input_nodes, kOtherPartials, by_input_);
   emit_partials(time_nodes, kOtherPartials, by_time_);
+  roles_.resize(slot_count_);
+  for (NodeId id = 0; id < slots.size(); ++id) {
+    if (slots[id] != kUnassigned) roles_[slots[id]] = graph[id].dependence;
+  }
 }
 
 Slot Tape::slot_of_variable(unsigned role, std::size_t index) const {
@@ -105,8 +109,9 @@ Evaluator::Evaluator(const Tape& tape, std::span<const double> inputs)
   execute(Tape::kSetUp, Tape::kSetUp);
 }
 
-void Evaluator::set_latch(std::size_t index, bool value) {
-  slots_[tape_->slot_of_variable(kLatch, index)] = Lanes::all(value ? 1 : 0);
+void Evaluator::flip_latch(std::size_t index) {
+  Lanes& latch = slots_[tape_->slot_of_variable(kLatch, index)];
+  latch = Lanes::all(1 - latch[0]);
 }
 
 void Evaluator::set_time(const Lanes& time) {
@@ -144,6 +149,17 @@ void Evaluator::execute(Tape::Section first, Tape::Section last) {
           default: compute_by_lane(op, a, b, slots[arguments[2]], result);
         }
       }
+    }
+  });
+}
+
+void Evaluator::mix(std::span<const Evaluator> others, std::span<const Lanes> weights) {
+  vectorized([&]<class V>() {
+    for (std::size_t slot = 0; slot < slots_.size(); ++slot) {
+      V sum;
+      for (std::size_t k = 0; k < others.size(); ++k)
+        sum = sum + V(others[k].slots_[slot]) * weights[k];
+      sum.store(slots_[slot]);
     }
   });
 }

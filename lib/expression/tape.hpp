@@ -47,6 +47,7 @@ class Tape {
 
  private:
   friend class Evaluator;
+  friend class RangeEvaluator;
 
   struct Instruction {
     Op op;
@@ -63,6 +64,7 @@ class Tape {
   Slot slot_count_ = 1;
   std::vector<std::pair<Slot, double>> constants_;
   std::array<std::vector<Instruction>, kSections> program_;
+  std::vector<std::uint8_t> roles_;  ///< that each slot depends on
   std::vector<Slot> values_;
   std::vector<Partial> by_state_;
   std::vector<Partial> by_input_;
@@ -74,8 +76,8 @@ class Evaluator {
  public:
   Evaluator(const Tape& tape, std::span<const double> inputs);
 
-  /// Latches take effect at the next `set_time`.
-  void set_latch(std::size_t index, bool value);
+  /// Latches start at 0. A change takes effect at the next `set_time`.
+  void flip_latch(std::size_t index);
   void set_time(const Lanes& time);
   Lanes* states() { return slots_.data() + 1; }
   [[nodiscard]] const Lanes* states() const { return slots_.data() + 1; }
@@ -85,6 +87,9 @@ class Evaluator {
   void run(Tape::Section last = Tape::kValues);
   /// The same at one point, which goes into every lane.
   void run_at(double time, std::span<const double> states, Tape::Section last = Tape::kValues);
+
+  /// Takes as its results the weighted sum of those of other evaluators of its tape.
+  void mix(std::span<const Evaluator> others, std::span<const Lanes> weights);
 
   [[nodiscard]] const Lanes& value(std::size_t row) const { return slots_[tape_->values_[row]]; }
   const Lanes& operator[](const Partial& partial) const { return slots_[partial.slot]; }
@@ -96,6 +101,8 @@ class Evaluator {
   [[nodiscard]] Matrix input_jacobian() const;
 
  private:
+  friend class RangeEvaluator;
+
   void execute(Tape::Section first, Tape::Section last);
   [[nodiscard]] Matrix dense(const std::vector<Partial>& partials, std::size_t columns) const;
 

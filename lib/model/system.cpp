@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "expression/range_evaluator.hpp"
 #include "model/scope.hpp"
 
 namespace fracalib {
@@ -12,6 +13,43 @@ Nodes look_up(Scope& scope, const Names& names, const std::string& prefix = "") 
   Nodes nodes;
   for (const auto& name : names) nodes.push_back(scope[prefix + name]);
   return nodes;
+}
+
+std::vector<std::size_t> states_in(const Graph& graph, const Nodes& expressions) {
+  std::vector<std::size_t> states;
+  for (const NodeId id : graph.reachable(expressions)) {
+    if (graph[id].op == Op::kVariable && graph[id].dependence == kState)
+      states.push_back(static_cast<std::size_t>(graph[id].value));
+  }
+  return states;
+}
+
+bool is_root_of_states(const Graph& graph, const Node& node) {
+  if ((node.op != Op::kSqrt && node.op != Op::kPower) ||
+      !graph.depends_on(node.arguments[0], kState)) {
+    return false;
+  }
+  const Node& exponent = graph[node.arguments[1]];
+  return exponent.op != Op::kConstant || exponent.value != std::floor(exponent.value);
+}
+
+// Returns `expressions` with no root of a negative number, and adds what is under the roots to
+// `radicands`.
+Nodes clamp_radicands(Graph& graph, const Nodes& expressions, Nodes& radicands) {
+  return graph.rewrite(expressions, [&](NodeId id) {
+    const Node node = graph[id];
+    if (!is_root_of_states(graph, node)) return id;
+    const NodeId exponent = node.op == Op::kSqrt ? graph.constant(0.5) : node.arguments[1];
+    radicands.push_back(node.arguments[0]);
+    return graph.apply(node.op, graph.apply(Op::kRadicand, node.arguments[0], exponent), exponent);
+  });
+}
+
+bool has_narrow_function_of_states(const Graph& graph, const Nodes& rates) {
+  const Nodes nodes = graph.reachable(rates);
+  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
+    return has_narrow_features(graph[id].op) && graph.depends_on(id, kState);
+  });
 }
 
 // Returns `rates` with latches, and adds their guards to `guards`.
@@ -44,17 +82,21 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   rates = Tape(graph, plain, {n, 0, inputs.size()});
   const Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
   output_values = Tape(graph, output_nodes, {n, 0, inputs.size()});
-  for (const NodeId id : graph.reachable(output_nodes)) {
-    if (graph[id].op != Op::kVariable || graph[id].dependence != kState) continue;
-    observed_states.push_back(static_cast<std::size_t>(graph[id].value));
-  }
+  observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),
                           [&](NodeId rate) { return graph.depends_on(rate, kTime); });
+  may_hide_features = is_forced || has_narrow_function_of_states(graph, plain);
+
+  Nodes radicands;
+  const Nodes clamped = clamp_radicands(graph, plain, radicands);
+  has_roots = !radicands.empty();
+  clamp_radicands(graph, output_nodes, radicands);
+  rooted_states = states_in(graph, radicands);
 
   Nodes guard_nodes;
-  const Nodes latched = latch_comparisons(graph, plain, guard_nodes);
+  const Nodes latched = latch_comparisons(graph, clamped, guard_nodes);
   const Signature with_latches = {n, guard_nodes.size(), inputs.size()};
-  latched_rates = guard_nodes.empty() ? rates : Tape(graph, latched, with_latches);
+  latched_rates = latched == plain ? rates : Tape(graph, latched, with_latches);
   guards = Tape(graph, guard_nodes, with_latches);
   for (const NodeId guard : guard_nodes)
     guard_uses_states.push_back(graph.depends_on(guard, kState));

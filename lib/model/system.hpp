@@ -36,7 +36,8 @@ struct System {
   std::vector<std::size_t> observed_states;  ///< those that the outputs use
 
   /// `rates` with each comparison on time or states replaced by a latch. Latch i is whether
-  /// `guards[i]` is positive; guards use only earlier latches.
+  /// `guards[i]` is positive; guards use only earlier latches. In both, a root of a negative
+  /// function of the states is taken as 0, since a step may pass just below 0.
   Tape latched_rates;
   Tape guards;
   std::vector<bool> guard_uses_states;
@@ -45,6 +46,10 @@ struct System {
   Tape jump_rates;
 
   bool is_forced = false;  ///< whether the rates depend on time
+  /// Whether they do, or have a function of a state that can rise and fall within a step.
+  bool may_hide_features = false;
+  bool has_roots = false;  ///< whether the rates take a fractional power of a function of states
+  std::vector<std::size_t> rooted_states;  ///< those under such a power, in the rates or outputs
 };
 
 }  // namespace fracalib

@@ -87,7 +87,7 @@ void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
     const std::size_t states = integrals.size();
     for (std::size_t b = 0; b < blocks_.size(); ++b) {
       for (std::size_t c = 0; c < kLanes; ++c) {
-        (V(kIdentity[c]) * (b < states ? 1.0 : 0.0)).store(blocks_[b][c]);
+        (b < states ? V(kIdentity[c]) : V()).store(blocks_[b][c]);
       }
     }
     for (std::size_t k = 0; k < jacobian.size(); ++k) {

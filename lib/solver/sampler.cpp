@@ -31,6 +31,14 @@ Lanes evenly_between(double low, double high) {
   return points;
 }
 
+// The root of a state that has died out, or not yet begun, stays 0 for nearby inputs too.
+Lanes flat_at_zero(Lanes slopes, const Lanes& states) {
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    if (states[i] == 0 && !std::isfinite(slopes[i])) slopes[i] = 0;
+  }
+  return slopes;
+}
+
 }  // namespace
 
 double Request::horizon() const {
@@ -126,7 +134,18 @@ void Sampler::take_times(const Segment& segment, std::size_t end) {
       }
     }
   });
+  if (!segment.noise.empty()) lift_to_zero(segment, end);
   next_time_ = end;
+}
+
+// An output such as sqrt(I) must have a value when I has died out.
+void Sampler::lift_to_zero(const Segment& segment, std::size_t end) {
+  for (std::size_t k = 0; k < system_.observed_states.size(); ++k) {
+    for (std::size_t row = next_time_; row < end; ++row) {
+      if (segment.is_noise_below_zero(system_.observed_states[k], track(0, k)[row]))
+        track(0, k)[row] = 0;
+    }
+  }
 }
 
 void Sampler::evaluate_at(const Segment& segment, const Lanes& fractions, Tape::Section last) {
@@ -134,8 +153,9 @@ void Sampler::evaluate_at(const Segment& segment, const Lanes& fractions, Tape::
   for (std::size_t lane = 0; lane < kLanes; ++lane) {
     times[lane] = segment.start + fractions[lane] * segment.length;
     for (std::size_t k = 0; k < polynomials_.size(); ++k) {
-      outputs_.states()[system_.observed_states[k]][lane] =
-          value_at(polynomials_[k], fractions[lane]);
+      const std::size_t state = system_.observed_states[k];
+      const double value = value_at(polynomials_[k], fractions[lane]);
+      outputs_.states()[state][lane] = segment.is_noise_below_zero(state, value) ? 0 : value;
     }
   }
   outputs_.set_time(times);
@@ -207,6 +227,7 @@ void Sampler::compute_outputs() {
     samples_.outputs.emplace_back(count, 1 + directions_);
   std::vector<std::size_t> place(system_.states.size());
   for (std::size_t k = 0; k < observed.size(); ++k) place[observed[k]] = k;
+  const bool has_roots = !system_.rooted_states.empty();
   std::vector<Lanes> block(tape.size() * (1 + directions_));
 
   vectorized([&]<class V>() {
@@ -228,7 +249,11 @@ void Sampler::compute_outputs() {
         for (std::size_t k = 0; column > 0 && k < tape.by_state().size(); ++k) {
           const Partial& partial = tape.by_state()[k];
           const V change = V::load(track(column, place[partial.column]) + first);
-          (V(results[partial.row]) + change * outputs_[partial]).store(results[partial.row]);
+          const Lanes& slope = outputs_[partial];
+          const V total =
+              V(results[partial.row]) +
+              change * (has_roots ? flat_at_zero(slope, outputs_.states()[partial.column]) : slope);
+          total.store(results[partial.row]);
         }
         for (std::size_t row = 0; row < tape.size(); ++row) {
           double* const target = samples_.outputs[row].column(column) + first;

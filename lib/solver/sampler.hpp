@@ -31,6 +31,7 @@ class Sampler {
 
  private:
   void take_times(const Segment& segment, std::size_t end);
+  void lift_to_zero(const Segment& segment, std::size_t end);
   void take_peak(const Segment& segment, std::size_t window);
   void evaluate_at(const Segment& segment, const Lanes& fractions, Tape::Section last);
   [[nodiscard]] Monomials at_fixed_time(const Segment& segment, std::size_t column,

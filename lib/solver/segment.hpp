@@ -16,6 +16,12 @@ struct Segment {
   /// After a switch whose time depends on the inputs, derivatives are taken at a time that moves
   /// with it, at this speed for each input. Empty if it does not move.
   std::span<const double> frame_speed;
+  /// For each state under a root, how far below 0 its error can take it. Empty if there is none.
+  std::span<const double> noise{};
+
+  [[nodiscard]] bool is_noise_below_zero(std::size_t state, double value) const {
+    return !noise.empty() && value < 0 && value >= -noise[state];
+  }
 
   [[nodiscard]] Monomials polynomial(std::size_t track) const {
     if (length == 0) return {at_start[track]};

@@ -9,55 +9,38 @@ namespace fracalib {
 namespace {
 
 constexpr int kMostNewtonIterations = 10;
+// Beside a root the slope changes so fast that an iteration gains only a few binary places.
+constexpr int kMostIterationsWithRoots = 40;
 
-// A state is followed to relative accuracy down to this share of its peak: an epidemic can fall to
-// 1e-13 and return, and the time of its return depends on those digits.
-constexpr double kSmallestFollowed = 1e-60;
-
-// Whether diag(limits) - |jacobian| is an M-matrix: then no mode of the system is faster than the
-// limits, whatever the states' units. It is if elimination meets only positive pivots.
-bool is_dominated(const Matrix& jacobian, const Vector& limits) {
-  const std::size_t n = limits.size();
-  Matrix m(n, n);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i)
-      m(i, j) = (i == j ? limits[i] : 0) - std::abs(jacobian(i, j));
-  }
-  for (std::size_t k = 0; k < n; ++k) {
-    if (!(m(k, k) > 0)) return false;
-    for (std::size_t j = k + 1; j < n; ++j) {
-      const double factor = m(k, j) / m(k, k);
-      for (std::size_t i = k + 1; factor != 0 && i < n; ++i) m(i, j) -= m(i, k) * factor;
-    }
-  }
-  return true;
-}
+// Derivatives are usually as smooth as the states, and should then leave the steps as they are.
+constexpr double kDerivativeLeeway = 30;
 
 }  // namespace
 
 Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<const double> inputs,
                  const InitialConditions& initial, std::size_t directions, double horizon,
                  double tolerance)
-    : states_(initial.values.size()),
+    : system_(system),
+      states_(initial.values.size()),
       directions_(directions),
       tolerance_(tolerance),
       initial_(initial),
       rates_(system.latched_rates, inputs),
+      scales_(system, initial, tolerance),
       memory_(initial, directions, horizon),
       newton_(pattern),
       start_(initial.values),
       values_((1 + directions) * states_),
       slopes_(values_.size()),
       history_(values_.size()),
+      derivative_peaks_(values_.size()),
       jacobian_(rates_.tape().by_state().size()),
       corrections_(states_),
-      peaks_(states_),
-      floors_(states_),
-      scales_(states_) {
+      gains_(states_),
+      noise_(system.rooted_states.empty() ? 0 : states_) {
   const Vector& derivatives = initial.value_derivatives.entries();
   start_.insert(start_.end(), derivatives.data(), derivatives.data() + directions * states_);
   for (std::size_t i = 0; i < states_; ++i) {
-    peaks_[i] = std::abs(start_[i]);
     const auto same = std::find_if(orders_.begin(), orders_.end(),
                                    [&](const Order& o) { return o.value == initial.orders[i]; });
     order_of_state_.push_back(static_cast<std::size_t>(same - orders_.begin()));
@@ -66,20 +49,22 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
     order.value = initial.orders[i];
     Radau::rule().fractional_integral(order.value, order.integral, order.derivative);
   }
+  for (std::size_t p = 0; p < directions; ++p)
+    per_input_.push_back(inputs[p] == 0 ? 1 : 1 / std::abs(inputs[p]));
   for (const std::size_t index : order_of_state_) integrals_.push_back(&orders_[index].scaled);
 }
 
-double Stepper::attempt(double time, const StepSize& step) {
+double Stepper::attempt(double time, const StepSize& step, std::span<const double> rate_noise) {
   time_ = time;
   step_ = step;
   memory_.prepare(step);
   memory_.recall(0, states_, history_);
   if (scaled_for_ != step.length) scale_integrals();
-  Lanes times;
-  vectorized([&]<class V>() { (V(Radau::rule().nodes) * step.length + time).store(times); });
-  rates_.set_time(times);
-  predict();
-  return solve_stages() ? error_ratio() : kInfinity;
+  begin_step();
+  if (!solve_stages(rate_noise)) return kInfinity;
+  for (const std::size_t i : system_.rooted_states)
+    noise_[i] = std::max(noise_[i], tolerance_ * scales_.sizes()[i]);
+  return error_ratio();
 }
 
 void Stepper::scale_integrals() {
@@ -92,60 +77,103 @@ void Stepper::scale_integrals() {
       }
     });
   }
+  for (std::size_t i = 0; i < states_; ++i) gains_[i] = orders_[order_of_state_[i]].step_power;
 }
 
-void Stepper::predict() {
+void Stepper::begin_step() {
+  Lanes times;
   vectorized([&]<class V>() {
+    (V(Radau::rule().nodes) * step_.length + time_).store(times);
     for (std::size_t i = 0; i < states_; ++i) V::all(start_[i]).store(rates_.states()[i]);
   });
+  if (system_.is_forced) {
+    for (double& time : times) time = std::min(std::max(time, valid_times_.from), valid_times_.to);
+  }
+  if (sliding_.is_active()) return sliding_.begin_step(times);
+  rates_.set_time(times);
+}
+
+void Stepper::evaluate(Tape::Section last) {
+  if (sliding_.is_active()) {
+    results_ = &sliding_.evaluate({rates_.states(), states_}, last);
+  } else {
+    rates_.run(last);
+    results_ = &rates_;
+  }
+  keep_jacobian();
 }
 
 // An infinite slope, as of sqrt(I) at I = 0, is no use to Newton's method; 0 serves in its place.
-void Stepper::evaluate(Tape::Section last) {
-  rates_.run(last);
+void Stepper::keep_jacobian() {
   const auto& partials = rates_.tape().by_state();
-  Lanes sum;
-  vectorized([&]<class V>() {
+  const bool are_finite = vectorized([&]<class V>() {
+    const Evaluator& results = *results_;
+    Lanes* entry = jacobian_.data();
     V total;
-    for (std::size_t k = 0; k < partials.size(); ++k) {
-      const V slope = rates_[partials[k]];
-      slope.store(jacobian_[k]);
+    for (const Partial& partial : partials) {
+      const V slope = results[partial];
+      slope.store(*entry++);
       total = total + slope;
     }
+    Lanes sum;
     total.store(sum);
+    return is_finite(sum);
   });
-  if (is_finite(sum)) return;
+  if (are_finite) return;
   for (Lanes& entry : jacobian_) {
     for (double& slope : entry) slope = std::isfinite(slope) ? slope : 0;
   }
 }
 
-bool Stepper::solve_stages() {
+void Stepper::set_floors(std::span<const double> rate_noise) {
+  Vector with_sliding;
+  if (sliding_.is_active()) {
+    with_sliding.assign(rate_noise.begin(), rate_noise.end());
+    with_sliding.resize(states_);
+    for (const Sliding::Surface& surface : sliding_.surfaces()) {
+      for (std::size_t i = 0; i < states_; ++i)
+        with_sliding[i] += 64 * kEpsilon * largest_magnitude(surface.push[i]);
+    }
+    rate_noise = with_sliding;
+  }
+  scales_.set_floors({time_, states(), gains_, *results_, jacobian_, rate_noise});
+}
+
+bool Stepper::factorize() {
+  newton_.factorize(integrals_, jacobian_);
+  return !sliding_.is_active() || sliding_.factorize(newton_, integrals_);
+}
+
+bool Stepper::solve_stages(std::span<const double> rate_noise) {
+  const bool has_roots = system_.has_roots;
   double previous = 0;
-  for (int iteration = 0; iteration < kMostNewtonIterations; ++iteration) {
+  for (int iteration = 0;; ++iteration) {
+    if (iteration == (has_roots ? kMostIterationsWithRoots : kMostNewtonIterations)) return false;
     evaluate(Tape::kStatePartials);
-    if (iteration == 0) set_floors();
-    newton_.factorize(integrals_, jacobian_);
-    const double size = newton_update();
+    if (iteration == 0) set_floors(rate_noise);
+    if (!factorize()) return false;
+    const double size = last_correction_ = newton_update();
     if (!std::isfinite(size)) return false;
+    if (has_roots) {
+      if (!steer_near_roots() && size <= tolerance_) break;
+      continue;
+    }
     // Convergence is quadratic, so the last two corrections foretell the next.
     const bool next_is_negligible = size * size <= 0.1 * tolerance_ &&
                                     size * size * size <= 0.01 * tolerance_ * previous * previous;
-    if (size <= tolerance_ || next_is_negligible) {
-      last_correction_ = size;
-      break;
-    }
-    if (iteration + 1 == kMostNewtonIterations || (iteration >= 3 && size > previous)) return false;
+    if (size <= tolerance_ || next_is_negligible) break;
+    if (iteration >= 3 && size > previous) return false;
     previous = size;
   }
   // Correcting the rates along with the values keeps the stage equations exact, however stiff.
   vectorized([&]<class V>() {
     for (std::size_t i = 0; i < states_; ++i) {
       V(rates_.states()[i]).store(values_[i]);
-      V(rates_.value(i)).store(slopes_[i]);
+      V(results_->value(i)).store(slopes_[i]);
     }
   });
   add_jacobian_times(corrections_.data(), slopes_.data(), 1);
+  if (sliding_.is_active()) sliding_.add_push(slopes_.data());
   return true;
 }
 
@@ -166,66 +194,104 @@ double Stepper::newton_update() {
   Lanes* const values = rates_.states();
   vectorized([&]<class V>() {
     for (std::size_t i = 0; i < states_; ++i) {
-      (V(history_[i]) - values[i] + V::product(*integrals_[i], rates_.value(i)))
+      (V(history_[i]) - values[i] + V::product(*integrals_[i], results_->value(i)))
           .store(corrections_[i]);
     }
   });
+  if (system_.has_roots) {
+    iterates_.assign(values, values + states_);
+    residuals_ = corrections_;
+  }
   newton_.solve(corrections_.data(), 1);
+  if (sliding_.is_active()) sliding_.hold(corrections_.data());
+  if (system_.has_roots) allow_for_cancellation();
   return vectorized([&]<class V>() {
     double largest = 0;
     for (std::size_t i = 0; i < states_; ++i) {
       (V(values[i]) + corrections_[i]).store(values[i]);
       if (!is_finite(values[i])) return kInfinity;
-      scales_[i] = std::max(largest_magnitude(values[i]), floors_[i]);
-      largest = std::max(largest, largest_magnitude(corrections_[i]) / scales_[i]);
+      largest =
+          std::max(largest, largest_magnitude(corrections_[i]) / scales_.measure(i, values[i]));
     }
     return largest;
   });
 }
 
-// Below these sizes a state is rounding noise, from its rate's terms or from its memory, and asking
-// for relative accuracy would only shrink the step for ever.
-void Stepper::set_floors() {
-  std::fill(floors_.begin(), floors_.end(), 0);
-  std::fill(scales_.begin(), scales_.end(), 1);
-  for (std::size_t k = 0; k < jacobian_.size(); ++k) {
-    const Partial& partial = rates_.tape().by_state()[k];
-    const double gain =
-        orders_[order_of_state_[partial.row]].step_power * std::abs(jacobian_[k].back());
-    floors_[partial.row] += gain * std::abs(start_[partial.column]);
-    if (partial.row == partial.column) scales_[partial.row] += gain;
+// At the foot of a root a correction cancels nearly all of a rate, and leaves its rounding.
+void Stepper::allow_for_cancellation() {
+  const auto& partials = rates_.tape().by_state();
+  for (std::size_t k = 0; k < partials.size(); ++k) {
+    const auto [row, column, slot] = partials[k];
+    if (row == column && initial_.orders[row] == 1) continue;  // the slope itself damps it
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const double correction = std::abs(corrections_[column][lane]);
+      if (correction > tolerance_ * scales_.floor(column)) continue;
+      scales_.allow(row, 64 * kEpsilon * gains_[row] * std::abs(jacobian_[k][lane]) * correction);
+    }
   }
-  for (std::size_t i = 0; i < states_; ++i) {
-    const double noise = floors_[i] / scales_[i] + (initial_.orders[i] < 1 ? 4 * peaks_[i] : 0);
-    floors_[i] = std::max({8 * kEpsilon * noise / tolerance_, kSmallestFollowed * peaks_[i],
-                           std::abs(start_[i]), 1e-280});
+}
+
+// From above, Newton's method leaps over the steep foot of a root to where the rate is flat, and
+// back again. So a state that would pass 0 first lands just above it. From there it leaves in steps
+// that look small only because the slope is huge. Returns whether either is going on.
+bool Stepper::steer_near_roots() {
+  constexpr double kLowestPower = 0.05;  // x^p alone sends x no further down than x/p
+  bool is_steering = false;
+  for (const std::size_t i : system_.rooted_states) {
+    const double noise = 0.01 * tolerance_ * scales_.floor(i);
+    const bool is_off = largest_magnitude(residuals_[i]) > tolerance_ * scales_.sizes()[i];
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      const double before = iterates_[i][lane];
+      double& value = rates_.states()[i][lane];
+      const bool lands = before > 2 * noise && value < 0;
+      const bool leaves = before > 0 && (value > 1.5 * before || kLowestPower * value < -before);
+      if (lands) value = noise;
+      is_steering = is_steering || lands || (leaves && is_off);
+    }
   }
+  return is_steering;
 }
 
 double Stepper::error_ratio() const {
   double largest = 0;
   for (std::size_t i = 0; i < states_; ++i) {
-    largest = std::max(largest, Radau::rule().roughness(start_[i], values_[i]) / scales_[i]);
+    largest =
+        std::max(largest, Radau::rule().roughness(start_[i], values_[i]) / scales_.sizes()[i]);
   }
   return largest / tolerance_;
+}
+
+// A derivative is judged against its own peak, or against the change of its state by its own size.
+double Stepper::derivative_error_ratio() const {
+  double largest = 0;
+  for (std::size_t p = 0; p < directions_; ++p) {
+    for (std::size_t i = 0; i < states_; ++i) {
+      const std::size_t track = (1 + p) * states_ + i;
+      const double size = std::max({std::abs(values_[track].back()), derivative_peaks_[track],
+                                    scales_.sizes()[i] * per_input_[p]});
+      largest = std::max(largest, Radau::rule().roughness(start_[track], values_[track]) / size);
+    }
+  }
+  return largest / (kDerivativeLeeway * tolerance_);
 }
 
 void Stepper::differentiate() {
   if (directions_ == 0) return;
   evaluate(Tape::kOtherPartials);
-  if (last_correction_ > tolerance_) newton_.factorize(integrals_, jacobian_);
+  const bool has_moved = last_correction_ > tolerance_ || system_.has_roots || sliding_.is_active();
+  if (has_moved && !factorize()) give_up("the solution has no derivatives at t = {:.6g}", time_);
   memory_.recall(states_, values_.size(), history_);
   const Tape& tape = rates_.tape();
   const double log_step = is_fractional() ? std::log(step_.length) : 0;
   vectorized([&]<class V>() {
     for (std::size_t track = states_; track < slopes_.size(); ++track) V().store(slopes_[track]);
     for (const Partial& partial : tape.by_input()) {
-      V(rates_[partial]).store(slopes_[(1 + partial.column) * states_ + partial.row]);
+      V((*results_)[partial]).store(slopes_[(1 + partial.column) * states_ + partial.row]);
     }
     for (std::size_t p = 0; p < speed_.size(); ++p) {
       for (const Partial& partial : tape.by_time()) {
         Lanes& slope = slopes_[(1 + p) * states_ + partial.row];
-        (V(slope) + V(rates_[partial]) * speed_[p]).store(slope);
+        (V(slope) + V((*results_)[partial]) * speed_[p]).store(slope);
       }
     }
     for (std::size_t p = 0; p < directions_; ++p) {
@@ -243,54 +309,61 @@ void Stepper::differentiate() {
     }
   });
   newton_.solve(values_.data() + states_, directions_);
+  for (std::size_t p = 0; sliding_.is_active() && p < directions_; ++p) {
+    sliding_.hold_derivatives(p, speed_.empty() ? 0 : speed_[p], &values_[(1 + p) * states_]);
+    sliding_.add_push(&slopes_[(1 + p) * states_]);
+  }
   if (!is_fractional()) return;  // only memory needs the rates' derivatives
   add_jacobian_times(values_.data() + states_, slopes_.data() + states_, directions_);
 }
 
 void Stepper::accept() {
-  for (std::size_t track = 0; track < start_.size(); ++track) start_[track] = values_[track].back();
-  for (std::size_t i = 0; i < states_; ++i) peaks_[i] = std::max(peaks_[i], std::abs(start_[i]));
+  for (std::size_t track = 0; track < start_.size(); ++track) {
+    start_[track] = values_[track].back();
+    derivative_peaks_[track] = std::max(derivative_peaks_[track], std::abs(start_[track]));
+  }
+  scales_.accept(states());
+  sliding_.accept(step_.length);
   memory_.advance(values_, slopes_);
 }
 
-void Stepper::move_frame(const Vector& speed, const Vector& slopes) {
+bool Stepper::move_frame(const Vector& speed, const Vector& slopes) {
   Vector change = speed;
   for (std::size_t p = 0; p < speed_.size(); ++p) change[p] -= speed_[p];
-  if (largest_magnitude(change) == 0) return;
+  if (largest_magnitude(change) == 0) return false;
   memory_.shift(change);
   for (std::size_t p = 0; p < directions_; ++p) {
     for (std::size_t i = 0; i < states_; ++i)
       start_[(1 + p) * states_ + i] += change[p] * slopes[i];
   }
   speed_ = speed;
+  return true;
 }
 
-double Stepper::quickest_time_scale(double time, double at_most) {
-  rates_.run_at(time, states());
-  evaluate(Tape::kStatePartials);
-  Matrix jacobian(states_, states_);
-  for (std::size_t k = 0; k < jacobian_.size(); ++k) {
-    const Partial& partial = rates_.tape().by_state()[k];
-    jacobian(partial.row, partial.column) = jacobian_[k][0];
+Vector Stepper::slopes_at(double fraction) const {
+  Vector slopes(states_);
+  for (std::size_t i = 0; i < states_; ++i) {
+    const bool is_rate = fraction == 1 && initial_.orders[i] == 1;
+    slopes[i] =
+        is_rate ? slopes_[i].back() : slope_at(segment().polynomial(i), fraction) / step_.length;
   }
-  Vector limits(states_);
-  const auto is_slower_than = [&](int halvings) {
-    const double scale = std::ldexp(at_most, -halvings);
-    for (std::size_t i = 0; i < states_; ++i) limits[i] = std::pow(scale, -initial_.orders[i]);
-    return is_dominated(jacobian, limits);
-  };
-  constexpr int kMostHalvings = 800;
-  int too_few = -1;
-  int enough = 0;
-  while (enough < kMostHalvings && !is_slower_than(enough)) {
-    too_few = enough;
-    enough = std::min(2 * enough + 2, kMostHalvings);
+  return slopes;
+}
+
+void Stepper::end_derivatives(const Vector& slopes, Matrix& derivatives) const {
+  for (std::size_t p = 0; p < directions_; ++p) {
+    for (std::size_t i = 0; i < states_; ++i) {
+      derivatives(i, p) =
+          values_[(1 + p) * states_ + i].back() - (speed_.empty() ? 0 : speed_[p] * slopes[i]);
+    }
   }
-  while (enough - too_few > 1) {
-    const int middle = (enough + too_few) / 2;
-    (is_slower_than(middle) ? enough : too_few) = middle;
-  }
-  return std::ldexp(at_most, -enough);
+}
+
+std::span<const Lanes> Stepper::jacobian_at(double time) {
+  rates_.run_at(time, states(), Tape::kStatePartials);
+  results_ = &rates_;
+  keep_jacobian();
+  return jacobian_;
 }
 
 }  // namespace fracalib

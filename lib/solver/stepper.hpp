@@ -2,9 +2,11 @@
 
 #include <vector>
 
+#include "solver/error_scales.hpp"
 #include "solver/memory.hpp"
 #include "solver/newton_matrix.hpp"
 #include "solver/segment.hpp"
+#include "solver/sliding.hpp"
 
 namespace fracalib {
 
@@ -19,27 +21,44 @@ class Stepper {
           double tolerance);
 
   /// Tries a step. Returns its error as a multiple of the tolerance, or infinity if it failed.
-  double attempt(double time, const StepSize& step);
+  /// `rate_noise` is the rounding noise in each rate, or empty.
+  double attempt(double time, const StepSize& step, std::span<const double> rate_noise);
+
+  /// Rounding must not carry a node across a switch, beyond which the rates may have no value.
+  void keep_times_within(const Interval& times) { valid_times_ = times; }
 
   /// Adds the derivatives to the last attempt.
   void differentiate();
+  /// Their error, as a multiple of what is allowed. They can move where the states are at rest.
+  [[nodiscard]] double derivative_error_ratio() const;
 
   /// The last attempt.
-  [[nodiscard]] Segment segment() const { return {time_, step_.length, start_, values_, speed_}; }
+  [[nodiscard]] Segment segment() const {
+    return {time_, step_.length, start_, values_, speed_, noise_};
+  }
+  [[nodiscard]] std::span<const Lanes> slopes() const { return {slopes_.data(), states_}; }
+  [[nodiscard]] std::span<const Lanes> jacobian() const { return jacobian_; }
+  [[nodiscard]] const ErrorScales& scales() const { return scales_; }
+  /// How fast the states change with time, at a fraction of it.
+  [[nodiscard]] Vector slopes_at(double fraction) const;
+
+  /// Fills in the derivatives at its end, at a fixed time. A moving frame needs the `slopes` there.
+  void end_derivatives(const Vector& slopes, Matrix& derivatives) const;
 
   /// Moves on to the end of the last attempt.
   void accept();
 
   /// After `accept`: from here on, time moves with the inputs at `speed`. `slopes` are those of the
-  /// states just before.
-  void move_frame(const Vector& speed, const Vector& slopes);
+  /// states just before. Returns whether that is a change.
+  bool move_frame(const Vector& speed, const Vector& slopes);
 
-  /// A time within which no part of the linearised system can change much.
-  double quickest_time_scale(double time, double at_most);
+  /// At the present states.
+  std::span<const Lanes> jacobian_at(double time);
 
   [[nodiscard]] bool is_fractional() const { return memory_.is_fractional(); }
   [[nodiscard]] std::span<const double> states() const { return {start_.data(), states_}; }
   Evaluator& rates() { return rates_; }
+  Sliding& sliding() { return sliding_; }
 
  private:
   struct Order {
@@ -51,44 +70,56 @@ class Stepper {
   };
 
   void scale_integrals();
-  void predict();
-  bool solve_stages();
-  double newton_update();
+  void begin_step();
+  bool solve_stages(std::span<const double> rate_noise);
   void evaluate(Tape::Section last);
+  void keep_jacobian();
+  void set_floors(std::span<const double> rate_noise);
+  bool factorize();
+  double newton_update();
+  void allow_for_cancellation();
+  bool steer_near_roots();
   void add_jacobian_times(const Lanes* changes, Lanes* slopes, std::size_t count) const;
-  void set_floors();
   [[nodiscard]] double error_ratio() const;
 
+  const System& system_;
   std::size_t states_;
   std::size_t directions_;
   double tolerance_;
   const InitialConditions& initial_;
   Evaluator rates_;
+  Sliding sliding_;
+  const Evaluator* results_ = &rates_;  ///< or, while sliding, the mixed rates
+  ErrorScales scales_;
   Memory memory_;
   NewtonMatrix newton_;
   std::vector<Order> orders_;
   std::vector<std::size_t> order_of_state_;
   std::vector<const Block*> integrals_;
 
+  Interval valid_times_;
   double time_ = 0;
   StepSize step_;
   double scaled_for_ = 0;
   double last_correction_ = 0;
   Vector speed_;
+  Vector per_input_;  ///< 1 over the size of each input
 
   // By track.
   Vector start_;
   std::vector<Lanes> values_;
   std::vector<Lanes> slopes_;
   std::vector<Lanes> history_;
+  Vector derivative_peaks_;
 
   std::vector<Lanes> jacobian_;  ///< the tape's derivatives by the states, made finite
 
   // By state.
   std::vector<Lanes> corrections_;
-  Vector peaks_;
-  Vector floors_;
-  Vector scales_;
+  std::vector<Lanes> iterates_;   ///< before the last correction; kept only if there are roots
+  std::vector<Lanes> residuals_;  ///< of those
+  Vector gains_;                  ///< h^a
+  Vector noise_;                  ///< see `Segment`
 };
 
 }  // namespace fracalib

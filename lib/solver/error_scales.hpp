@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/system.hpp"
+
+namespace fracalib {
+
+/// The size of each state that its error is relative to: its own, unless that is lost in noise,
+/// where asking for relative accuracy would only shrink the step for ever.
+class ErrorScales {
+ public:
+  /// The arguments must outlive it.
+  ErrorScales(const System& system, const InitialConditions& initial, double tolerance);
+
+  /// What is known of a step before it is solved.
+  struct Step {
+    double time;
+    std::span<const double> start;
+    std::span<const double> gains;  ///< h^a, by state
+    const Evaluator& rates;
+    std::span<const Lanes> jacobian;
+    std::span<const double> rate_noise;  ///< beyond what the states' rounding causes; may be empty
+  };
+  void set_floors(const Step& step);
+
+  /// Makes room for this much noise in a state.
+  void allow(std::size_t state, double noise);
+
+  /// Returns the size of a state that takes these values in the step.
+  double measure(std::size_t state, const Lanes& values) {
+    return sizes_[state] = std::max(largest_magnitude(values), floors_[state]);
+  }
+  void accept(std::span<const double> states);
+
+  [[nodiscard]] double floor(std::size_t state) const { return floors_[state]; }
+  [[nodiscard]] const Vector& sizes() const { return sizes_; }
+  /// The greatest size so far, this step's included.
+  [[nodiscard]] Vector peaks() const;
+  /// Whether `rate_noise` has ever come near a floor.
+  [[nodiscard]] bool is_noise_felt() const { return is_noise_felt_; }
+
+ private:
+  void allow_rate_noise(const Step& step);
+
+  const System& system_;
+  const Vector& orders_;
+  double tolerance_;
+  Vector peaks_;
+  Vector floors_;
+  Vector lasting_floors_;  ///< below order 1, noise stays in the memory
+  Vector allowed_;         ///< the floors from `allow`, in this step
+  Vector sizes_;
+  Vector inflow_noise_;
+  Vector damping_;
+  std::vector<char> is_damped_;
+  bool is_noise_felt_ = false;
+};
+
+}  // namespace fracalib

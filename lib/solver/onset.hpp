@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "expression/tape.hpp"
+
+namespace fracalib {
+
+/// The time after a restart within which nothing can change much, and no value is wanted.
+///
+/// An error made at time t after the restart is felt at the onset's end in proportion to t over its
+/// length. Without that allowance no first step could be short enough, since t^a looks alike at
+/// every scale.
+class Onset {
+ public:
+  /// The arguments must outlive it.
+  Onset(const std::vector<Partial>& pattern, const Vector& orders)
+      : pattern_(pattern), orders_(orders) {}
+
+  /// `jacobian` has an entry for each of the pattern's.
+  void begin(double at_most, std::span<const Lanes> jacobian);
+  /// Shortens it if the model has become quicker since it began.
+  void review(std::span<const Lanes> jacobian);
+  void end_by(double time) { length_ = std::min(length_, time); }
+
+  [[nodiscard]] double length() const { return length_; }
+
+ private:
+  [[nodiscard]] bool is_slower_than(double time) const;
+
+  const std::vector<Partial>& pattern_;
+  const Vector& orders_;
+  Vector slopes_;  ///< the size of each entry of the Jacobian
+  double length_ = 0;
+};
+
+}  // namespace fracalib
