@@ -9,6 +9,13 @@ foreach(name table expression model study)
   target_link_libraries(fuzz_${name} PRIVATE fracalib_estimators)
 endforeach()
 
+add_library(fracalib_differential STATIC differential/comparison.cpp differential/random_model.cpp
+                                         differential/reference.cpp differential/tree_walk.cpp)
+target_include_directories(fracalib_differential PUBLIC .)
+target_link_libraries(fracalib_differential PUBLIC fracalib_core)
+add_executable(fracalib-differential differential/main.cpp)
+target_link_libraries(fracalib-differential PRIVATE fracalib_differential)
+
 find_package(Catch2 2.13 REQUIRED)
 include(Catch)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp lib/*.cpp estimators/*.cpp apps/*.cpp)
@@ -17,8 +24,8 @@ target_include_directories(fracalib_tests PRIVATE . "${FRACALIB_ZIP_INCLUDE}")
 target_compile_definitions(fracalib_tests PRIVATE FRACALIB_SOURCE="${PROJECT_SOURCE_DIR}")
 # The time goes into the library, and the tests compile much faster unoptimised.
 target_compile_options(fracalib_tests PRIVATE -O0)
-target_link_libraries(fracalib_tests PRIVATE fracalib_cli Catch2::Catch2 nlohmann_json::nlohmann_json
-                                             "${FRACALIB_ZIP_LIBRARY}")
+target_link_libraries(fracalib_tests PRIVATE fracalib_cli fracalib_differential Catch2::Catch2
+                                             nlohmann_json::nlohmann_json "${FRACALIB_ZIP_LIBRARY}")
 catch_discover_tests(fracalib_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 900)
 
 # What needs real processes: signals, terminals, MPI, a browser, Python and the docs' commands.

@@ -1,0 +1,21 @@
+#include "differential/comparison.hpp"
+#include "helpers.hpp"
+
+namespace fracalib::testing {
+
+// scripts/differential runs many more.
+TEST_CASE("random models agree with a plain walk and an independent method") {
+  constexpr std::uint64_t kModels = 150;
+  Vector allowances;
+  for (std::uint64_t seed = 0; seed < kModels; ++seed) {
+    const differential::RandomModel model(seed);
+    const differential::Finding finding = differential::compare(model);
+    INFO("seed " << seed << "\n" << model.text());
+    CHECK(finding.fault == "");
+    if (std::isfinite(finding.allowance)) allowances.push_back(finding.allowance);
+  }
+  CHECK(allowances.size() > 0.7 * kModels);
+  CHECK(quantile(allowances, 0.5) < 1e-4);
+}
+
+}  // namespace fracalib::testing
