@@ -8,8 +8,6 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
-#include <mutex>
-
 #include "search/gauss_newton.hpp"
 #include "search/optimizer.hpp"
 #include "support/progress.hpp"
@@ -167,8 +165,6 @@ class Residuals final : public ceres::CostFunction {
 };
 
 ceres::Solver::Options common_options(Descent& descent) {
-  static std::once_flag silenced;
-  std::call_once(silenced, [] { FLAGS_minloglevel = google::GLOG_FATAL; });
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_QR;
   options.logging_type = ceres::SILENT;
@@ -216,10 +212,11 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
     if (descent.converged) break;
     point = descent.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.
+    // Ceres says so once its steps have shrunk to nothing; it may also have failed, or run out.
     const bool has_stalled = before - descent.outcome().cost <= 1e-7 * before;
     if (round > 0 && has_stalled) {
-      descent.converged = true;
-      break;
+      descent.converged = summary.termination_type == ceres::CONVERGENCE;
+      if (summary.termination_type != ceres::NO_CONVERGENCE) break;
     }
   }
   return descent.outcome();

@@ -12,7 +12,7 @@ namespace fracalib {
 namespace {
 
 constexpr std::size_t kScreenedPerStart = 8;
-constexpr int kMostRounds = 3;
+constexpr int kMostRoundsOfStarts = 3;
 
 // Four draws in five fall where the optimum probably lies; the others range more widely.
 double coordinate_at(const Axis& axis, double share, bool is_wide) {
@@ -135,7 +135,7 @@ Estimate minimize(const Objective& objective, const Objective& rough,
   StartSampler sampler(space, options.seed);
   Estimate estimate;
   // Unless told how many starts to use, go on while only one has found the best.
-  for (int round = 0; round == 0 || (round < kMostRounds && !options.starts &&
+  for (int round = 0; round == 0 || (round < kMostRoundsOfStarts && !options.starts &&
                                      estimate.agreeing(objective) < 2 && !stop_requested());
        ++round) {
     std::vector<Vector> starts;

@@ -58,7 +58,7 @@ class Run {
       scale_ = std::max(std::abs(first->cost), 1e-100);
   }
 
-  /// Whether it converged.
+  /// Whether it came to an end of its own.
   bool minimize(const Algorithm& algorithm) {
     if (moving_.empty()) return true;
     const Handle optimizer = make(algorithm.id);
@@ -75,8 +75,16 @@ class Run {
     double value = 0;
     const nlopt_result result = nlopt_optimize(handle_, x.data(), &value);
     if (error_) std::rethrow_exception(error_);
-    return result != NLOPT_MAXEVAL_REACHED && result != NLOPT_INVALID_ARGS &&
-           result != NLOPT_OUT_OF_MEMORY;
+    if (result == NLOPT_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (result == NLOPT_INVALID_ARGS) {
+      const char* const reason = nlopt_get_errmsg(handle_);
+      refuse("the optimizer {} cannot take this problem, of {}{}{}. Use auto, or another one.",
+             nlopt_algorithm_to_string(algorithm.id), count_of(moving_.size(), "free parameter"),
+             reason != nullptr ? ": " : "", reason != nullptr ? reason : "");
+    }
+    // NLopt's manual says that a run that rounding ended "typically" has a useful result.
+    return result == NLOPT_SUCCESS || result == NLOPT_FTOL_REACHED ||
+           result == NLOPT_XTOL_REACHED || result == NLOPT_ROUNDOFF_LIMITED;
   }
 
   [[nodiscard]] Outcome outcome(bool converged) const { return tracker_.outcome(converged); }
@@ -160,13 +168,12 @@ Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchO
     return rough.is_usable() ? refine(objective, rough.point) : rough;
   }
   // A simplex can collapse, and a line search stall, short of the minimum. A fresh start shows it.
-  bool converged = false;
   for (int round = 0; round < 8 && run.outcome(false).is_usable() && !stop_requested(); ++round) {
     const double before = run.outcome(false).cost;
-    converged = run.minimize(algorithm);
-    if (before - run.outcome(false).cost <= 1e-8 * std::abs(before)) break;
+    const bool has_ended = run.minimize(algorithm);
+    if (before - run.outcome(false).cost <= 1e-8 * std::abs(before)) return run.outcome(has_ended);
   }
-  return run.outcome(converged);
+  return run.outcome(false);
 }
 
 }  // namespace fracalib

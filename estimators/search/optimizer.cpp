@@ -1,11 +1,15 @@
 #include "search/optimizer.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "support/progress.hpp"
 
 namespace fracalib {
 namespace {
+
+constexpr std::size_t kRejectionsKept = 32;
+constexpr double kBlockingDistance = 1e-6;
 
 Outcome run_automatic(const Objective& objective, const Vector& start,
                       const SearchOptions& /*options*/) {
@@ -36,13 +40,21 @@ std::optional<Evaluation> Tracker::operator()(const Vector& point, bool with_der
     return evaluation;
   } catch (const ComputationError& error) {
     best_.failure = error.what();
+    if (rejected_.size() == kRejectionsKept) rejected_.erase(rejected_.begin());
+    rejected_.push_back(point);
     return std::nullopt;
   }
 }
 
 Outcome Tracker::outcome(bool converged) const {
   Outcome result = best_;
-  result.converged = converged && best_.is_usable() && !stop_requested();
+  result.is_blocked =
+      best_.is_usable() &&
+      std::any_of(rejected_.begin(), rejected_.end(), [&](const Vector& point) {
+        return std::equal(point.begin(), point.end(), best_.point.begin(),
+                          [](double a, double b) { return std::abs(a - b) <= kBlockingDistance; });
+      });
+  result.converged = converged && best_.is_usable() && !result.is_blocked && !stop_requested();
   return result;
 }
 
@@ -51,11 +63,12 @@ Outcome refine(const Objective& objective, const Vector& start) {
   Outcome outcome;
   if (traits.has_curvature) {
     outcome = run_levenberg_marquardt(objective, start, {});
-    if (traits.is_smooth) return outcome;
+    if (traits.is_smooth && !outcome.is_blocked) return outcome;
   } else if (traits.has_gradient) {
     outcome = run_nlopt(objective, start, {"slsqp"});
   }
-  // A kink stalls every method that uses slopes. A simplex goes on from there.
+  // A kink, or the edge of where the model can be solved, stalls every method that uses slopes. A
+  // simplex goes on from there.
   const Outcome polished =
       run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
   return polished.is_usable() || !outcome.is_usable() ? polished : outcome;

@@ -20,6 +20,7 @@ struct Outcome {
   Vector point;
   double cost = kInfinity;
   bool converged = false;
+  bool is_blocked = false;                  ///< by points right beside it that could not be solved
   std::string failure;                      ///< why the last rejected point was
   std::shared_ptr<const Matrix> predicted;  ///< at `point`, with derivatives, if at hand
 
@@ -33,11 +34,13 @@ class Tracker {
   explicit Tracker(const Objective& objective) : objective_(objective) {}
 
   std::optional<Evaluation> operator()(const Vector& point, bool with_derivatives);
+  /// A search that is blocked has not converged, whatever the optimiser says.
   [[nodiscard]] Outcome outcome(bool converged) const;
 
  private:
   const Objective& objective_;
   Outcome best_;
+  std::vector<Vector> rejected_;  ///< the last few
 };
 
 struct Optimizer {

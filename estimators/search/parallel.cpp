@@ -4,6 +4,7 @@
 #include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
+#include <tbb/task_group.h>
 
 #include <future>
 #include <optional>
@@ -47,8 +48,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   every_other(0);
   odd.get();
 #else
+  // By default a loop is cancelled with the one that it is nested in, and then returns as if it had
+  // finished.
+  tbb::task_group_context own_fate(tbb::task_group_context::isolated);
   // Isolated, so that a thread that waits here does not take on an outer task and delay this one.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task); });
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task, own_fate); });
 #endif
 }
 

@@ -11,7 +11,8 @@ void with_threads(int threads, const std::function<void()>& work);
 /// Runs `work` once for each of that many threads, for work that shares itself out.
 void on_each_thread(int threads, const std::function<void()>& work);
 
-/// Calls `task` for each index below `count`, in any order. Loops may be nested.
+/// Calls `task` for each index below `count`, in any order. Loops may be nested. A loop that
+/// returns has run every task, whatever others throw.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task);
 
 }  // namespace fracalib
