@@ -5,3 +5,4 @@ target_include_directories(fracalib_estimators SYSTEM PRIVATE "${FRACALIB_NLOPT_
 target_link_libraries(fracalib_estimators
   PUBLIC fracalib_datasets
   PRIVATE Boost::headers Ceres::ceres TBB::tbb Threads::Threads "${FRACALIB_NLOPT_LIBRARY}")
+fracalib_compile_by_folder(fracalib_estimators)

@@ -13,3 +13,4 @@ target_link_libraries(fracalib_core
           "${FRACALIB_ZIP_LIBRARY}")
 # Strict ISO mode would otherwise forbid fused multiply-adds in the vector kernels.
 target_compile_options(fracalib_core PRIVATE -ffp-contract=fast -fno-math-errno)
+fracalib_compile_by_folder(fracalib_core toml_file.cpp matrix.cpp special.cpp)

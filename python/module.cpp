@@ -87,9 +87,10 @@ Presentation run(const std::string& name, const std::string& subject, const Opti
   Invocation invocation(command.id, subject, overrides);
   invocation.settings.columns = to_columns(columns);
   invocation.settings.loss_function = to_loss(loss);
+  invocation.settings.copies_stream = true;  // the result may be saved later
   return interruptibly([&] {
-    Presentation shown = command.run(invocation, {});
-    if (!invocation.settings.out.empty()) write_files(invocation.settings.out, output_files(shown));
+    Presentation shown = run_checked(command, invocation, {});
+    if (!invocation.settings.out.empty()) save(shown, invocation.settings.out);
     return shown;
   });
 }
@@ -123,7 +124,7 @@ void define(py::module_& module) {
       .def("table", table_of)
       .def("report", [](const Presentation& shown) { return to_text(report_of(shown)); })
       .def("save", [](const Presentation& shown, const std::string& folder) {
-        interruptibly([&] { write_files(folder, output_files(shown)); });
+        interruptibly([&] { save(shown, folder); });
       });
   module.def("run", run);
   module.attr("version") = FRACALIB_VERSION;

@@ -18,17 +18,14 @@ bool asks_for_help(const Names& arguments) {
 Status run_command(const CommandInfo& command, const Names& arguments, const Console& console) {
   const Invocation invocation = parse_arguments(command, arguments);
   const Settings& settings = invocation.settings;
-  const bool takes_folder = (find_option("out", {}).commands & command.id) != 0;
-  if (takes_folder && !settings.out.empty())
-    write_files(settings.out, {});  // fails before the work, not after
-  const Presentation shown = command.run(invocation, console);
+  const Presentation shown = run_checked(command, invocation, console);
   for (const std::string& note : shown.notes)
     console.error(printable(note.starts_with("warning: ") ? note : "note: " + note) + "\n");
   if (shown.text) console.out(settings.json ? shown.json() : shown.text(console));
   for (const Warning& warning : shown.warnings)
     console.error(printable(fmt::format("warning [{}]: {}\n", warning.code, warning.message)));
   if (shown.files && !settings.out.empty()) {
-    write_files(settings.out, output_files(shown));
+    save(shown, settings.out);
     console.error(printable(
         fmt::format("note: wrote {}/report.html and the files beside it\n", settings.out)));
   }

@@ -6,6 +6,7 @@
 #include "commands/batch_output.hpp"
 #include "commands/commands.hpp"
 #include "commands/journal.hpp"
+#include "commands/output_folder.hpp"
 #include "search/parallel.hpp"
 #include "support/progress.hpp"
 
@@ -43,15 +44,16 @@ class Collector {
     return groups;
   }
 
-  /// Once every result is in: batch.jsonl and batch.csv.
-  std::vector<OutputFile> finish() {
+  /// Once every result is in: batch.csv.
+  OutputFile finish() {
     if (!csv_) csv_.emplace(batch_, GroupResult());
     print_ready();
     std::string table = csv_->header();
     for (std::size_t i = 0; i < results_.size(); ++i) table += csv_->row(i, results_[i]);
-    return {{Journal::kResults, join(lines_, "")}, {"batch.csv", table}};
+    return {"batch.csv", table};
   }
 
+  [[nodiscard]] std::string lines() const { return join(lines_, ""); }
   [[nodiscard]] const std::vector<GroupResult>& results() const { return results_; }
 
  private:
@@ -77,8 +79,13 @@ class Collector {
 void dispatch_here(const BatchWork& work) {
   std::atomic<std::size_t> next = 0;
   on_each_thread(work.threads, [&] {
-    for (std::size_t i = next++; i < work.groups.size() && !stop_requested(); i = next++)
-      work.take(work.fit(work.groups[i]));
+    try {
+      for (std::size_t i = next++; i < work.groups.size() && !stop_requested(); i = next++)
+        work.take(work.fit(work.groups[i]));
+    } catch (...) {
+      next = work.groups.size();  // the other threads finish the groups that they have begun
+      throw;
+    }
   });
 }
 
@@ -105,10 +112,12 @@ Presentation batch_command(const Invocation& invocation, const Console& console)
   const Batch batch(settings);
   if (!settings.out.empty() && !batch.shard_name().empty())
     settings.out += "/shard-" + batch.shard_name();
-  Presentation shown{.notes = batch.source().reader().notes()};
+  Presentation shown{.notes = batch.source().notes()};
   Collector collector(batch, console);
+  std::optional<OutputFolder> folder;
   std::optional<Journal> journal;
   if (!settings.out.empty() && console.is_leader) {
+    folder.emplace(settings.out, invocation.plan());
     journal.emplace(settings.out, batch.fingerprint(), settings.resume);
     std::size_t kept = 0;
     for (const std::string& line : journal->earlier_lines())
@@ -123,15 +132,15 @@ Presentation batch_command(const Invocation& invocation, const Console& console)
             journal ? "Run the same command with --resume." : "With --out, a run can be resumed.");
   }
 
-  std::vector<OutputFile> files = collector.finish();
+  std::vector<OutputFile> files = {collector.finish()};
   const std::vector<GroupResult>& results = collector.results();
-  if (journal) {
+  if (folder && journal) {
     with_threads(settings.threads, [&] {
       for (OutputFile& file : batch_report(batch, results, settings))
         files.push_back(std::move(file));
     });
-    files.push_back({Journal::kState, journal->finished_state()});
-    write_files(settings.out, files);
+    folder->write(std::move(files));
+    journal->finish(collector.lines());
   }
   shown.notes.push_back(batch_summary(results));
   shown.is_usable =

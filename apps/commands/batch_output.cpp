@@ -166,9 +166,8 @@ std::vector<OutputFile> batch_report(const Batch& batch, const std::vector<Group
     add_worst_fits(report, batch, results);
   }
   add_equations(report, settings.model.definition());
-  Names notes = table.notes;
-  notes.push_back("checksum of the data: " + batch.source().checksum());
-  return with_provenance(report, "batch", settings, nullptr, notes);
+  return with_provenance(report, "batch", settings, &batch.source().record(),
+                         batch.source().notes());
 }
 
 }  // namespace fracalib

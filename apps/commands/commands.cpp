@@ -1,12 +1,18 @@
 #include "commands/commands.hpp"
 
+#include "commands/output_folder.hpp"
 #include "study/study_file.hpp"
 
 namespace fracalib {
+namespace {
 
-Invocation::Invocation(Command command, std::string subject_text, Overrides given)
-    : subject(std::move(subject_text)), overrides(std::move(given)) {
-  if (command != kReproduce && command != kList && fold(subject).ends_with(".toml")) {
+bool is_study_file(const std::string& subject) { return fold(subject).ends_with(".toml"); }
+
+}  // namespace
+
+Invocation::Invocation(Command id, std::string subject_text, Overrides given)
+    : command(id), subject(std::move(subject_text)), overrides(std::move(given)) {
+  if (command != kReproduce && command != kList && is_study_file(subject)) {
     settings = read_study_file(subject);
   } else if ((command == kSimulate || command == kAnalyze) && !subject.empty()) {
     refuse("{0} is not a study file (.toml). For a model, write --model {1}.", in_quotes(subject),
@@ -21,6 +27,12 @@ Invocation::Invocation(Command command, std::string subject_text, Overrides give
         "compare`.");
   }
   if (command != kBatch) settings.by.clear();
+  settings.copies_stream = !settings.out.empty();
+}
+
+OutputPlan Invocation::plan() const {
+  const bool has_study = command == kReproduce || is_study_file(subject);
+  return output_plan(command, has_study ? subject : "", settings, overrides);
 }
 
 const std::vector<CommandInfo>& all_commands() {
@@ -73,10 +85,23 @@ const CommandInfo& find_command(const std::string& name) {
   refuse("unknown command {}. {}", in_quotes(name), suggest(name, names));
 }
 
-std::vector<OutputFile> output_files(const Presentation& presentation) {
+Presentation run_checked(const CommandInfo& command, const Invocation& invocation,
+                         const Console& console) {
+  const OutputPlan plan = invocation.plan();
+  // A batch looks after its own folder, which may be that of a shard.
+  const bool writes =
+      !invocation.settings.out.empty() && !plan.files.empty() && command.id != kBatch;
+  if (writes) const OutputFolder checked(invocation.settings.out, plan);
+  Presentation presentation = command.run(invocation, console);
+  presentation.plan = plan;
+  return presentation;
+}
+
+void save(const Presentation& presentation, const std::string& folder) {
+  const OutputFolder target(folder, presentation.plan);
   std::vector<OutputFile> files = presentation.files();
   files.push_back({"result.json", presentation.json()});
-  return files;
+  target.write(std::move(files));
 }
 
 }  // namespace fracalib

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "commands/output_plan.hpp"
 #include "fracalib/results.hpp"
 #include "study/options.hpp"
 #include "support/files.hpp"
@@ -36,8 +37,12 @@ struct Console {
 /// A command's arguments.
 struct Invocation {
   /// `subject` is DATA, a study or a name. A study file is read, and `overrides` are applied to it.
-  Invocation(Command command, std::string subject_text, Overrides given);
+  Invocation(Command id, std::string subject_text, Overrides given);
 
+  /// What the command would write to --out.
+  [[nodiscard]] OutputPlan plan() const;
+
+  Command command;
   std::string subject;
   Overrides overrides;
   Settings settings;
@@ -52,6 +57,7 @@ struct Presentation {
   Names notes;
   std::vector<Warning> warnings;
   bool is_usable = true;
+  OutputPlan plan;
 };
 
 struct CommandInfo {
@@ -66,8 +72,12 @@ struct CommandInfo {
 const std::vector<CommandInfo>& all_commands();
 const CommandInfo& find_command(const std::string& name);
 
-/// Everything that --out writes.
-std::vector<OutputFile> output_files(const Presentation& presentation);
+/// Runs a command, once it is clear that its --out would destroy nothing.
+Presentation run_checked(const CommandInfo& command, const Invocation& invocation,
+                         const Console& console);
+
+/// Writes everything that --out does.
+void save(const Presentation& presentation, const std::string& folder);
 
 Presentation fit_command(const Invocation& invocation, const Console& console);
 Presentation sweep_command(const Invocation& invocation, const Console& console);

@@ -80,7 +80,7 @@ std::vector<OutputFile> compare_files(const Comparison& comparison, const Settin
     report.table(parameter_table(candidate));
   }
   std::vector<OutputFile> files =
-      with_provenance(report, "compare", settings, best.problem.get(), shown.notes);
+      with_provenance(report, "compare", settings, &best.problem->record, shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;

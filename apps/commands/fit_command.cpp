@@ -54,7 +54,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
     report.figures(states);
   }
   add_equations(report, problem.model);
-  std::vector<OutputFile> files = with_provenance(report, "fit", settings, &problem, notes);
+  std::vector<OutputFile> files = with_provenance(report, "fit", settings, &problem.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
   files.push_back({"parameters.tex", latex_text(parameter_table(fit))});
   return files;

@@ -2,36 +2,40 @@
 
 #include <string>
 
+#include "support/open_file.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {
 
 /// A batch's results on disk, a line at a time, so that a killed run can go on.
+///
+/// It is a file of results and a file of state. Beside a finished run, a new one has its own two,
+/// and so leaves the old one whole until it is finished itself.
 class Journal {
  public:
-  static constexpr const char* kResults = "batch.jsonl";
-  static constexpr const char* kState = "batch.state";
-
-  /// Refuses to resume a run with another fingerprint, or to overwrite an unfinished one.
+  /// Refuses to resume a run with another fingerprint, to overwrite an unfinished one, or to write
+  /// to files that are no journal.
   Journal(std::string folder, std::string fingerprint, bool resumes);
-  Journal(const Journal&) = delete;
-  Journal& operator=(const Journal&) = delete;
-  ~Journal();
 
   /// The whole lines from before.
   [[nodiscard]] const Names& earlier_lines() const { return earlier_; }
 
+  /// The line is on the disk when this returns.
   void append(const std::string& line) const;
 
-  /// The contents of the state file once every result is in.
-  [[nodiscard]] std::string finished_state() const { return fingerprint_ + "finished\n"; }
+  /// Makes these lines the folder's finished run.
+  void finish(const std::string& lines) const;
 
  private:
-  void take_over(bool resumes);
+  [[nodiscard]] std::string state_of(const std::string& stem) const;
+  void require_same_run(const std::string& state) const;
+  std::size_t read_lines(const std::string& stem);
 
   std::string folder_;
   std::string fingerprint_;
-  int file_ = -1;
+  std::string stem_;
+  OpenFile folder_lock_;
+  OpenFile results_;
   Names earlier_;
 };
 

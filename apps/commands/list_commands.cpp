@@ -14,7 +14,7 @@ Presentation data_command(const Invocation& invocation, const Console& /*console
                              count_of(series.size(), "row"), series.when(0),
                              series.when(series.size() - 1))};
   if (source.dataset()) notes.push_back("source: " + source.dataset()->source);
-  for (const Names* more : {&source.reader().notes(), &series.notes})
+  for (const Names* more : {&source.notes(), &series.notes})
     notes.insert(notes.end(), more->begin(), more->end());
   const auto columns = std::make_shared<const std::vector<Column>>(series_columns(series));
   return {.text = [=](const Console& /*console*/) { return csv_text(*columns); },

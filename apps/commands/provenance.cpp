@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "commands/output_plan.hpp"
 #include "study/study_file.hpp"
+#include "support/byte_stream.hpp"
 
 namespace fracalib {
 namespace {
@@ -17,8 +19,7 @@ Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
       names.push_back(definition.origin);
       continue;
     }
-    names.push_back(names.empty() ? "study-model.toml"
-                                  : fmt::format("study-model-{}.toml", names.size() + 1));
+    names.push_back(model_copy_name(names.size()));
     // A file without a name is called by its file name, which the copy would lose.
     const bool is_named = parse_toml(definition.text, definition.name).find("name") != nullptr;
     files.push_back(
@@ -28,42 +29,26 @@ Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
   return names;
 }
 
-void copy_data(Settings& settings, const Problem* problem, std::vector<OutputFile>& files) {
-  if (settings.data != "-" && settings.columns.empty()) {
-    if (is_file(settings.data)) settings.data = absolute_path(settings.data);
-    return;
-  }
-  if (problem == nullptr) return;
-  // The copy is the series after all reading, so the options that did that no longer apply.
-  const Series& series = *problem->data;
-  files.push_back({"study-data.csv", csv_text(series_columns(series))});
-  const Settings defaults;
-  for (auto field : {&Settings::from, &Settings::to, &Settings::negatives, &Settings::sheet,
-                     &Settings::encoding, &Settings::separator}) {
-    settings.*field = defaults.*field;
-  }
-  settings.data = files.back().name;
-  settings.set = problem->settings.set;
-  settings.time = "1";
-  settings.header_row = 1;
-  settings.decimal = "point";
-  settings.date_format = series.has_dates ? "" : "number";
-  settings.where.clear();
-  settings.smooth = 1;
-  settings.keep_repeats =
-      std::adjacent_find(series.times.begin(), series.times.end()) != series.times.end();
-  if (series.period.months == 0 && series.period.length > 0)
-    settings.period = series.period.length / problem->axis.unit;
-  if (!settings.origin.empty() && settings.origin != "first-case")
-    settings.origin = time_text(problem->axis.origin, series.has_dates);
-  settings.observe.clear();
-  for (std::size_t k = 0; k < problem->fitted.probes.size(); ++k) {
-    const bool is_unique =
-        std::count(series.names.begin(), series.names.end(), series.names[k]) == 1 &&
-        series.names[k] != "time";
-    const bool keeps_name = is_unique && csv_cell(series.names[k]) == series.names[k];
-    settings.observe.push_back(problem->fitted.probes[k].target.text() + "=" +
-                               (keeps_name ? series.names[k] : std::to_string(k + 2)));
+// Data that cannot be read again are copied whole, so that every option keeps its meaning.
+void copy_data(Settings& settings, const DataRecord* data, std::vector<OutputFile>& files) {
+  if (data != nullptr) settings.checksum = data->checksum;
+  if (data != nullptr && data->bytes) {
+    const bool is_workbook = data->bytes->starts_with("PK\3\4");
+    settings.data = std::string(kDataCopy) + (is_workbook ? ".xlsx" : ".csv");
+    files.push_back({settings.data, *data->bytes});
+  } else if (data != nullptr && !settings.columns.empty()) {
+    settings.data = std::string(kDataCopy) + ".csv";
+    files.push_back({settings.data, csv_text(settings.columns)});
+    settings.checksum = checksum_of(files.back().content);
+    settings.header_row = 1;
+    settings.separator = "comma";
+    settings.sheet = settings.encoding = "";
+  } else if (is_file(settings.data)) {
+    // An earlier copy in the same folder moves with it.
+    const std::string name = settings.data.substr(settings.data.rfind('/') + 1);
+    const bool is_copy = file_stem(name) == kDataCopy && !settings.out.empty() &&
+                         identify(settings.out + "/" + name) == identify(settings.data);
+    settings.data = is_copy ? name : absolute_path(settings.data);
   }
 }
 
@@ -87,17 +72,17 @@ std::vector<Column> series_columns(const Series& series) {
 }
 
 std::vector<OutputFile> with_provenance(Report& report, std::string_view command,
-                                        const Settings& settings, const Problem* problem,
+                                        const Settings& settings, const DataRecord* data,
                                         const Names& notes) {
   std::vector<OutputFile> files;
   Settings portable = settings;
-  copy_data(portable, problem, files);
+  copy_data(portable, data, files);
   const std::string study = study_text(portable, copy_models(settings, files));
-  files.push_back({"study.toml", study});
+  files.push_back({kStudyFile, study});
 
   report.heading("Provenance");
   Names facts = notes;
-  if (problem != nullptr) facts.push_back("checksum of the data: " + problem->checksum);
+  if (data != nullptr) facts.push_back("checksum of the data: " + portable.checksum);
   facts.push_back(fmt::format("fracalib {}, seed {}", FRACALIB_VERSION, settings.seed));
   if (settings.loss_function)
     facts.emplace_back(

@@ -6,10 +6,10 @@
 namespace fracalib {
 
 /// Ends a report with what made it, and returns its files with a study.toml that reruns it. That
-/// study has its own copy of each model file, and of data that came from no file. `problem` may be
-/// null.
+/// study has its own copy of each model file, and of data that came from no file. `data` is null
+/// if none were read.
 std::vector<OutputFile> with_provenance(Report& report, std::string_view command,
-                                        const Settings& settings, const Problem* problem,
+                                        const Settings& settings, const DataRecord* data,
                                         const Names& notes);
 
 /// Quoted for a shell, if need be.

@@ -95,12 +95,16 @@ void Report::table(const TextTable& table) {
   body_ += "</table></div>\n";
 }
 
-// Names come from users' files, so only plain characters reach a path.
-std::string Report::unique_name(const std::string& wanted) {
+std::string plain_figure_name(const std::string& wanted) {
   std::string plain = wanted.substr(0, 60);
   std::replace_if(
       plain.begin(), plain.end(), [](char c) { return !is_letter(c) && !is_digit(c) && c != '_'; },
       '-');
+  return plain;
+}
+
+std::string Report::unique_name(const std::string& wanted) {
+  const std::string plain = plain_figure_name(wanted);
   std::string name = plain;
   for (int copy = 2; contains(names_, fold(name)); ++copy) name = fmt::format("{}-{}", plain, copy);
   names_.push_back(fold(name));

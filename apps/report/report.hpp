@@ -37,4 +37,7 @@ class Report {
   std::vector<OutputFile> files_;
 };
 
+/// Names come from users' files, so only plain characters reach a path.
+std::string plain_figure_name(const std::string& wanted);
+
 }  // namespace fracalib

@@ -103,8 +103,9 @@ FitResult Batch::fit(std::size_t group) const {
 std::string Batch::fingerprint() const {
   Settings portable = settings_;
   portable.data.clear();
+  portable.checksum.clear();
   const std::string study = study_text(portable, {}) + settings_.model.definition().text;
-  return fmt::format("data {}\nsettings {:016x}\n", source_.checksum(), Random::hash(study));
+  return fmt::format("data {}\nsettings {:016x}\n", source_.record().checksum, Random::hash(study));
 }
 
 }  // namespace fracalib

@@ -171,7 +171,7 @@ Comparison run_comparison(const Settings& settings) {
   Comparison& comparison = contest.result;
   if (comparison.candidates.empty()) give_up("{}", comparison.warnings.at(0).message);
   rank(comparison);
-  comparison.notes = source.reader().notes();
+  comparison.notes = source.notes();
   for (const Candidate& candidate : comparison.candidates) {
     for (const std::string& note : candidate.notes) {
       if (!contains(comparison.notes, note)) comparison.notes.push_back(note);

@@ -187,10 +187,17 @@ void set_status(FitResult& fit) {
         {"interrupted", fmt::format("interrupted: this is the best so far{}", partial)});
     return;
   }
-  if (!fit.estimate.best.converged) {
-    fit.warnings.push_back({"not-converged",
-                            "the optimizer reached its limit while still improving. Run again with "
-                            "these values as --start, or free fewer parameters."});
+  if (fit.estimate.best.is_blocked) {
+    fit.warnings.push_back(
+        {"not-converged",
+         fmt::format("the search stopped against values for which the model cannot be solved ({}), "
+                     "so this may be no optimum. Keep it away from them with --free NAME=LO:HI.",
+                     fit.estimate.best.failure)});
+  } else if (!fit.estimate.best.converged) {
+    fit.warnings.push_back(
+        {"not-converged",
+         "the optimizer failed, or reached its limit while still improving. Run again with "
+         "these values as --start, or free fewer parameters."});
   }
   if (20 * uncertainty.failed_replicates > uncertainty.replicates.size()) {
     fit.warnings.push_back(
@@ -267,8 +274,7 @@ FitResult run_fit(const Settings& settings) {
   const auto problem = std::make_shared<Problem>(settings, source);
   FitResult fit;
   with_threads(settings.threads, [&] { fit = fit_problem(problem); });
-  fit.notes.insert(fit.notes.begin(), source.reader().notes().begin(),
-                   source.reader().notes().end());
+  fit.notes.insert(fit.notes.begin(), source.notes().begin(), source.notes().end());
   return fit;
 }
 

@@ -163,8 +163,7 @@ SweepResult run_sweep(const Settings& settings) {
   FitResult& best = sweep.points[sweep.best];
   if (!best.problem)
     give_up("no point of the sweep could be solved. At the first, {}", best.warnings[0].message);
-  best.notes.insert(best.notes.begin(), source.reader().notes().begin(),
-                    source.reader().notes().end());
+  best.notes.insert(best.notes.begin(), source.notes().begin(), source.notes().end());
   sweep.was_interrupted = stop_requested();
   sweep.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return sweep;

@@ -126,7 +126,10 @@ void apply_overrides(Settings& settings, const Overrides& overrides) {
       if (option->name == "set") settings.fix(name, 0);
       if (option->name == "set" || option->name == "free") erase_named(settings.set, name);
     }
-    if (option->name == "data") settings.columns.clear();
+    if (option->name == "data") {
+      settings.columns.clear();
+      settings.checksum.clear();
+    }
     if (option->name == "solver") settings.step.reset();
   }
   for (const auto& [option, values] : overrides) {

@@ -39,6 +39,10 @@ struct Option {
   [[nodiscard]] bool is_list() const {
     return std::holds_alternative<Names Settings::*>(field) || name == "model";
   }
+  /// The others do not change a result.
+  [[nodiscard]] bool is_kept_in_study() const {
+    return name != "json" && name != "out" && name != "resume" && name != "threads";
+  }
 
   /// Overrides what `settings` held. In a list of NAME=VALUE, only the names given are replaced.
   void apply(Settings& settings, const Names& values, const Location& where) const;

@@ -53,7 +53,7 @@ Problem::Problem(const Settings& study, const Source& source, std::shared_ptr<co
     : notes(series->notes),
       settings(source.complete(study, rows, notes)),
       data(std::move(series)),
-      checksum(source.checksum()),
+      record(source.record()),
       model(configured_model(settings)),
       solver(solver_options(settings)) {
   check_ranges(settings, data->size());

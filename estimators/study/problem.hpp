@@ -32,7 +32,7 @@ struct Problem {
   Names notes;
   Settings settings;
   std::shared_ptr<const Series> data;
-  std::string checksum;
+  DataRecord record;
   ModelDefinition model;
   TimeAxis axis;
   Sample fitted;

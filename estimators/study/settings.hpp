@@ -21,6 +21,8 @@ struct Settings : Study {
   bool resume = false;
   bool json = false;
   std::string out;
+  std::string checksum;        ///< that the data had when the study was saved
+  bool copies_stream = false;  ///< whether data that can be read only once are kept for a report
 
   /// By option, and by "option value" for each entry of a list.
   std::map<std::string, Location> locations;

@@ -83,6 +83,12 @@ Source::Source(const Settings& settings) {
   }
   reader_ =
       std::make_unique<SeriesReader>(std::move(table), std::move(requests), options, reserved);
+  notes_ = reader_->notes();
+  if (settings.checksum.empty() || settings.checksum == record_.checksum) return;
+  notes_.push_back(fmt::format(
+      "warning: {} has changed since this study was saved (its checksum was {}, and is {}), so "
+      "the result may differ",
+      reader_->table().source, settings.checksum, record_.checksum));
 }
 
 Table Source::read(const Settings& settings) {
@@ -91,7 +97,7 @@ Table Source::read(const Settings& settings) {
   if (dataset_ || !settings.columns.empty()) {
     const std::vector<Column>& columns = dataset_ ? dataset_->columns : settings.columns;
     options.header_row = 1;
-    checksum_ = checksum_of(columns);
+    record_.checksum = checksum_of(columns);
     return read_table(*open_columns(columns), dataset_ ? dataset_->name : "data", options);
   }
   const Names bundled = names_of(embedded_series());
@@ -103,8 +109,13 @@ Table Source::read(const Settings& settings) {
            suggest(settings.data, bundled));
   }
   ByteStream bytes = ByteStream::open(settings.data);
+  if (settings.copies_stream && is_stream(settings.data)) {
+    const auto copy = std::make_shared<std::string>();
+    bytes.copy_to(*copy);
+    record_.bytes = copy;
+  }
   Table table = read_table(*open_records(bytes, options), bytes.name(), options);
-  checksum_ = fmt::format("crc32:{:08x}", bytes.checksum());
+  record_.checksum = bytes.checksum();
   return table;
 }
 

@@ -17,6 +17,12 @@ struct Observation {
   std::vector<std::size_t> weight_columns;
 };
 
+/// What a saved study needs to know of its data.
+struct DataRecord {
+  std::string checksum;
+  std::shared_ptr<const std::string> bytes;  ///< of a stream, if they were to be kept
+};
+
 /// A study's data, read once. Threads may share it.
 class Source {
  public:
@@ -32,8 +38,9 @@ class Source {
   /// With a bundled data set's assumptions, and each @COLUMN replaced by its value in `rows`.
   [[nodiscard]] Settings complete(Settings settings, const RowList& rows, Names& notes) const;
 
-  /// The CRC-32 of the file.
-  [[nodiscard]] const std::string& checksum() const { return checksum_; }
+  [[nodiscard]] const DataRecord& record() const { return record_; }
+  /// What was assumed in reading, and whether the data have changed.
+  [[nodiscard]] const Names& notes() const { return notes_; }
   [[nodiscard]] const std::optional<Dataset>& dataset() const { return dataset_; }
 
  private:
@@ -46,7 +53,8 @@ class Source {
   Table read(const Settings& settings);
 
   std::optional<Dataset> dataset_;
-  std::string checksum_;
+  DataRecord record_;
+  Names notes_;
   std::unique_ptr<SeriesReader> reader_;
 };
 

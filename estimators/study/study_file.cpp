@@ -93,14 +93,15 @@ Settings read_study_file(const std::string& path) {
     refuse(Location{path}, "this is a model file, not a study. Pass it with --model.");
   }
   Settings settings;
-  read_options(root, path, settings, {"format"});
+  read_options(root, path, settings, {"format", "checksum"});
+  settings.checksum = root.text_or("checksum");
   return settings;
 }
 
 std::string study_text(const Settings& settings, const Names& models) {
   std::string text = "format = 1\n";
   for (const Option& option : all_options()) {
-    if (contains({"json", "out", "resume", "threads"}, option.name)) continue;
+    if (!option.is_kept_in_study()) continue;
     Names values = option.name == "model" ? models : option.values(settings);
     if (values.empty()) continue;
     const bool is_text = option.is_list() ||
@@ -110,6 +111,7 @@ std::string study_text(const Settings& settings, const Names& models) {
     const bool is_array = values.size() > 1 || (option.is_list() && option.name != "model");
     text += fmt::format("{} = {}\n", option.name, is_array ? "[" + join(values) + "]" : values[0]);
   }
+  if (!settings.checksum.empty()) text += "checksum = " + toml_string(settings.checksum) + "\n";
   return text;
 }
 

@@ -152,12 +152,16 @@ class DelimitedSource final : public RecordSource {
     record.cells.clear();
     if (separator_ == ' ' || line->find('"') != std::string_view::npos) {
       split_slowly(*line, record);
-      return true;
+    } else {
+      for (std::size_t start = 0; start <= line->size();) {
+        const std::size_t end = std::min(line->find(separator_, start), line->size());
+        record.cells.push_back(trim(line->substr(start, end - start)));
+        start = end + 1;
+      }
     }
-    for (std::size_t start = 0; start <= line->size();) {
-      const std::size_t end = std::min(line->find(separator_, start), line->size());
-      record.cells.push_back(trim(line->substr(start, end - start)));
-      start = end + 1;
+    // The apostrophe that keeps a spreadsheet from running a cell is no part of its text.
+    for (std::string_view& cell : record.cells) {
+      if (cell.starts_with('\'') && cell.find_first_of("=+-@") == 1) cell.remove_prefix(1);
     }
     return true;
   }

@@ -75,7 +75,17 @@ std::string_view ByteStream::read() {
   check_size(name_, total_);
   checksum_ = static_cast<std::uint32_t>(
       crc32_z(checksum_, reinterpret_cast<const Bytef*>(chunk.data()), chunk.size()));
+  if (copy_ != nullptr) *copy_ += chunk;
   return chunk;
+}
+
+std::string ByteStream::checksum() const { return fmt::format("crc32:{:08x}", checksum_); }
+
+std::string checksum_of(std::string_view bytes) {
+  ByteStream stream = ByteStream::over(bytes, "");
+  while (!stream.next().empty()) {
+  }
+  return stream.checksum();
 }
 
 }  // namespace fracalib

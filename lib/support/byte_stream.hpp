@@ -22,8 +22,10 @@ class ByteStream {
   std::string_view next();
 
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// The CRC-32 of what has been read.
-  [[nodiscard]] std::uint32_t checksum() const { return checksum_; }
+  /// Of what has been read.
+  [[nodiscard]] std::string checksum() const;
+  /// From here on, what is read is also added to `copy`.
+  void copy_to(std::string& copy) { copy_ = &copy; }
 
  private:
   std::string_view read();
@@ -36,6 +38,10 @@ class ByteStream {
   bool peeked_ = false;
   std::size_t total_ = 0;
   std::uint32_t checksum_ = 0;
+  std::string* copy_ = nullptr;
 };
+
+/// Such as "crc32:0badcafe".
+std::string checksum_of(std::string_view bytes);
 
 }  // namespace fracalib

@@ -1,8 +1,10 @@
 #include "support/files.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <filesystem>
 #include <system_error>
@@ -11,34 +13,49 @@
 #include "support/decoder.hpp"
 #include "support/errors.hpp"
 #include "support/limits.hpp"
+#include "support/open_file.hpp"
 
 namespace fracalib {
 namespace {
 
 namespace fs = std::filesystem;
 
-std::error_code write_and_sync(const fs::path& path, std::string_view content) {
-  const int file = ::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-  if (file < 0) return {errno, std::generic_category()};
-  int error = 0;
-  while (!content.empty() && error == 0) {
-    const auto written = ::write(file, content.data(), content.size());
-    if (written >= 0) {
-      content.remove_prefix(static_cast<std::size_t>(written));
-    } else if (errno != EINTR) {
-      error = errno;
-    }
-  }
-  if (error == 0 && ::fsync(file) != 0) error = errno;
-  if (::close(file) != 0 && error == 0) error = errno;
-  return {error, std::generic_category()};
-}
+void sync_folder(const fs::path& folder) { OpenFile(folder, O_RDONLY | O_DIRECTORY).sync(); }
 
 }  // namespace
 
 bool is_file(const std::string& path) {
   std::error_code ignored;
   return fs::exists(path, ignored) && !fs::is_directory(path, ignored);
+}
+
+bool is_stream(const std::string& path) {
+  std::error_code ignored;
+  return path == "-" || path == "/dev/stdin" ||
+         (is_file(path) && !fs::is_regular_file(path, ignored));
+}
+
+std::optional<FileId> identify(const std::string& path) {
+  struct stat status = {};
+  if ((path == "-" ? ::fstat(STDIN_FILENO, &status) : ::stat(path.c_str(), &status)) != 0)
+    return std::nullopt;
+  return FileId{status.st_dev, status.st_ino};
+}
+
+std::vector<std::string> names_in_folder(const std::string& folder) {
+  std::vector<std::string> names;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder, ignored))
+    names.push_back(entry.path().filename().string());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+std::string read_bytes(const std::string& path) {
+  ByteStream stream = ByteStream::open(path);
+  std::string bytes;
+  for (auto chunk = stream.next(); !chunk.empty(); chunk = stream.next()) bytes += chunk;
+  return bytes;
 }
 
 std::string read_text_file(const std::string& path) {
@@ -67,29 +84,53 @@ std::string absolute_path(const std::string& path) {
 
 std::string file_stem(const std::string& path) { return fs::path(path).stem().string(); }
 
-void write_files(const std::string& folder, const std::vector<OutputFile>& files) {
+void make_folder(const std::string& folder) {
   std::error_code error;
+  fs::path existing = fs::absolute(folder, error);
+  std::vector<fs::path> parents;  // that gain an entry
+  while (!error && !fs::exists(existing, error))
+    parents.push_back(existing = existing.parent_path());
   fs::create_directories(folder, error);
-  if (error)
-    refuse(Location{folder}, "cannot make this folder: {}. Choose another --out.", error.message());
+  if (!error && ::access(folder.c_str(), W_OK | X_OK) != 0)
+    error = {errno, std::generic_category()};
+  if (error) {
+    refuse(Location{folder}, "cannot make this folder, or write to it: {}. Choose another --out.",
+           error.message());
+  }
+  for (const fs::path& parent : parents) sync_folder(parent);
+}
 
+void write_files(const std::string& folder, const std::vector<OutputFile>& files) {
+  make_folder(folder);
   const auto draft = [&](const OutputFile& file) {
     return fs::path(folder) / fmt::format(".{}.{}.part", file.name, ::getpid());
   };
-  const auto check = [&](const OutputFile& failed) {
-    if (!error) return;
-    std::error_code ignored;
-    for (const auto& file : files) fs::remove(draft(file), ignored);
-    give_up("cannot write {}: {}", (fs::path(folder) / failed.name).string(), error.message());
-  };
-  for (const auto& file : files) {
-    error = write_and_sync(draft(file), file.content);
-    check(file);
+  std::error_code error;
+  try {
+    for (const auto& file : files) {
+      const OpenFile target(draft(file), O_WRONLY | O_CREAT | O_TRUNC);
+      target.write(file.content);
+      target.sync();
+    }
+    for (const auto& file : files) {
+      const fs::path path = fs::path(folder) / file.name;
+      fs::rename(draft(file), path, error);
+      if (error) give_up("cannot write {}: {}", path.string(), error.message());
+    }
+  } catch (const ComputationError&) {
+    for (const auto& file : files) fs::remove(draft(file), error);
+    throw;
   }
-  for (const auto& file : files) {
-    fs::rename(draft(file), fs::path(folder) / file.name, error);
-    check(file);
+  sync_folder(folder);
+}
+
+void remove_files(const std::string& folder, const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    std::error_code error;
+    fs::remove(fs::path(folder) / name, error);
+    if (error) give_up("cannot remove {}/{}: {}", folder, name, error.message());
   }
+  if (!names.empty()) sync_folder(folder);
 }
 
 }  // namespace fracalib

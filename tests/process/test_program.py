@@ -46,6 +46,23 @@ def test_a_fit_from_standard_input_can_be_rerun(program):
     assert untimed(program("fit", "run/study.toml", "--json").stdout) == untimed(first.stdout)
 
 
+def test_a_comparison_from_standard_input_keeps_every_models_options(program):
+    first = program(
+        "compare", "-", "--model", "sir", "--model", "logistic", "--set", "N=763", "--set", "K=300",
+        "--set", "gamma=0.44", "--observe", "I=cases", "--json", "--out", "run",
+        input=program("data", "boarding-school").stdout,
+    )
+    again = program("compare", "run/study.toml", "--json", "--out", "run")
+    assert untimed(again.stdout) == untimed(first.stdout)
+
+
+def test_standard_input_is_an_input_too(program, tmp_path):
+    program("fit", "boarding-school", "--model", "sir", "--out", ".")
+    with open(tmp_path / "fit.csv") as data:
+        refused = program("fit", "-", "--model", "logistic", "--out", ".", stdin=data, status=2)
+    assert "this is the data" in refused.stderr
+
+
 def test_a_study_runs_from_any_folder(program, tmp_path):
     first = program("fit", "late-start-study.toml", "--json", "--out", tmp_path / "run",
                     cwd=ROOT / "examples")

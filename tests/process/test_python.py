@@ -63,6 +63,17 @@ def test_the_other_commands(tmp_path):
     assert fracalib.fit(tmp_path / "study.toml").metrics == result.metrics
 
 
+def test_saved_columns_stay_text_and_rerun_the_same(tmp_path):
+    columns = {"day": DAYS, "=ward": ["-A"] * len(DAYS), "cases": IN_BED}
+    result = fracalib.compare(columns, where={"2": "-A"}, **SIR)
+    result.save(tmp_path)
+    assert "'=ward" in (tmp_path / "study-data.csv").read_text()
+    assert fracalib.compare(tmp_path / "study.toml").candidates == result.candidates
+    (tmp_path / "report.html").write_text("mine")
+    with pytest.raises(fracalib.InputError, match="report.html"):
+        result.save(tmp_path)
+
+
 def test_a_loss_may_be_a_callable():
     result = fracalib.fit((DAYS, IN_BED), loss=lambda seen, model: (seen - model) ** 2, **SIR)
     assert result.metrics.loss == pytest.approx(4121.941, abs=1e-3)
