@@ -4,6 +4,7 @@ import json
 import math
 import os
 import random
+import signal
 import subprocess
 import time
 
@@ -55,15 +56,25 @@ def test_two_shards(program, tmp_path, expected):
     assert results((tmp_path / "run/shard-2-of-2/batch.jsonl").read_text()) == second
 
 
-@pytest.mark.skipif(not (BUILD / "bin/fracalib-mpi").exists(), reason="built without MPI")
+needs_mpi = pytest.mark.skipif(not (BUILD / "bin/fracalib-mpi").exists(),
+                               reason="built without MPI")
+MPIRUN = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", "3"]
+MPI_ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1",
+                   "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_btl": "self,vader"}
+
+
+def wait_for_lines(process, journal, count):
+    while process.poll() is None and (
+            not journal.exists() or journal.read_text().count("\n") < count):
+        time.sleep(0.01)
+
+
+@needs_mpi
 def test_three_mpi_ranks(tmp_path, expected):
     def mpirun(*more):
         return subprocess.run(
-            ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", "3",
-             BUILD / "bin/fracalib-mpi", *BATCH, *more],
-            cwd=tmp_path, capture_output=True, text=True, timeout=300,
-            env={**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1",
-                 "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_btl": "self,vader"},
+            [*MPIRUN, BUILD / "bin/fracalib-mpi", *BATCH, *more],
+            cwd=tmp_path, capture_output=True, text=True, timeout=300, env=MPI_ENVIRONMENT,
         )
 
     write_places(tmp_path)
@@ -81,9 +92,7 @@ def test_killed_and_resumed(program, tmp_path, expected):
     # Nobody reads the pipe, so the run cannot finish before it is killed.
     with subprocess.Popen([PROGRAM, *BATCH, "--out", "run"], cwd=tmp_path, pipesize=4096,
                           stdout=subprocess.PIPE) as process:
-        while process.poll() is None and (
-                not journal.exists() or journal.read_text().count("\n") < 3):
-            time.sleep(0.01)
+        wait_for_lines(process, journal, 3)
         process.kill()
     kept = journal.read_text().splitlines()
     assert 3 <= len(kept) < GROUPS
@@ -101,3 +110,79 @@ def test_killed_and_resumed(program, tmp_path, expected):
     assert results(done.stdout) == results(journal.read_text()) == expected
     assert len((tmp_path / "run/batch.csv").read_text().splitlines()) == 1 + GROUPS
     assert "The worst fits" in (tmp_path / "run/report.html").read_text()
+
+
+@needs_mpi
+@pytest.mark.parametrize("rank", [0, 2])
+def test_a_dead_mpi_rank_ends_the_run(program, tmp_path, expected, rank):
+    write_places(tmp_path)
+    # With recovery, mpirun leaves the other ranks running, as srun does by default.
+    wrapper = ["sh", "-c", 'echo $$ > pid-$OMPI_COMM_WORLD_RANK; exec "$@"', "sh"]
+    command = [*MPIRUN, "--enable-recovery", *wrapper, BUILD / "bin/fracalib-mpi", *BATCH,
+               "--threads", "1", "--out", "run"]
+    with subprocess.Popen(command, cwd=tmp_path, env=MPI_ENVIRONMENT, text=True,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        try:
+            wait_for_lines(process, tmp_path / "run/batch.jsonl", 1)
+            os.kill(int((tmp_path / f"pid-{rank}").read_text()), signal.SIGKILL)
+            assert f"rank {rank} has stopped answering" in process.communicate(timeout=120)[1]
+        finally:
+            process.terminate()
+    assert results(program(*BATCH, "--out", "run", "--resume").stdout) == expected
+
+
+def test_an_unwritable_output_loses_no_replicates(program, tmp_path, expected):
+    write_places(tmp_path)
+    for attempt in range(5):
+        more = ["--threads", "2", "--out", f"run-{attempt}"]
+        with open("/dev/full", "w") as full:
+            failed = subprocess.run([PROGRAM, *BATCH, *more], cwd=tmp_path, stdout=full,
+                                    stderr=subprocess.PIPE, text=True)
+        assert failed.returncode == 1 and "cannot write" in failed.stderr
+        kept = results((tmp_path / f"run-{attempt}/batch.jsonl").read_text())
+        assert 0 < len(kept) < GROUPS and all(line in expected for line in kept)
+    assert results(program(*BATCH, *more, "--resume").stdout) == expected
+
+
+def test_an_interrupted_rerun_leaves_a_finished_batch_whole(program, tmp_path, expected):
+    def contents():
+        return {path.name: path.read_bytes() for path in (tmp_path / "run").iterdir()}
+
+    write_places(tmp_path)
+    program(*BATCH, "--out", "run", "--seed", 2)
+    finished = contents()
+    with subprocess.Popen([PROGRAM, *BATCH, "--out", "run"], cwd=tmp_path, pipesize=4096,
+                          stdout=subprocess.PIPE) as process:
+        process.stdout.read(1)
+        process.kill()
+    assert finished.items() <= contents().items()
+    assert "--resume" in program(*BATCH, "--out", "run", status=2).stderr
+
+    for _ in range(2):
+        assert results(program(*BATCH, "--out", "run", "--resume").stdout) == expected
+        assert results((tmp_path / "run/batch.jsonl").read_text()) == expected
+        assert not list(tmp_path.glob("run/batch.next*"))
+
+
+def test_a_batch_from_standard_input_can_be_rerun(program, tmp_path, expected):
+    write_places(tmp_path)
+    program("batch", "-", *BATCH[2:], "--shard", "1/9", "--out", "run",
+            input=(tmp_path / "places.csv").read_text())
+    again = program("batch", "run/shard-1-of-9/study.toml", "--json", input="")
+    assert results(again.stdout) == expected[::9]
+    assert "changed" not in again.stderr
+
+
+def test_results_reach_the_disk_before_they_are_relied_on(tmp_path):
+    write_places(tmp_path)
+    traced = subprocess.run(
+        ["strace", "-f", "-y", "-o", "calls", "-e", "trace=fsync,rename,renameat,renameat2",
+         PROGRAM, *BATCH, "--shard", "1/20", "--threads", "1", "--out", "run"],
+        cwd=tmp_path, capture_output=True, text=True)
+    if "ptrace" in traced.stderr.lower():
+        pytest.skip("system calls cannot be traced here")
+    calls = [line for line in (tmp_path / "calls").read_text().splitlines() if "(" in line]
+    assert sum("fsync" in call and "/batch.jsonl>" in call for call in calls) == GROUPS // 20
+    for call, following in zip(calls, [*calls[1:], ""]):
+        if "rename" in call and "rename" not in following:
+            assert "fsync" in following and "shard-1-of-20>" in following
