@@ -6,6 +6,7 @@ option(FRACALIB_TESTS "Build the tests and examples" OFF)
 option(FRACALIB_BENCHMARKS "Build the benchmarks" OFF)
 option(FRACALIB_MPI "Build fracalib-mpi" OFF)
 option(FRACALIB_PYTHON "Build the Python module" OFF)
+option(FRACALIB_UNITY "Compile each folder as one unit" ON)
 set(FRACALIB_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 # A project that fetches this one and names no build type would otherwise get a slow solver.
@@ -19,11 +20,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(FRACALIB_EXPORTS "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Embed.cmake)
+include(cmake/Unity.cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-missing-field-initializers
                     -fno-semantic-interposition)
@@ -47,6 +51,7 @@ add_library(fracalib SHARED $<TARGET_OBJECTS:fracalib_core> $<TARGET_OBJECTS:fra
                             $<TARGET_OBJECTS:fracalib_estimators>)
 add_library(fracalib::fracalib ALIAS fracalib)
 target_link_libraries(fracalib PRIVATE fracalib_estimators)
+target_link_options(fracalib PRIVATE "${FRACALIB_EXPORTS}")
 target_compile_features(fracalib PUBLIC cxx_std_20)
 target_include_directories(fracalib PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

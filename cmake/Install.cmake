@@ -11,7 +11,22 @@ install(FILES "${PROJECT_BINARY_DIR}/fracalib-config-version.cmake" DESTINATION 
 install(FILES "${PROJECT_BINARY_DIR}/apps/fracalib.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
 install(FILES "${PROJECT_BINARY_DIR}/apps/fracalib.bash" RENAME fracalib
         DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
-install(FILES LICENSE RENAME copyright TYPE DOC)
+# Ceres may be linked statically, and its licence then asks for its notice beside the binaries.
+file(READ LICENSE own_notice)
+find_file(FRACALIB_CERES_NOTICE NAMES libceres-dev/copyright ceres-solver/LICENSE
+          PATHS /usr/share/doc /usr/share/licenses NO_DEFAULT_PATH)
+if(FRACALIB_CERES_NOTICE)
+  file(READ "${FRACALIB_CERES_NOTICE}" ceres_notice)
+else()
+  get_target_property(ceres_folders Ceres::ceres INTERFACE_INCLUDE_DIRECTORIES)
+  find_file(FRACALIB_CERES_HEADER ceres/version.h HINTS ${ceres_folders} REQUIRED)
+  file(READ "${FRACALIB_CERES_HEADER}" ceres_notice)
+  string(REGEX REPLACE "\n#ifndef.*" "" ceres_notice "${ceres_notice}")
+endif()
+file(WRITE "${PROJECT_BINARY_DIR}/copyright"
+     "${own_notice}\n\nThe programs and the library contain Ceres Solver, under this notice:\n\n"
+     "${ceres_notice}")
+install(FILES "${PROJECT_BINARY_DIR}/copyright" TYPE DOC)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
 # A component of its own, so that the package does not depend on MPI.

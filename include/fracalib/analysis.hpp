@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 struct Equilibrium {
   std::vector<std::pair<std::string, double>> state;
@@ -32,4 +32,4 @@ struct Analysis {
   std::vector<std::string> notes;
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

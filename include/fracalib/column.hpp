@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 /// A column of data held in memory. Fill one of `numbers` and `text`.
 struct Column {
@@ -12,4 +12,4 @@ struct Column {
   std::vector<std::string> text{};  ///< read as a file's cells are: dates or places, say
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

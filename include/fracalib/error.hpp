@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 /// The base of everything that fracalib throws. `what()` is written for the user.
 class Error : public std::runtime_error {
@@ -23,4 +23,4 @@ class ComputationError : public Error {
   using Error::Error;
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

@@ -8,11 +8,11 @@
 
 /// The commands of the same names. Each throws `InputError` for bad input, and `ComputationError`
 /// if there is no usable result. They may be called from several threads at once.
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 Fit fit(const Study& study);
 Sweep sweep(const Study& study);
 Simulation simulate(const Study& study);
 Analysis analyze(const Study& study);
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 /// A loss of your own, given every observation's observed value, predicted value and model time.
 /// It may be called from several threads at once.
@@ -11,4 +11,4 @@ using LossFunction =
     std::function<double(std::span<const double> observed, std::span<const double> predicted,
                          std::span<const double> t)>;
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

@@ -9,7 +9,7 @@
 
 #include "fracalib/symbol.hpp"
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 struct ModelDefinition;
 
@@ -58,4 +58,4 @@ class Model {
   std::shared_ptr<const ModelDefinition> definition_;
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

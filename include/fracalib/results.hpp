@@ -9,7 +9,7 @@
 #include "fracalib/column.hpp"
 
 /// The fields are those of the JSON documents, which docs/output.md describes.
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 /// What is unknown or does not apply is NaN.
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -101,4 +101,4 @@ struct Simulation {
   const std::vector<double>& operator[](const std::string& name) const;
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

@@ -9,7 +9,7 @@
 #include "fracalib/loss.hpp"
 #include "fracalib/model.hpp"
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 /// What to compute. Each field is the option of that name, written as on the command line; a list
 /// is an option that may be repeated. docs/options.md describes them all.
@@ -76,4 +76,4 @@ struct Study {
   bool hold = false;
 };
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-namespace fracalib {
+namespace [[gnu::visibility("default")]] fracalib {
 
 struct Syntax;
 
@@ -59,4 +59,4 @@ Symbol sinh(const Symbol& x);
 Symbol cosh(const Symbol& x);
 Symbol tanh(const Symbol& x);
 
-}  // namespace fracalib
+}  // namespace gnu::visibility("default")]]fracalib
