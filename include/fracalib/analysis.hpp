@@ -6,7 +6,8 @@
 #include <utility>
 #include <vector>
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 struct Equilibrium {
   std::vector<std::pair<std::string, double>> state;
@@ -32,4 +33,5 @@ struct Analysis {
   std::vector<std::string> notes;
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

@@ -3,7 +3,8 @@
 #include <string>
 #include <vector>
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 /// A column of data held in memory. Fill one of `numbers` and `text`.
 struct Column {
@@ -12,4 +13,5 @@ struct Column {
   std::vector<std::string> text{};  ///< read as a file's cells are: dates or places, say
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

@@ -2,7 +2,8 @@
 
 #include <stdexcept>
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 /// The base of everything that fracalib throws. `what()` is written for the user.
 class Error : public std::runtime_error {
@@ -23,4 +24,5 @@ class ComputationError : public Error {
   using Error::Error;
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

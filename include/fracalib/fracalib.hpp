@@ -6,13 +6,15 @@
 #include "fracalib/results.hpp"
 #include "fracalib/study.hpp"
 
+#pragma GCC visibility push(default)
 /// The commands of the same names. Each throws `InputError` for bad input, and `ComputationError`
 /// if there is no usable result. They may be called from several threads at once.
-namespace [[gnu::visibility("default")]] fracalib {
+namespace fracalib {
 
 Fit fit(const Study& study);
 Sweep sweep(const Study& study);
 Simulation simulate(const Study& study);
 Analysis analyze(const Study& study);
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

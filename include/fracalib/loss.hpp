@@ -3,7 +3,8 @@
 #include <functional>
 #include <span>
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 /// A loss of your own, given every observation's observed value, predicted value and model time.
 /// It may be called from several threads at once.
@@ -11,4 +12,5 @@ using LossFunction =
     std::function<double(std::span<const double> observed, std::span<const double> predicted,
                          std::span<const double> t)>;
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

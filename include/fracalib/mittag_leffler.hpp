@@ -1,6 +1,7 @@
 #pragma once
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 /// The Mittag-Leffler function E(a, b; z), the sum of z^k / Gamma(a k + b) over k >= 0, for a > 0
 /// and real b and z. The solution of D^a y = c y, y(0) = 1, is E(a, 1; c t^a).
@@ -11,4 +12,5 @@ double mittag_leffler(double a, double b, double z);
 
 inline double mittag_leffler(double a, double z) { return mittag_leffler(a, 1, z); }
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

@@ -9,7 +9,8 @@
 
 #include "fracalib/symbol.hpp"
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 struct ModelDefinition;
 
@@ -58,4 +59,5 @@ class Model {
   std::shared_ptr<const ModelDefinition> definition_;
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

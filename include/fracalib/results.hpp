@@ -8,8 +8,9 @@
 
 #include "fracalib/column.hpp"
 
+#pragma GCC visibility push(default)
 /// The fields are those of the JSON documents, which docs/output.md describes.
-namespace [[gnu::visibility("default")]] fracalib {
+namespace fracalib {
 
 /// What is unknown or does not apply is NaN.
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -101,4 +102,5 @@ struct Simulation {
   const std::vector<double>& operator[](const std::string& name) const;
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

@@ -9,7 +9,8 @@
 #include "fracalib/loss.hpp"
 #include "fracalib/model.hpp"
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 /// What to compute. Each field is the option of that name, written as on the command line; a list
 /// is an option that may be repeated. docs/options.md describes them all.
@@ -76,4 +77,5 @@ struct Study {
   bool hold = false;
 };
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-namespace [[gnu::visibility("default")]] fracalib {
+#pragma GCC visibility push(default)
+namespace fracalib {
 
 struct Syntax;
 
@@ -59,4 +60,5 @@ Symbol sinh(const Symbol& x);
 Symbol cosh(const Symbol& x);
 Symbol tanh(const Symbol& x);
 
-}  // namespace gnu::visibility("default")]]fracalib
+}  // namespace fracalib
+#pragma GCC visibility pop
