@@ -10,9 +10,11 @@ find_package(TBB 2021 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 
-# The CMake packages of these three are broken, or differ, between distributions.
+# The CMake packages of these are broken, or differ, between distributions.
 find_path(FRACALIB_TOML_INCLUDE toml++/toml.h REQUIRED)
 find_path(FRACALIB_NLOPT_INCLUDE nlopt.h REQUIRED)
 find_library(FRACALIB_NLOPT_LIBRARY NAMES nlopt_cxx nlopt REQUIRED)
 find_path(FRACALIB_ZIP_INCLUDE zip.h REQUIRED)
 find_library(FRACALIB_ZIP_LIBRARY zip REQUIRED)
+find_path(FRACALIB_UTF8PROC_INCLUDE utf8proc.h REQUIRED)
+find_library(FRACALIB_UTF8PROC_LIBRARY utf8proc REQUIRED)

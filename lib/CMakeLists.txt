@@ -6,11 +6,11 @@ fracalib_embed(fracalib_core embedded_models models
 target_include_directories(fracalib_core
   PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 target_include_directories(fracalib_core SYSTEM
-  PRIVATE "${FRACALIB_TOML_INCLUDE}" "${FRACALIB_ZIP_INCLUDE}")
+  PRIVATE "${FRACALIB_TOML_INCLUDE}" "${FRACALIB_UTF8PROC_INCLUDE}" "${FRACALIB_ZIP_INCLUDE}")
 target_link_libraries(fracalib_core
   PUBLIC fmt::fmt
   PRIVATE Boost::headers Eigen3::Eigen Iconv::Iconv pugixml::pugixml ZLIB::ZLIB
-          "${FRACALIB_ZIP_LIBRARY}")
+          "${FRACALIB_UTF8PROC_LIBRARY}" "${FRACALIB_ZIP_LIBRARY}")
 # Strict ISO mode would otherwise forbid fused multiply-adds in the vector kernels.
 target_compile_options(fracalib_core PRIVATE -ffp-contract=fast -fno-math-errno)
 fracalib_compile_by_folder(fracalib_core toml_file.cpp matrix.cpp special.cpp)

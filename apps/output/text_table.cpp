@@ -64,8 +64,8 @@ TextTable& TextTable::drop_empty_columns() {
 std::vector<std::size_t> TextTable::widths() const {
   std::vector<std::size_t> widest;
   for (std::size_t k = 0; k < header.size(); ++k) {
-    widest.push_back(character_count(header[k]));
-    for (const Names& row : rows) widest[k] = std::max(widest[k], character_count(row[k]));
+    widest.push_back(display_width(header[k]));
+    for (const Names& row : rows) widest[k] = std::max(widest[k], display_width(row[k]));
   }
   return widest;
 }
@@ -75,7 +75,7 @@ std::string terminal_text(const TextTable& table, bool has_colour) {
   const auto line = [&](const Names& cells, std::string_view style) {
     std::string text;
     for (std::size_t k = 0; k < cells.size(); ++k) {
-      const std::string padding(widths[k] - character_count(cells[k]), ' ');
+      const std::string padding(widths[k] - display_width(cells[k]), ' ');
       const std::string cell = replace_all(printable(cells[k]), "\n", " ");
       text += "  " + (table.is_numeric[k] ? padding + cell : cell + padding);
     }

@@ -1,6 +1,7 @@
 #include "support/text.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
@@ -14,11 +15,9 @@ namespace {
 constexpr std::array<std::string_view, 9> kSpaces = {
     " ", "\t", "\r", "\n", "\u00A0", "\u202F", "\u2009", "\u200B", "\uFEFF"};
 
-// The plain letters for U+00C0 to U+017F; '.' where there is none.
-constexpr std::string_view kPlainLetters =
-    "aaaaaa.ceeeeiiiidnooooo.ouuuuy..aaaaaa.ceeeeiiiidnooooo.ouuuuy.y"
-    "aaaaaaccccccccddddeeeeeeeeeegggggggghhhhiiiiiiiiii..jjkkklllllll"
-    "lllnnnnnnn..oooooo..rrrrrrssssssssttttttuuuuuuuuuuuuwwyyyzzzzzzs";
+// Unicode does not take these apart into a letter and a mark, but people type them so.
+constexpr std::u32string_view kStrokedLetters = U"ðøđħıĸŀłŉŧ";
+constexpr std::string_view kUnstrokedLetters = "dodhikllnt";
 
 bool is_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
 bool is_visible_ascii(char c) { return is_ascii(c) && c > ' '; }
@@ -39,17 +38,36 @@ std::size_t trailing_space(std::string_view text) {
   return 0;
 }
 
-void append_folded(std::string& out, unsigned code) {
-  if (code >= 0x300 && code < 0x370) return;  // a combining accent
-  if (code >= 0xC0 && code < 0x180 && kPlainLetters[code - 0xC0] != '.') {
-    out += kPlainLetters[code - 0xC0];
-    return;
+struct Character {
+  utf8proc_int32_t code;  // negative for a byte that is not UTF-8
+  std::size_t size;
+};
+
+Character first_character(std::string_view text) {
+  utf8proc_int32_t code = 0;
+  const auto size = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                     static_cast<utf8proc_ssize_t>(text.size()), &code);
+  return size > 0 ? Character{code, static_cast<std::size_t>(size)} : Character{-1, 1};
+}
+
+// Accents go only from Latin and Greek letters. In other scripts a mark makes another letter.
+void append_folded(std::string& out, utf8proc_int32_t code, bool& drops_accents) {
+  if (const auto index = kStrokedLetters.find(static_cast<char32_t>(utf8proc_tolower(code)));
+      index != std::u32string_view::npos) {
+    code = static_cast<unsigned char>(kUnstrokedLetters[index]);
   }
-  const bool greek_or_cyrillic_capital =
-      (code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F);
-  if (greek_or_cyrillic_capital) code += 0x20;
-  out += static_cast<char>(0xC0 | (code >> 6));
-  out += static_cast<char>(0x80 | (code & 0x3F));
+  std::array<utf8proc_int32_t, 8> parts{};
+  const auto count = utf8proc_decompose_char(
+      code, parts.data(), parts.size(),
+      static_cast<utf8proc_option_t>(UTF8PROC_CASEFOLD | UTF8PROC_DECOMPOSE), nullptr);
+  for (utf8proc_ssize_t k = 0; k < std::min(count, std::ssize(parts)); ++k) {
+    constexpr utf8proc_int32_t kFirstCyrillic = 0x400;
+    const bool is_mark = utf8proc_category(parts[k]) == UTF8PROC_CATEGORY_MN;
+    if (is_mark && drops_accents) continue;
+    if (!is_mark) drops_accents = parts[k] < kFirstCyrillic;
+    std::array<utf8proc_uint8_t, 4> bytes{};
+    out.append(bytes.begin(), bytes.begin() + utf8proc_encode_char(parts[k], bytes.data()));
+  }
 }
 
 // Edits to turn one into the other, where swapping two neighbours is one edit.
@@ -120,17 +138,21 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
 
 std::string fold(std::string_view text) {
   std::string out;
+  bool drops_accents = false;
   for (text = trim(text); !text.empty();) {
     std::size_t used = leading_space(text);
-    const auto lead = static_cast<unsigned char>(text.front());
+    const char lead = text.front();
     if (used > 0) {
       if (!out.ends_with(' ')) out += ' ';
-    } else if (lead >= 0xC2 && lead < 0xE0 && text.size() > 1 && is_continuation(text[1])) {
-      append_folded(out, ((lead & 0x1FU) << 6) | (static_cast<unsigned char>(text[1]) & 0x3FU));
-      used = 2;
-    } else {
+    } else if (is_ascii(lead)) {
       out += static_cast<char>(lead >= 'A' && lead <= 'Z' ? lead + ('a' - 'A') : lead);
+      drops_accents = true;
       used = 1;
+    } else {
+      const Character character = first_character(text);
+      if (character.code < 0) out += lead;
+      if (character.code >= 0) append_folded(out, character.code, drops_accents);
+      used = character.size;
     }
     text.remove_prefix(used);
   }
@@ -204,6 +226,16 @@ std::string count_of(std::size_t count, std::string_view noun) {
 std::size_t character_count(std::string_view text) {
   return text.size() -
          static_cast<std::size_t>(std::count_if(text.begin(), text.end(), is_continuation));
+}
+
+std::size_t display_width(std::string_view text) {
+  std::size_t width = 0;
+  while (!text.empty()) {
+    const Character character = first_character(text);
+    width += character.code < 0x80 ? 1 : utf8proc_charwidth(character.code);
+    text.remove_prefix(character.size);
+  }
+  return width;
 }
 
 std::string shorten(std::string_view text, std::size_t most) {

@@ -23,7 +23,7 @@ Names split(std::string_view text, char separator);
 std::string join(const Names& parts, std::string_view separator = ", ");
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
 
-/// Lower case, without Latin accents and with single spaces: the form in which names are compared.
+/// Without case or accents, and with single spaces: the form in which names are compared.
 std::string fold(std::string_view text);
 
 std::optional<std::size_t> index_of(const Names& names, std::string_view name);
@@ -49,6 +49,9 @@ std::string count_of(std::size_t count, std::string_view noun);
 
 /// The number of characters in UTF-8 text.
 std::size_t character_count(std::string_view text);
+
+/// The columns that it takes in a terminal.
+std::size_t display_width(std::string_view text);
 
 /// At most `most` characters, ending in an ellipsis if any were cut.
 std::string shorten(std::string_view text, std::size_t most);
