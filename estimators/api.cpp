@@ -3,9 +3,16 @@
 #include "fracalib/fracalib.hpp"
 #include "jobs/simulate.hpp"
 #include "jobs/sweep.hpp"
+#include "study/options.hpp"
 #include "study/study_file.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
+namespace {
+
+Call call_of(const Study& study) { return Call({flag_of, study.stop, study.progress}); }
+
+}  // namespace
 
 Study Study::load(const std::string& path) { return read_study_file(path); }
 
@@ -29,15 +36,26 @@ const std::vector<double>& Simulation::operator[](const std::string& name) const
   refuse("the simulation has no column {}. {}", in_quotes(name), suggest(name, names));
 }
 
-Fit fit(const Study& study) { return run_fit(Settings(study)); }
+Fit fit(const Study& study) {
+  const Call call = call_of(study);
+  return run_fit(Settings(study));
+}
 
 Sweep sweep(const Study& study) {
+  const Call call = call_of(study);
+
   const SweepResult result = run_sweep(Settings(study));
   return {result.swept, {result.points.begin(), result.points.end()}, result.best};
 }
 
-Simulation simulate(const Study& study) { return run_simulation(Settings(study)); }
+Simulation simulate(const Study& study) {
+  const Call call = call_of(study);
+  return run_simulation(Settings(study));
+}
 
-Analysis analyze(const Study& study) { return run_analysis(Settings(study)); }
+Analysis analyze(const Study& study) {
+  const Call call = call_of(study);
+  return run_analysis(Settings(study));
+}
 
 }  // namespace fracalib

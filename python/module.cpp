@@ -7,7 +7,7 @@
 #include <future>
 
 #include "commands/commands.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace py = pybind11;
 
@@ -58,7 +58,11 @@ LossFunction to_loss(const py::object& callable) {
 // Python sees a signal only in its main thread, so the work runs in another while this one listens.
 template <class Work>
 auto interruptibly(const Work& work) {
-  auto result = std::async(std::launch::async, work);
+  std::stop_source stop;
+  auto result = std::async(std::launch::async, [&] {
+    const Call call({flag_of, stop.get_token()});
+    return work();
+  });
   const auto is_ready = [&] {
     const py::gil_scoped_release released;
     return result.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
@@ -66,10 +70,9 @@ auto interruptibly(const Work& work) {
   while (!is_ready()) {
     if (PyErr_CheckSignals() == 0) continue;
     const py::error_already_set signal;
-    stop_requested() = true;
+    stop.request_stop();
     while (!is_ready()) {
     }
-    stop_requested() = false;
     throw py::error_already_set(signal);
   }
   return result.get();

@@ -58,6 +58,7 @@ int run_program(const Names& arguments, const Console& console) {
     return status;
   };
   try {
+    const Call call(console.caller);
     return dispatch(arguments, console);
   } catch (const InputError& error) {
     return fail(kBadInput, error.what());

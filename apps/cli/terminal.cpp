@@ -10,7 +10,7 @@
 #include <system_error>
 
 #include "output/numbers.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {
@@ -18,6 +18,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 std::atomic<bool> is_bar_shown = false;
+std::atomic<bool> is_interrupted = false;
 
 void erase_bar() {
   if (is_bar_shown.exchange(false))
@@ -54,7 +55,7 @@ class ProgressBar {
 // A first Ctrl-C asks for a stop, and a second one ends the program. A read is not restarted.
 void catch_interrupt() {
   struct sigaction action = {};
-  action.sa_handler = [](int /*signal*/) { stop_requested() = true; };
+  action.sa_handler = [](int /*signal*/) { is_interrupted = true; };
   action.sa_flags = static_cast<int>(SA_RESETHAND);
   sigaction(SIGINT, &action, nullptr);
 }
@@ -69,6 +70,11 @@ void write_out(std::string_view text) {
   }
 }
 
+void write_error(std::string_view text) {
+  erase_bar();
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
 std::string environment(const char* name) {
   const char* const value = std::getenv(name);
   return value == nullptr ? "" : value;
@@ -78,13 +84,14 @@ std::string environment(const char* name) {
 
 Console attach_terminal() {
   catch_interrupt();
-  if (isatty(STDERR_FILENO) != 0) Progress::listen(ProgressBar());
+  const ProgressCallback bar = isatty(STDERR_FILENO) != 0 ? ProgressBar() : ProgressCallback();
   const bool is_terminal = isatty(STDOUT_FILENO) != 0;
-  return {.out = write_out,
-          .error = [](std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); },
-          .is_terminal = is_terminal,
-          .has_colour =
-              is_terminal && environment("NO_COLOR").empty() && environment("TERM") != "dumb"};
+  return {
+      .out = write_out,
+      .error = write_error,
+      .is_terminal = is_terminal,
+      .has_colour = is_terminal && environment("NO_COLOR").empty() && environment("TERM") != "dumb",
+      .caller = {.spell = flag_of, .progress = bar, .interrupt = &is_interrupted}};
 }
 
 }  // namespace fracalib

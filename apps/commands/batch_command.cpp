@@ -8,7 +8,7 @@
 #include "commands/journal.hpp"
 #include "commands/output_folder.hpp"
 #include "search/parallel.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

@@ -7,6 +7,7 @@
 #include "commands/output_plan.hpp"
 #include "fracalib/results.hpp"
 #include "study/options.hpp"
+#include "support/call.hpp"
 #include "support/files.hpp"
 
 namespace fracalib {
@@ -32,6 +33,7 @@ struct Console {
   std::function<void(const BatchWork&)> dispatch;
   /// Of several processes, the one that writes the results.
   bool is_leader = true;
+  Caller caller = {flag_of};
 };
 
 /// A command's arguments.

@@ -4,7 +4,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

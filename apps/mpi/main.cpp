@@ -9,7 +9,7 @@
 #include "cli/terminal.hpp"
 #include "mpi/world.hpp"
 #include "search/parallel.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 #include "support/random.hpp"
 
 namespace fracalib {
@@ -58,8 +58,10 @@ class Cluster {
     const auto fit_own_share = [&] {
       while (const auto group = claim()) work.take(work.fit(*group));
     };
-    const std::jthread own_share(
-        [&] { or_abort([&] { on_each_thread(work.threads, [&] { or_abort(fit_own_share); }); }); });
+    const std::jthread own_share([&, call = Call::current()] {
+      const Call::Helper helper(call);
+      or_abort([&] { on_each_thread(work.threads, [&] { or_abort(fit_own_share); }); });
+    });
     or_abort([&] {
       for (int followers = world_.size() - 1; followers > 0;) {
         const World::Message message = world_.receive();
@@ -103,7 +105,7 @@ int run_rank(World& world, const Names& arguments) {
     console.is_leader = cluster.is_leader();
     if (!cluster.is_leader()) {
       console.out = console.error = [](std::string_view /*text*/) {};
-      Progress::listen({});
+      console.caller.progress = {};
     }
     status = run_program(arguments, console);
   }

@@ -7,7 +7,7 @@
 
 #include "inference/uncertainty.hpp"
 #include "search/parallel.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 #include "support/special.hpp"
 
 namespace fracalib {

@@ -6,7 +6,7 @@
 
 #include "search/parallel.hpp"
 #include "study/model_setup.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

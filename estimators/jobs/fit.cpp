@@ -8,7 +8,7 @@
 #include "inference/diagnostics.hpp"
 #include "search/parallel.hpp"
 #include "study/model_setup.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 #include "support/special.hpp"
 
 namespace fracalib {

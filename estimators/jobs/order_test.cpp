@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "search/parallel.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 #include "support/special.hpp"
 
 namespace fracalib {

@@ -10,8 +10,8 @@
 
 #include "search/parallel.hpp"
 #include "study/model_setup.hpp"
+#include "support/call.hpp"
 #include "support/limits.hpp"
-#include "support/progress.hpp"
 
 namespace fracalib {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "search/optimizer.hpp"
 #include "search/parallel.hpp"
+#include "support/call.hpp"
 #include "support/limits.hpp"
-#include "support/progress.hpp"
 
 namespace fracalib {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "search/gauss_newton.hpp"
 #include "search/optimizer.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

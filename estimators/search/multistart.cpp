@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "search/parallel.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

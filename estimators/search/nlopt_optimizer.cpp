@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "search/optimizer.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

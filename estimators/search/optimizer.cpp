@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {

@@ -9,6 +9,7 @@
 #include <future>
 #include <optional>
 
+#include "support/call.hpp"
 #include "support/errors.hpp"
 
 namespace fracalib {
@@ -26,7 +27,10 @@ void with_threads(int threads, const std::function<void()>& work) {
   const int cores = tbb::info::default_concurrency();
   std::optional<tbb::global_control> allowance;
   if (threads > cores) allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
-  tbb::task_arena(threads == 0 ? cores : threads).execute(work);
+  tbb::task_arena(threads == 0 ? cores : threads).execute([&, call = Call::current()] {
+    const Call::Helper helper(call);
+    work();
+  });
 }
 
 void on_each_thread(int threads, const std::function<void()>& work) {
@@ -39,10 +43,14 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
     for (std::size_t i = 0; i < count; ++i) task(i);
     return;
   }
+  const auto for_this_call = [&, call = Call::current()](std::size_t i) {
+    const Call::Helper helper(call);
+    task(i);
+  };
 #if defined(__SANITIZE_THREAD__)
   // ThreadSanitizer cannot see the synchronisation inside a packaged TBB, so it gets plain threads.
   const auto every_other = [&](std::size_t first) {
-    for (std::size_t i = first; i < count; i += 2) task(i);
+    for (std::size_t i = first; i < count; i += 2) for_this_call(i);
   };
   auto odd = std::async(std::launch::async, every_other, 1);
   every_other(0);
@@ -52,7 +60,8 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   // finished.
   tbb::task_group_context own_fate(tbb::task_group_context::isolated);
   // Isolated, so that a thread that waits here does not take on an outer task and delay this one.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, task, own_fate); });
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(std::size_t{0}, count, for_this_call, own_fate); });
 #endif
 }
 

@@ -109,6 +109,8 @@ Names Option::values(const Settings& settings) const {
       field);
 }
 
+std::string flag_of(std::string_view option) { return "--" + std::string(option); }
+
 const Option& find_option(const std::string& name, const Location& where) {
   Names names;
   for (const Option& option : all_options()) {

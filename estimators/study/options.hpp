@@ -53,6 +53,9 @@ struct Option {
 
 std::span<const Option> all_options();
 
+/// "--name". The manual knows options by their flags, so messages do too, in every language.
+std::string flag_of(std::string_view option);
+
 /// Underscores count as hyphens. Refuses an unknown name.
 const Option& find_option(const std::string& name, const Location& where);
 

@@ -2,12 +2,14 @@
 
 #include <cstdint>
 #include <optional>
+#include <stop_token>
 #include <string>
 #include <vector>
 
 #include "fracalib/column.hpp"
 #include "fracalib/loss.hpp"
 #include "fracalib/model.hpp"
+#include "fracalib/progress.hpp"
 
 #pragma GCC visibility push(default)
 namespace fracalib {
@@ -75,6 +77,10 @@ struct Study {
   std::string orders;
   std::vector<std::string> over;
   bool hold = false;
+
+  /// Ends the call early, with its best result so far and the status "interrupted".
+  std::stop_token stop;
+  ProgressCallback progress;
 };
 
 }  // namespace fracalib

@@ -93,7 +93,7 @@ void check_regressivity(const ModelDefinition& model, double horizon, Analysis& 
     static_cast<void>(Simulator(system, {}, {{end}, {}}).values({}));
     analysis.regressive = true;
     analysis.notes.push_back(
-        fmt::format("every jump up to t = {:.6g} is regressive (--to checks further)", end));
+        message("every jump up to t = {:.6g} is regressive (`to` checks further)", end));
   } catch (const ComputationError& failure) {
     analysis.regressive = false;
     analysis.notes.emplace_back(failure.what());
@@ -184,8 +184,8 @@ Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>&
   if (system.time_scale) check_regressivity(model, horizon, analysis);
   if (system.is_forced) {
     analysis.notes.emplace_back(
-        "the rates depend on t, so equilibria, R0 and Matignon's test do not apply. "
-        "Give each forced parameter a constant value with --set to analyse that case.");
+        message("the rates depend on t, so equilibria, R0 and Matignon's test do not apply. "
+                "Give each forced parameter a constant value with `set` to analyse that case."));
     return analysis;
   }
   if (!analysis.r0 && !model.new_infections.empty()) {

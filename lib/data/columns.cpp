@@ -156,11 +156,11 @@ ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
   if (found.size() == 1) return found;
   if (found.empty()) {
     refuse(Location{table.source},
-           "found no column of times among {}. Name one with --time, or count the rows with --time "
+           "found no column of times among {}. Name one with `time`, or count the rows with `time` "
            "row.",
            list_some(table.names, 30));
   }
-  refuse(Location{table.source}, "several columns could be the time: {}. Choose one with --time.",
+  refuse(Location{table.source}, "several columns could be the time: {}. Choose one with `time`.",
          list_some(names_of(table, found)));
 }
 
@@ -179,11 +179,11 @@ std::size_t detect_observed_column(const Table& table, const ColumnList& taken,
     }
   }
   if (found.empty()) {
-    refuse(Location{table.source}, "found no column of numbers among {}. Name one with --observe.",
+    refuse(Location{table.source}, "found no column of numbers among {}. Name one with `observe`.",
            list_some(table.names, 30));
   }
   refuse(Location{table.source},
-         "several columns hold numbers: {}. Choose one with --observe {}COLUMN.",
+         "several columns hold numbers: {}. Choose one with `observe` {}COLUMN.",
          list_some(names_of(table, found), 30), preferred.empty() ? "" : preferred + "=");
 }
 

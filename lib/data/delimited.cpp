@@ -120,7 +120,7 @@ char named_separator(const std::string& name) {
   const Names names = {"comma", "semicolon", "tab", "space"};
   if (const auto index = index_of(names, name)) return ",;\t "[*index];
   if (name.size() == 1 && name != "\"") return name[0];
-  refuse("--separator: {} is not one character or a name for one. {}", in_quotes(name),
+  refuse("`separator`: {} is not one character or a name for one. {}", in_quotes(name),
          suggest(name, names));
 }
 
@@ -131,7 +131,7 @@ class DelimitedSource final : public RecordSource {
     while (buffer_.size() < kSampleBytes && refill()) {
     }
     if (buffer_.find('\0') != std::string::npos) {
-      refuse(Location{name_}, "this is not text. If it is UTF-16 or UTF-32, add --encoding.");
+      refuse(Location{name_}, "this is not text. If it is UTF-16 or UTF-32, add `encoding`.");
     }
     const std::string first =
         replace_all(buffer_.substr(0, std::min<std::size_t>(buffer_.find('\n'), 8)), "\"", "");
@@ -170,7 +170,8 @@ class DelimitedSource final : public RecordSource {
 
   [[nodiscard]] Names notes() const override {
     if (!decoder_.assumed_windows_1252()) return {};
-    return {"the file is not UTF-8, and was read as Windows-1252 (--encoding changes that)"};
+    return {
+        message("the file is not UTF-8, and was read as Windows-1252 (`encoding` changes that)")};
   }
 
  private:

@@ -150,7 +150,7 @@ std::size_t row_at_line(const std::vector<SampleRow>& sample, int line, const st
   for (std::size_t row = 0; row < sample.size(); ++row) {
     if (sample[row].line == line) return row;
   }
-  refuse(Location{file}, "--header-row is {}, but there is no text on that line", line);
+  refuse(Location{file}, "`header-row` is {}, but there is no text on that line", line);
 }
 
 }  // namespace
@@ -169,9 +169,9 @@ Layout find_layout(const std::vector<SampleRow>& sample, std::optional<int> head
   if (!layout.header) {
     if (!clean) {
       refuse(Location{file},
-             "found no rows of numbers in the first {}. If they are there, see --sheet, "
-             "--separator and "
-             "--header-row.",
+             "found no rows of numbers in the first {}. If they are there, see `sheet`, "
+             "`separator` and "
+             "`header-row`.",
              count_of(sample.size(), "row"));
     }
     if (!header_line) layout.header = analysis.header_above(*clean);

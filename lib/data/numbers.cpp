@@ -63,7 +63,7 @@ std::string unambiguous_text(double value) {
 char named_decimal_mark(const std::string& name) {
   if (name == "point" || name == ".") return '.';
   if (name == "comma" || name == ",") return ',';
-  refuse("--decimal is {}, but must be 'point' or 'comma'", in_quotes(name));
+  refuse("`decimal` is {}, but must be 'point' or 'comma'", in_quotes(name));
 }
 
 void DecimalMarkFinder::take(std::string_view cell, int line) {
@@ -96,13 +96,13 @@ char DecimalMarkFinder::decide(const std::string& file, const std::string& colum
   // Counts that pass through the hundreds as whole numbers, and otherwise always have exactly three
   // digits after the mark, are no measurements to three decimals.
   if (doubtful_count_ >= 2 && whole_count_ >= 2 && whole_hundreds_ >= 1) {
-    notes.push_back(fmt::format("in column {}, {} was read as {} (--decimal changes that)",
-                                in_quotes(column), doubtful_, as_grouped));
+    notes.push_back(message("in column {}, {} was read as {} (`decimal` changes that)",
+                            in_quotes(column), doubtful_, as_grouped));
     return other;
   }
   const auto name = [](char mark) { return mark == '.' ? "point" : "comma"; };
   refuse(Location{file, doubtful_line_},
-         "{} in column {} is ambiguous. Add --decimal {} if it is {}, or --decimal {} if it is {}.",
+         "{} in column {} is ambiguous. Add `decimal` {} if it is {}, or `decimal` {} if it is {}.",
          in_quotes(doubtful_), in_quotes(column), name(seen), as_decimal, name(other), as_grouped);
 }
 

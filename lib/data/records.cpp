@@ -61,7 +61,7 @@ std::unique_ptr<RecordSource> open_records(ByteStream& bytes, const TableOptions
   if (start.starts_with("%PDF") || start.starts_with("PAR1")) {
     refuse(file, "this is not a table of text. Export the data as CSV or .xlsx.");
   }
-  if (!options.sheet.empty()) refuse(file, "this is not an .xlsx workbook. Leave out --sheet.");
+  if (!options.sheet.empty()) refuse(file, "this is not an .xlsx workbook. Leave out `sheet`.");
   return open_delimited(bytes, options);
 }
 

@@ -89,10 +89,10 @@ void sum_runs(Series& series, const std::vector<Run>& runs, const Table& table,
   if (const auto total =
           telling ? label_of_total(series.columns[0], sums[0], runs, label) : std::nullopt) {
     series.notes.push_back(
-        fmt::format("warning: {} looks like the total of the others, so --sum counts cases twice. "
-                    "Add --where {}.",
-                    in_quotes(*total),
-                    in_quotes(fmt::format("{}!={}", table.names[telling.value_or(0)], *total))));
+        message("warning: {} looks like the total of the others, so `sum` counts cases twice. "
+                "Add `where` {}.",
+                in_quotes(*total),
+                in_quotes(fmt::format("{}!={}", table.names[telling.value_or(0)], *total))));
   }
   std::vector<std::size_t> firsts;
   std::set<std::size_t> sizes;
@@ -131,12 +131,12 @@ void settle_repeats(Series& series, const Table& table, const std::vector<std::s
   const Location where = series.location(longest.first + 1);
   if (!telling) {
     refuse(where,
-           "{}. Remove the repeats, choose rows with --where, add them up with --sum, or fit them "
-           "all with --keep-repeats.",
+           "{}. Remove the repeats, choose rows with `where`, add them up with `sum`, or fit them "
+           "all with `keep-repeats`.",
            problem);
   }
   refuse(where,
-         "{}. They differ in column {}: choose one, as with --where {}, or add them up with --sum.",
+         "{}. They differ in column {}: choose one, as with `where` {}, or add them up with `sum`.",
          problem, in_quotes(table.names[*telling]),
          in_quotes(fmt::format("{}={}", table.names[*telling],
                                table.cell(rows[longest.first], *telling))));

@@ -13,10 +13,11 @@ RowFilter::RowFilter(const Names& conditions, const Table& table) {
   for (const std::string& text : conditions) {
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos || equals == 0) {
-      refuse("--where takes COLUMN=VALUE or COLUMN!=VALUE, not {}", in_quotes(text));
+      refuse("`where` takes COLUMN=VALUE or COLUMN!=VALUE, not {}", in_quotes(text));
     }
     const bool excludes = text[equals - 1] == '!';
-    const std::size_t column = table.column(text.substr(0, equals - (excludes ? 1 : 0)), "--where");
+    const std::size_t column =
+        table.column(text.substr(0, equals - (excludes ? 1 : 0)), option_name("where"));
     auto same = std::find_if(conditions_.begin(), conditions_.end(),
                              [&](const Condition& c) { return c.column == column; });
     if (same == conditions_.end()) same = conditions_.insert(same, Condition());
@@ -67,7 +68,7 @@ void RowFilter::check_all_found(const Table& table) const {
   for (const Condition& condition : conditions_) {
     for (const Value& value : condition.values) {
       if (value.was_found) continue;
-      refuse(Location{table.source}, "--where: no row has {} in column {}. {}",
+      refuse(Location{table.source}, "`where`: no row has {} in column {}. {}",
              in_quotes(value.text), in_quotes(table.names[condition.column]),
              suggest(value.text, Names(condition.seen.begin(), condition.seen.end())));
     }

@@ -8,7 +8,7 @@
 
 namespace fracalib {
 
-/// The `--where` conditions. Values given for one column are alternatives; all columns must match.
+/// The `where` conditions. Values given for one column are alternatives; all columns must match.
 class RowFilter {
  public:
   RowFilter(const Names& conditions, const Table& table);

@@ -102,8 +102,8 @@ void treat_negatives(Series& series, std::size_t column, const std::string& poli
   series.notes.push_back(fmt::format(
       "{} has {}, the first at {}; {}", in_quotes(series.names[column]),
       count_of(count, are_totals ? "falling total" : "negative value"), series.when(first),
-      policy == "keep" ? "kept (see --negatives zero, drop or spread)"
-                       : "applied --negatives " + policy));
+      policy == "keep" ? message("kept (see `negatives` zero, drop or spread)")
+                       : message("applied `negatives` {}", policy)));
 }
 
 void smooth(Series& series, std::size_t column, int periods) {

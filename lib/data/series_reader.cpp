@@ -13,11 +13,11 @@ namespace {
 void check(const SeriesOptions& options) {
   const Names policies = {"keep", "zero", "drop", "spread"};
   if (!contains(policies, options.negatives)) {
-    refuse("--negatives: unknown choice {}. {}", in_quotes(options.negatives),
+    refuse("`negatives`: unknown choice {}. {}", in_quotes(options.negatives),
            suggest(options.negatives, policies));
   }
-  if (options.smooth < 1) refuse("--smooth is {}, but must be at least 1", options.smooth);
-  if (options.period < 0) refuse("--period is {}, but must be positive", options.period);
+  if (options.smooth < 1) refuse("`smooth` is {}, but must be at least 1", options.smooth);
+  if (options.period < 0) refuse("`period` is {}, but must be positive", options.period);
 }
 
 // A sheet with a row for each series: date, cases, deaths down the side.
@@ -61,35 +61,37 @@ SeriesReader::SeriesReader(Table table, std::vector<ColumnRequest> requests, Ser
   for (const std::size_t column : columns_) {
     decimal_marks_ += decimal_mark_of(table_, column, options_.decimal, rows, table_.notes);
   }
-  if (!options_.from.empty()) from_ = times_->parse(options_.from, "--from");
-  if (!options_.to.empty()) to_ = times_->parse(options_.to, "--to");
+  if (!options_.from.empty()) from_ = times_->parse(options_.from, option_name("from"));
+  if (!options_.to.empty()) to_ = times_->parse(options_.to, option_name("to"));
   // A date without a time of day means the whole day.
   if (times_->has_dates() && options_.to.find(':') == std::string::npos) to_ += 1 - 1e-6;
-  if (from_ > to_) refuse("--from {} lies after --to {}", options_.from, options_.to);
+  if (from_ > to_) refuse("`from` {} lies after `to` {}", options_.from, options_.to);
 }
 
 void SeriesReader::choose_columns(const Names& reserved) {
   ColumnList taken = table_.filtered_columns;
-  for (const auto& name : reserved) taken.push_back(table_.column(name, "--by"));
+  for (const auto& name : reserved) taken.push_back(table_.column(name, option_name("by")));
   for (ColumnRequest& request : requests_) {
     // As `fracalib data` heads a differenced column.
     if (request.is_increase && !table_.find(request.name) &&
         table_.find("increase(" + request.name + ")")) {
       request = {"increase(" + request.name + ")", ""};
     }
-    columns_.push_back(
-        request.name.empty()
-            ? 0
-            : table_.column(request.name, request.is_weight ? "--weight" : "--observe"));
+    columns_.push_back(request.name.empty()
+                           ? 0
+                           : table_.column(request.name, request.is_weight
+                                                             ? option_name("weight")
+                                                             : option_name("observe")));
     if (!request.name.empty()) taken.push_back(columns_.back());
   }
   ColumnList time;
   for (const auto& name : options_.time) {
-    if (name != "row" || table_.find(name)) time.push_back(table_.column(name, "--time"));
+    if (name != "row" || table_.find(name))
+      time.push_back(table_.column(name, option_name("time")));
   }
   if (options_.time.empty()) {
     ColumnList not_time = taken;
-    // --where may pick a year, which is still part of the time.
+    // `where` may pick a year, which is still part of the time.
     std::erase_if(not_time, [&](std::size_t c) {
       return mentions(table_.names[c], "year ano") && !holds_labels(table_, c);
     });
@@ -109,7 +111,7 @@ double SeriesReader::number_at(std::size_t row, std::size_t column, char mark) c
   if (is_missing(cell)) return kNaN;
   if (kind_of(cell) == CellKind::kNumber) {
     refuse(table_.location(row),
-           "{} does not fit column {}, whose decimal mark is '{}'. Correct it, or see --decimal.",
+           "{} does not fit column {}, whose decimal mark is '{}'. Correct it, or see `decimal`.",
            in_quotes(cell), in_quotes(table_.names[column]), mark);
   }
   refuse(table_.location(row),
@@ -148,7 +150,7 @@ void SeriesReader::check_timeless_row(std::size_t row, bool is_inside) const {
            in_quotes(times_->name()));
   }
   refuse(table_.location(row),
-         "{} in column {} is not a valid {}. Correct it, or see --time and --date-format.",
+         "{} in column {} is not a valid {}. Correct it, or see `time` and `date-format`.",
          in_quotes(time), in_quotes(times_->name()),
          times_->has_dates() ? "date" : "time (a number, a week, or a date with its year)");
 }
@@ -171,7 +173,7 @@ Series SeriesReader::parse_rows(const RowList& rows, std::vector<std::size_t>& k
       refuse(table_.location(row),
              "this row's cells do not line up with the table's {}. Quote any cell that holds the "
              "separator, "
-             "write NA for a missing value, or see --separator and --header-row.",
+             "write NA for a missing value, or see `separator` and `header-row`.",
              count_of(table_.names.size(), "column"));
     }
     kept.push_back(row);
@@ -194,9 +196,9 @@ void SeriesReader::cut(Series& series) const {
       [&](std::size_t row) { return series.times[row] >= from_ && series.times[row] <= to_; });
   if (outside > 0)
     series.notes.push_back(
-        fmt::format("left out {} outside --from and --to", count_of(outside, "row")));
+        message("left out {} outside `from` and `to`", count_of(outside, "row")));
   if (outside > 0 && series.size() == 0)
-    refuse(Location{table_.source}, "no row lies between --from and --to");
+    refuse(Location{table_.source}, "no row lies between `from` and `to`");
 }
 
 Series SeriesReader::read(const RowList& rows) const {
@@ -234,14 +236,14 @@ Series SeriesReader::read(const RowList& rows) const {
     series.notes.push_back(fmt::format("left out {} with no value", count_of(blank, "row")));
   if (series.size() == 0) {
     refuse(Location{table_.source},
-           "no row has both a time in {} and a value in {}. See --time and --observe.",
+           "no row has both a time in {} and a value in {}. See `time` and `observe`.",
            in_quotes(series.time_name), list_some(series.names));
   }
   return series;
 }
 
 double SeriesReader::constant_in(const RowList& rows, const std::string& column) const {
-  const std::size_t index = table_.column(column, "--set");
+  const std::size_t index = table_.column(column, option_name("set"));
   Names ignored;
   const char mark = decimal_mark_of(table_, index, options_.decimal, rows, ignored);
   double constant = kNaN;

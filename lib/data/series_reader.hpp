@@ -14,7 +14,7 @@ struct ColumnRequest {
   std::string name;       ///< empty for the one that clearly fits
   std::string preferred;  ///< which, if there is a choice, is the one of this name
   bool is_increase = false;
-  bool is_weight = false;  ///< left as it is by --negatives and --smooth
+  bool is_weight = false;  ///< left as it is by `negatives` and `smooth`
 
   /// COLUMN or increase(COLUMN).
   static ColumnRequest parse(std::string_view text);

@@ -14,7 +14,7 @@ void Table::add_row(const std::vector<std::string_view>& cells, int line, bool i
   if (size() == limits::kRowsKept || ends_.size() > limits::kCellsKept ||
       text_.size() > kMostBytes) {
     refuse(Location{source, line},
-           "this passes the limit of {} rows or {} cells kept. Choose fewer with --where.",
+           "this passes the limit of {} rows or {} cells kept. Choose fewer with `where`.",
            limits::kRowsKept, limits::kCellsKept);
   }
   for (std::size_t column = 0; column < names.size(); ++column) {

@@ -93,7 +93,7 @@ class Builder {
     if (table_.size() > 0) return std::move(table_);
     if (table_.filtered_columns.empty())
       refuse(Location{table_.source}, "there are no rows below the header");
-    refuse(Location{table_.source}, "no row meets all the --where conditions at once");
+    refuse(Location{table_.source}, "no row meets all the `where` conditions at once");
   }
 
  private:

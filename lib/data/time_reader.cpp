@@ -52,7 +52,7 @@ TimeReader::TimeReader(const Table& table, ColumnList columns, const SeriesOptio
                        Names& notes)
     : table_(table), columns_(std::move(columns)), has_dates_(columns_.size() > 1) {
   if (columns_.size() > 3)
-    refuse("--time takes one column; a year and a week; or a year, a month and a day");
+    refuse("`time` takes one column; a year and a week; or a year, a month and a day");
   if (mentions(name(), "iso isoweek")) week_rule_ = WeekRule::kIso;
   apply_format(options.date_format);
   if (columns_.size() == 1) detect(options, notes);
@@ -65,7 +65,7 @@ void TimeReader::apply_format(const std::string& format) {
   if (format.empty()) return;
   const auto index = index_of(known, format);
   if (!index)
-    refuse("--date-format: unknown format {}. {}", in_quotes(format), suggest(format, known));
+    refuse("`date-format`: unknown format {}. {}", in_quotes(format), suggest(format, known));
   if (*index < 3) order_ = static_cast<Order>(*index + 1);
   if (format.ends_with("week"))
     week_rule_ = format == "isoweek" ? WeekRule::kIso : WeekRule::kEpidemiological;
@@ -156,11 +156,11 @@ void TimeReader::decide_order(const Evidence& evidence) {
       });
   if (may_be_year_first || reads_both_ways) {
     refuse(table_.location(*first),
-           "the dates in column {}, such as {}, are ambiguous. Add --date-format dmy if the day "
+           "the dates in column {}, such as {}, are ambiguous. Add `date-format` dmy if the day "
            "comes first, {}.",
            in_quotes(name()), in_quotes(text(*first)),
            may_be_year_first ? "mdy if the month does, or ymd if the year does"
-                             : "or --date-format mdy if the month does");
+                             : message("or `date-format` mdy if the month does"));
   }
 }
 
@@ -181,7 +181,7 @@ void TimeReader::decide_year_part(const Evidence& evidence) {
   } else {
     refuse(
         table_.location(*first),
-        "{} in column {} could be a week or a month. Add --date-format epiweek, isoweek or month.",
+        "{} in column {} could be a week or a month. Add `date-format` epiweek, isoweek or month.",
         in_quotes(text(*first)), in_quotes(name()));
   }
 }

@@ -130,8 +130,8 @@ class XlsxSource final : public RecordSource {
       refuse(Location{name_}, "there is no sheet {}. {}", in_quotes(wanted),
              suggest(wanted, names));
     if (wanted.empty() && names.size() > 1) {
-      notes_.push_back(fmt::format("read the sheet {} of {} (--sheet chooses another)",
-                                   in_quotes(names[*chosen]), list_some(names)));
+      notes_.push_back(message("read the sheet {} of {} (`sheet` chooses another)",
+                               in_quotes(names[*chosen]), list_some(names)));
     }
     return ids[*chosen];
   }

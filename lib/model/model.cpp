@@ -143,7 +143,7 @@ const std::string& Model::name() const { return definition().name; }
 
 const ModelDefinition& Model::definition() const {
   if (!definition_) {
-    refuse("no model was given. Add --model with a model file or one of: {}.",
+    refuse("no model was given. Add `model` with a model file or one of: {}.",
            join(bundled_names()));
   }
   return *definition_;

@@ -22,7 +22,7 @@ class CountLoss final : public Loss {
       const double count = rows().observed[i];
       if (count < 0) {
         refuse(rows().location(i),
-               "a likelihood for counts cannot take {}. Add --negatives zero, drop or spread.",
+               "a likelihood for counts cannot take {}. Add `negatives` zero, drop or spread.",
                count);
       }
       best_possible_ += rows().weights[i] *

@@ -22,7 +22,7 @@ class GaussianLoss final : public Loss {
     for (std::size_t i = 0; log_offset && i < targets_.size(); ++i) {
       if (!(targets_[i] + *log_offset > 0)) {
         refuse(rows().location(i),
-               "--loss log-rmse cannot take the negative value {}. See --negatives.", targets_[i]);
+               "`loss` log-rmse cannot take the negative value {}. See `negatives`.", targets_[i]);
       }
       targets_[i] = std::log(targets_[i] + *log_offset);
     }

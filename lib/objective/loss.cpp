@@ -49,9 +49,9 @@ double offset_for_zeros(const Vector& observed) {
 
 void LossOptions::settle(const Rows& rows) {
   if (huber_delta && (name != "huber" || !(*huber_delta > 0)))
-    refuse("--huber-delta must be positive, and goes with --loss huber");
+    refuse("`huber-delta` must be positive, and goes with `loss` huber");
   if (separate_variances && name != "rmse" && name != "log-rmse")
-    refuse("--separate-variances goes with --loss rmse or log-rmse");
+    refuse("`separate-variances` goes with `loss` rmse or log-rmse");
   constexpr double kEfficientAtNormal = 1.345;
   if (name == "huber" && !huber_delta) huber_delta = kEfficientAtNormal * noise_level(rows);
   if (name == "log-rmse" && !log_offset) log_offset = offset_for_zeros(rows.observed);

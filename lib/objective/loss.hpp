@@ -13,7 +13,7 @@ namespace fracalib {
 
 struct LossOptions {
   std::string name = "rmse";  ///< or an expression
-  Location location = {"--loss"};
+  Location location;
   LossFunction function;  ///< used in place of `name` if given
   bool separate_variances = false;
   // Taken from the data by `settle` if not given, and then kept for resampled data.

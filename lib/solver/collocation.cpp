@@ -7,8 +7,8 @@
 #include "solver/rate_bounds.hpp"
 #include "solver/stepper.hpp"
 #include "solver/switches.hpp"
+#include "support/call.hpp"
 #include "support/limits.hpp"
-#include "support/progress.hpp"
 
 namespace fracalib {
 namespace {
@@ -59,7 +59,7 @@ class Run {
     for (; !finished_; ++attempts_) {
       if (attempts_ == limits::kAdaptiveSteps) {
         give_up(
-            "the solver passed its limit of {} steps at t = {:.6g}. A larger --tolerance needs "
+            "the solver passed its limit of {} steps at t = {:.6g}. A larger `tolerance` needs "
             "fewer.",
             attempts_, now());
       }

@@ -7,7 +7,7 @@
 
 #include "solver/convolution.hpp"
 #include "solver/solver.hpp"
-#include "support/progress.hpp"
+#include "support/call.hpp"
 
 namespace fracalib {
 namespace {
@@ -104,7 +104,7 @@ void solve_implicit(const std::vector<Past>& past, double time, Evaluator& rates
     }
     if (converged) return;
   }
-  give_up("the trapezoidal step to t = {:.6g} has no solution. Use a shorter --step.", time);
+  give_up("the trapezoidal step to t = {:.6g} has no solution. Use a shorter `step`.", time);
 }
 
 class FixedStepSolver final : public Solver {
@@ -136,7 +136,7 @@ class FixedStepSolver final : public Solver {
       (is_implicit_ ? solve_implicit : predict_and_correct)(past, end, rates, y);
       if (!all_finite(y)) {
         give_up(
-            "the solution is not finite at t = {:.6g}. Use a shorter --step, or the default "
+            "the solution is not finite at t = {:.6g}. Use a shorter `step`, or the default "
             "solver.",
             end);
       }

@@ -64,21 +64,21 @@ const Method& checked_method(const SolverOptions& options, double horizon) {
   for (const Method& method : kMethods) names.emplace_back(method.name);
   const auto index = index_of(names, options.method);
   if (!index) {
-    refuse("--solver: unknown solver {}. {}", in_quotes(options.method),
+    refuse("`solver`: unknown solver {}. {}", in_quotes(options.method),
            suggest(options.method, names));
   }
   if (!(options.tolerance >= 1e-13 && options.tolerance <= 1e-2)) {
-    refuse("--tolerance is {}, but must lie between 1e-13 and 0.01", options.tolerance);
+    refuse("`tolerance` is {}, but must lie between 1e-13 and 0.01", options.tolerance);
   }
   if (!options.has_fixed_step()) {
     if (options.step != 0) {
-      refuse("--step is for --solver pece or trapezoid. The default solver chooses its own steps.");
+      refuse("`step` is for `solver` pece or trapezoid. The default solver chooses its own steps.");
     }
   } else if (!(options.step > 0)) {
-    refuse("--solver {} needs a positive --step", options.method);
+    refuse("`solver` {} needs a positive `step`", options.method);
   } else if (horizon / options.step > limits::kFixedSteps) {
     refuse(
-        "--step {} needs more than {} steps to reach t = {}. Use a longer step, or the default "
+        "`step` {} needs more than {} steps to reach t = {}. Use a longer step, or the default "
         "solver.",
         options.step, limits::kFixedSteps, horizon);
   }
@@ -96,7 +96,7 @@ std::unique_ptr<Solver> make_solver(const System& system, const SolverOptions& o
   if (earliest < 0) refuse("t = {} lies before the model starts, at t = 0", earliest);
   if (!system.time_scale) return method.make(system, options);
   if (options.has_fixed_step()) {
-    refuse("--solver {} works on the real line only. Leave it out on a time scale.",
+    refuse("`solver` {} works on the real line only. Leave it out on a time scale.",
            options.method);
   }
   return make_time_scale_solver(system, options, request);

@@ -42,7 +42,7 @@ void require_in_scale(const std::vector<Interval>& pieces, double time) {
   if (after != pieces.end()) nearest.push_back(fmt::format("{:.10g}", after->from));
   refuse(
       "t = {:.10g} is not in the time scale (nearest: {}), and the model has no value outside "
-      "it. Add that time to --time-scale, or leave it out.",
+      "it. Add that time to `time-scale`, or leave it out.",
       time, join(nearest, " and "));
 }
 

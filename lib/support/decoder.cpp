@@ -18,7 +18,7 @@ using namespace std::string_view_literals;
 std::shared_ptr<void> open_converter(const std::string& encoding) {
   iconv_t converter = iconv_open("UTF-8", encoding.c_str());
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    refuse("--encoding: unknown encoding {}. `iconv --list` shows the names.", in_quotes(encoding));
+    refuse("`encoding`: unknown encoding {}. `iconv --list` shows the names.", in_quotes(encoding));
   }
   return {converter, iconv_close};
 }
@@ -96,7 +96,7 @@ std::string_view Decoder::next() {
   if (text_.find('\0') != std::string::npos) {
     refuse(Location{bytes_.name()},
            "this is not a text file: it holds zero bytes. Export it as CSV or xlsx, or name its "
-           "--encoding.");
+           "`encoding`.");
   }
   return text_;
 }
@@ -112,7 +112,7 @@ void Decoder::convert(bool at_end) {
   const bool continues_in_next_chunk = errno != EILSEQ && !at_end;
   if (unread > 0 && !continues_in_next_chunk) {
     refuse(Location{bytes_.name()},
-           "this is not valid {} text. Name its --encoding, or save it as UTF-8.", encoding_);
+           "this is not valid {} text. Name its `encoding`, or save it as UTF-8.", encoding_);
   }
   text_.resize(text_.size() - room);
   pending_.erase(0, pending_.size() - unread);

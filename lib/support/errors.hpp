@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "fracalib/error.hpp"
@@ -28,20 +29,33 @@ inline std::string prefix(const Location& where) {
   return where.source + ": ";
 }
 
+/// An option as the current caller's users write it.
+std::string option_name(std::string_view option);
+/// The same for each `option` between backticks.
+std::string with_option_names(std::string_view text);
+
+/// Text for the user. Options are named in the format alone, so a user's own text stays as it is.
+template <class... Args>
+std::string message(fmt::format_string<Args...> format, Args&&... args) {
+  const fmt::string_view text = format;
+  return fmt::vformat(with_option_names({text.data(), text.size()}),
+                      fmt::make_format_args(args...));
+}
+
 template <class... Args>
 [[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
-  throw InputError(fmt::format(format, std::forward<Args>(args)...));
+  throw InputError(message(format, std::forward<Args>(args)...));
 }
 
 template <class... Args>
 [[noreturn]] void refuse(const Location& where, fmt::format_string<Args...> format,
                          Args&&... args) {
-  throw InputError(prefix(where) + fmt::format(format, std::forward<Args>(args)...));
+  throw InputError(prefix(where) + message(format, std::forward<Args>(args)...));
 }
 
 template <class... Args>
 [[noreturn]] void give_up(fmt::format_string<Args...> format, Args&&... args) {
-  throw ComputationError(fmt::format(format, std::forward<Args>(args)...));
+  throw ComputationError(message(format, std::forward<Args>(args)...));
 }
 
 }  // namespace fracalib

@@ -94,7 +94,7 @@ void make_folder(const std::string& folder) {
   if (!error && ::access(folder.c_str(), W_OK | X_OK) != 0)
     error = {errno, std::generic_category()};
   if (error) {
-    refuse(Location{folder}, "cannot make this folder, or write to it: {}. Choose another --out.",
+    refuse(Location{folder}, "cannot make this folder, or write to it: {}. Choose another `out`.",
            error.message());
   }
   for (const fs::path& parent : parents) sync_folder(parent);

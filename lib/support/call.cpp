@@ -1,0 +1,45 @@
+#include "support/call.hpp"
+
+#include <exception>
+#include <utility>
+
+namespace fracalib {
+namespace {
+
+thread_local Call* call_of_thread = nullptr;
+
+}  // namespace
+
+Call* Call::current() { return call_of_thread; }
+
+Call::Helper::Helper(Call* call) : before_(std::exchange(call_of_thread, call)) {}
+
+Call::Helper::~Helper() { call_of_thread = before_; }
+
+bool stop_requested() {
+  if (call_of_thread == nullptr) return false;
+  const Caller& caller = call_of_thread->caller();
+  return caller.stop.stop_requested() || (caller.interrupt != nullptr && *caller.interrupt);
+}
+
+Progress::Progress(std::string task, std::size_t total)
+    : task_(std::move(task)), total_(total), exceptions_(std::uncaught_exceptions()) {
+  Call* const call = Call::current();
+  if (call == nullptr || !call->caller_.progress || call->is_counting_.exchange(true)) return;
+  listener_ = call;
+  listener_->caller_.progress(task_, 0, total_);
+}
+
+Progress::~Progress() noexcept(false) {
+  if (listener_ == nullptr) return;
+  if (std::uncaught_exceptions() == exceptions_) listener_->caller_.progress(task_, total_, total_);
+  listener_->is_counting_ = false;
+}
+
+void Progress::advance() {
+  if (listener_ == nullptr) return;
+  const std::lock_guard lock(mutex_);
+  if (++done_ < total_) listener_->caller_.progress(task_, done_, total_);
+}
+
+}  // namespace fracalib

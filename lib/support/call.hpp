@@ -1,0 +1,79 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <mutex>
+#include <stop_token>
+#include <string>
+#include <string_view>
+
+#include "fracalib/progress.hpp"
+
+namespace fracalib {
+
+/// What the caller of one job hands to all of its work.
+struct Caller {
+  /// How the caller's users write an option, for messages.
+  std::string (*spell)(std::string_view option) = nullptr;
+  std::stop_token stop;
+  ProgressCallback progress;
+  /// A second way to stop, since a signal handler may not touch a stop token.
+  const std::atomic<bool>* interrupt = nullptr;
+};
+
+/// While it lives, this thread works for `caller`. Calls on other threads know nothing of it, and
+/// one made from within a user's callback is a call of its own.
+class Call {
+ public:
+  explicit Call(Caller caller) : caller_(std::move(caller)), own_thread_(this) {}
+
+  /// That this thread works for, or null.
+  static Call* current();
+
+  /// Makes a helping thread work for a call, for a while.
+  class Helper {
+   public:
+    explicit Helper(Call* call);
+    Helper(const Helper&) = delete;
+    Helper& operator=(const Helper&) = delete;
+    ~Helper();
+
+   private:
+    Call* before_;
+  };
+
+  [[nodiscard]] const Caller& caller() const { return caller_; }
+
+ private:
+  friend class Progress;
+
+  Caller caller_;
+  std::atomic<bool> is_counting_ = false;
+  Helper own_thread_;
+};
+
+/// Whether the current call should end early, with its best so far.
+bool stop_requested();
+
+/// Counts the finished parts of a long task for the current call. While one task is being counted,
+/// those nested in it are not.
+class Progress {
+ public:
+  Progress(std::string task, std::size_t total);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  /// The callback may throw.
+  ~Progress() noexcept(false);
+
+  void advance();
+
+ private:
+  std::string task_;
+  std::size_t total_;
+  std::size_t done_ = 0;
+  Call* listener_ = nullptr;
+  int exceptions_;
+  std::mutex mutex_;
+};
+
+}  // namespace fracalib
