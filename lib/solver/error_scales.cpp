@@ -78,8 +78,9 @@ void ErrorScales::allow_rate_noise(const Step& step) {
   };
   for (std::size_t i = 0; i < floors_.size(); ++i) take(i, 2 * step.rate_noise[i]);
   const auto& partials = step.rates.tape().by_state();
-  for (std::size_t done = 0; done < noisy.size(); ++done) {
-    const std::size_t source = noisy[done];
+  // The list grows as the noise spreads.
+  for (std::size_t done = 0; done < noisy.size();) {
+    const std::size_t source = noisy[done++];
     for (std::size_t k = 0; k < partials.size(); ++k) {
       if (partials[k].column != source || partials[k].row == source) continue;
       take(partials[k].row, std::abs(step.jacobian[k].back()) * floors_[source] * tolerance_);
