@@ -11,7 +11,8 @@ TEST_CASE("random models agree with a plain walk and an independent method") {
     const differential::RandomModel model(seed);
     const differential::Finding finding = differential::compare(model);
     INFO("seed " << seed << "\n" << model.text());
-    CHECK(finding.fault == "");
+    INFO(finding.fault);
+    CHECK(finding.fault.empty());
     if (std::isfinite(finding.allowance)) allowances.push_back(finding.allowance);
   }
   CHECK(allowances.size() > 0.7 * kModels);
