@@ -104,7 +104,7 @@ class Cvodes {
     reset();
     CVodeReInit(memory_, 0, y_);
     CVodeSensReInit(memory_, CV_STAGGERED, sensitivities_);
-    std::vector<Matrix> states(M::kStates, Matrix(times.size(), 1 + kInputs));
+    std::vector<Matrix> states(M::kStates, Matrix::Zero(times.size(), 1 + kInputs));
     for (std::size_t row = 0; row < times.size(); ++row) {
       double reached = 0;
       if (CVode(memory_, times[row], y_, &reached, CV_NORMAL) < 0) break;

@@ -4,6 +4,7 @@
 
 #include "analysis/derived.hpp"
 #include "study/model_setup.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib::benchmark {
 
@@ -13,7 +14,7 @@ Case::Case(std::string title, const std::string& model_name, const Names& settin
   Settings study;
   study.model = model_name.starts_with('[') ? Model::parse(model_name) : Model::load(model_name);
   study.set = settings;
-  model = configured_model(study);
+  model = configured_model(specify_model(study));
   for (std::size_t k = 1; k <= count; ++k)
     times.push_back(horizon * static_cast<double>(k) / static_cast<double>(count));
 }
@@ -56,10 +57,10 @@ double time_ratio(const std::function<void()>& work, const std::function<void()>
 double error_of(const std::vector<Matrix>& actual, const std::vector<Matrix>& exact) {
   double worst = 0;
   for (std::size_t k = 0; k < actual.size(); ++k) {
-    for (std::size_t column = 0; column < actual[k].columns(); ++column) {
+    for (Eigen::Index column = 0; column < actual[k].cols(); ++column) {
       double error = 0;
       double size = 0;
-      for (std::size_t row = 0; row < actual[k].rows(); ++row) {
+      for (Eigen::Index row = 0; row < actual[k].rows(); ++row) {
         error = std::max(error, std::abs(actual[k](row, column) - exact[k](row, column)));
         size = std::max(size, std::abs(exact[k](row, column)));
       }

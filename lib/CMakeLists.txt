@@ -8,8 +8,8 @@ target_include_directories(fracalib_core
 target_include_directories(fracalib_core SYSTEM
   PRIVATE "${FRACALIB_TOML_INCLUDE}" "${FRACALIB_UTF8PROC_INCLUDE}" "${FRACALIB_ZIP_INCLUDE}")
 target_link_libraries(fracalib_core
-  PUBLIC fmt::fmt
-  PRIVATE Boost::headers Eigen3::Eigen Iconv::Iconv pugixml::pugixml ZLIB::ZLIB
+  PUBLIC Eigen3::Eigen fmt::fmt
+  PRIVATE Boost::headers Iconv::Iconv pugixml::pugixml TBB::tbb Threads::Threads ZLIB::ZLIB
           "${FRACALIB_UTF8PROC_LIBRARY}" "${FRACALIB_ZIP_LIBRARY}")
 # Strict ISO mode would otherwise forbid fused multiply-adds in the vector kernels.
 target_compile_options(fracalib_core PRIVATE -ffp-contract=fast -fno-math-errno)

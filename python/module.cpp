@@ -1,101 +1,144 @@
-// fracalib._core: runs one of the program's commands, and hands over its result.
-
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-#include <future>
+// fracalib._core: runs one of the program's commands and hands over its result, or opens a problem.
 
 #include "commands/commands.hpp"
-#include "support/call.hpp"
-
-namespace py = pybind11;
+#include "fracalib/problem.hpp"
+#include "jobs/fit.hpp"
+#include "plugins.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 namespace {
 
 using Options = std::vector<std::pair<std::string, Names>>;
-using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-py::array_t<double> to_array(std::span<const double> values) {
-  return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
-// Messages may quote bytes from a damaged file.
-py::str to_text(const std::string& text) {
-  return py::bytes(text).attr("decode")("utf-8", "replace");
-}
 
 std::vector<Column> to_columns(const py::list& pairs) {
   std::vector<Column> columns;
   for (const py::handle pair : pairs) {
     const auto [name, values] = pair.cast<std::pair<std::string, py::object>>();
-    Column& column = columns.emplace_back(Column{name});
-    if (py::isinstance<py::list>(values)) {
-      column.text = values.cast<Names>();
-    } else {
-      const auto numbers = values.cast<Numbers>();
-      column.numbers.assign(numbers.data(), numbers.data() + numbers.size());
-    }
+    columns.push_back(py::isinstance<py::list>(values) ? Column{name, {}, values.cast<Names>()}
+                                                       : Column{name, to_numbers(values)});
   }
   return columns;
 }
 
-// Threads copy and destroy the result without the GIL, so the callable is held through a pointer.
-LossFunction to_loss(const py::object& callable) {
-  if (callable.is_none()) return {};
-  const std::shared_ptr<py::object> held(new py::object(callable), [](py::object* object) {
-    const py::gil_scoped_acquire gil;
-    delete object;
-  });
-  return [held](std::span<const double> observed, std::span<const double> predicted,
-                std::span<const double> t) {
-    const py::gil_scoped_acquire gil;
-    return py::float_((*held)(to_array(observed), to_array(predicted), to_array(t))).cast<double>();
-  };
-}
-
-// Python sees a signal only in its main thread, so the work runs in another while this one listens.
-template <class Work>
-auto interruptibly(const Work& work) {
-  std::stop_source stop;
-  auto result = std::async(std::launch::async, [&] {
-    const Call call({flag_of, stop.get_token()});
-    return work();
-  });
-  const auto is_ready = [&] {
-    const py::gil_scoped_release released;
-    return result.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
-  };
-  while (!is_ready()) {
-    if (PyErr_CheckSignals() == 0) continue;
-    const py::error_already_set signal;
-    stop.request_stop();
-    while (!is_ready()) {
-    }
-    throw py::error_already_set(signal);
+// A command's arguments, as Python gives them.
+struct Arguments {
+  Arguments(const std::string& name, const std::string& subject, const Options& options,
+            const py::list& columns, const py::dict& parts)
+      : command(find_command(name)), invocation(command.id, subject, overrides_of(options)) {
+    Settings& settings = invocation.settings;
+    settings.columns = to_columns(columns);
+    settings.copies_stream = true;  // the result may be saved later
+    watch = plug_in(parts, settings);
+    if (command.id != kCompare && !settings.rivals.empty())
+      refuse("several models were given. Choose one, or rank them with compare.");
   }
-  return result.get();
+
+  [[nodiscard]] Overrides overrides_of(const Options& options) const {
+    Overrides overrides;
+    for (const auto& [key, values] : options) {
+      const Option& option = find_option(key, {});
+      if ((option.commands & command.id) == 0)
+        refuse("{} does not take {}", command.name, in_quotes(key));
+      overrides.emplace_back(&option, values);
+    }
+    return overrides;
+  }
+
+  Call call{{flag_of}};  // for the wording of errors in the arguments
+  const CommandInfo& command;
+  Invocation invocation;
+  Watch watch;
+};
+
+Presentation deliver(const Watch& watch, const std::string& folder,
+                     const std::function<Presentation()>& work) {
+  Presentation shown;
+  run_watched(watch, [&] {
+    shown = work();
+    if (!folder.empty() && !shown.is_delivered) save(shown, folder);
+  });
+  return shown;
 }
 
 Presentation run(const std::string& name, const std::string& subject, const Options& options,
-                 const py::list& columns, const py::object& loss) {
-  const CommandInfo& command = find_command(name);
-  Overrides overrides;
-  for (const auto& [key, values] : options) {
-    const Option& option = find_option(key, {});
-    if ((option.commands & command.id) == 0) refuse("{} does not take {}", name, in_quotes(key));
-    overrides.emplace_back(&option, values);
-  }
-  Invocation invocation(command.id, subject, overrides);
-  invocation.settings.columns = to_columns(columns);
-  invocation.settings.loss_function = to_loss(loss);
-  invocation.settings.copies_stream = true;  // the result may be saved later
-  return interruptibly([&] {
-    Presentation shown = run_checked(command, invocation, {});
-    if (!invocation.settings.out.empty()) save(shown, invocation.settings.out);
+                 const py::list& columns, const py::dict& parts) {
+  const Arguments given(name, subject, options, columns, parts);
+  return deliver(given.watch, given.invocation.settings.out,
+                 [&] { return run_checked(given.command, given.invocation, {}); });
+}
+
+// A problem, with what a report of its fit needs.
+struct OpenProblem {
+  Invocation invocation;
+  Watch watch;
+  CalibrationPtr calibration;
+  Problem problem;
+};
+
+OpenProblem open_problem(const std::string& subject, const Options& options,
+                         const py::list& columns, const py::dict& parts) {
+  const Arguments given("fit", subject, options, columns, parts);
+  const Settings& settings = given.invocation.settings;
+  if (!settings.out.empty())
+    refuse("a problem writes nothing. Call save() on the result of its fit.");
+  CalibrationPtr calibration;
+  run_watched(given.watch, [&] { calibration = prepare(specify(settings)); });
+  return {given.invocation, given.watch, calibration, Problem(calibration, settings)};
+}
+
+Presentation fit_problem(const OpenProblem& open, const Vector& start) {
+  return deliver(open.watch, "", [&] {
+    const CalibrationPtr calibration = restarted(*open.calibration, start);
+    // The saved study is to begin where this fit does.
+    Settings settings = open.invocation.settings;
+    const Names names = open.problem.names();
+    if (!start.empty()) settings.start.clear();
+    if (!start.empty()) settings.starts = 1;
+    for (std::size_t i = 0; i < start.size(); ++i)
+      settings.start.push_back(names[i] + "=" + exact_text(start[i]));
+    Presentation shown = present_fit(calibration, settings);
+    shown.plan = open.invocation.plan();
     return shown;
   });
+}
+
+// A method that takes one solve, and so is too short to be worth interrupting.
+template <class Method>
+auto at_point(Method method) {
+  return [=](const OpenProblem& open, const Vector& x) {
+    const py::gil_scoped_release released;
+    return method(open.problem, x);
+  };
+}
+
+void define_problem(py::module_& module) {
+  using Visiting = py::call_guard<Visit>;
+  const auto with_gradient =
+      [](double (Problem::*method)(std::span<const double>, std::span<double>) const) {
+        return at_point([=](const Problem& problem, const Vector& x) {
+          Vector gradient(problem.names().size());
+          const double value = (problem.*method)(x, gradient);
+          return std::pair(value, gradient);
+        });
+      };
+  py::class_<OpenProblem>(module, "Problem")
+      .def(py::init(&open_problem), Visiting())
+      .def("names", [](const OpenProblem& open) { return open.problem.names(); })
+      .def("lower", [](const OpenProblem& open) { return open.problem.lower(); })
+      .def("upper", [](const OpenProblem& open) { return open.problem.upper(); })
+      .def("start", [](const OpenProblem& open) { return open.problem.start(); })
+      .def("observed", [](const OpenProblem& open) { return open.problem.observed(); })
+      .def("predictions", at_point(std::mem_fn(&Problem::predictions)), Visiting())
+      .def("residuals", at_point(std::mem_fn(&Problem::residuals)), Visiting())
+      .def("jacobian", at_point(std::mem_fn(&Problem::jacobian)), Visiting())
+      .def("value", at_point([](const Problem& p, const Vector& x) { return p.value(x); }),
+           Visiting())
+      .def("value_and_gradient", with_gradient(&Problem::value), Visiting())
+      .def("log_density",
+           at_point([](const Problem& p, const Vector& x) { return p.log_density(x); }), Visiting())
+      .def("log_density_and_gradient", with_gradient(&Problem::log_density), Visiting())
+      .def("fit", fit_problem, Visiting());
 }
 
 py::dict table_of(const Presentation& shown) {
@@ -108,13 +151,14 @@ py::dict table_of(const Presentation& shown) {
 }
 
 std::string report_of(const Presentation& shown) {
-  for (const OutputFile& file : interruptibly(shown.files)) {
-    if (file.name == "report.html") return file.content;
-  }
-  return "";
+  std::vector<OutputFile> files;
+  run_watched({}, [&] { files = shown.files(); });
+  const OutputFile* const report = find_named(files, "report.html");
+  return report != nullptr ? report->content : "";
 }
 
 void define(py::module_& module) {
+  using Visiting = py::call_guard<Visit>;
   const auto& error = py::register_exception<Error>(module, "Error");
   py::register_exception<InputError>(module, "InputError",
                                      py::make_tuple(error, py::handle(PyExc_ValueError)));
@@ -124,13 +168,20 @@ void define(py::module_& module) {
       .def_readonly("notes", &Presentation::notes)
       .def("json", [](const Presentation& shown) { return shown.json(); })
       .def("text", [](const Presentation& shown) { return to_text(shown.text({})); })
-      .def("table", table_of)
-      .def("report", [](const Presentation& shown) { return to_text(report_of(shown)); })
-      .def("save", [](const Presentation& shown, const std::string& folder) {
-        interruptibly([&] { save(shown, folder); });
-      });
-  module.def("run", run);
+      .def("table", table_of, Visiting())
+      .def(
+          "report", [](const Presentation& shown) { return to_text(report_of(shown)); }, Visiting())
+      .def(
+          "save",
+          [](const Presentation& shown, const std::string& folder) {
+            run_watched({}, [&] { save(shown, folder); });
+          },
+          Visiting());
+  define_problem(module);
+  define_plugins(module);
+  module.def("run", run, Visiting());
   module.attr("version") = FRACALIB_VERSION;
+  py::module_::import("atexit").attr("register")(py::cpp_function(close_visits));
 }
 
 }  // namespace

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "fracalib/fracalib.hpp"
-#include "study/settings.hpp"
-#include "support/matrix.hpp"
+#include "study/specify.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib::testing {
 
@@ -23,6 +23,8 @@ Names words(const std::string& line);
 
 /// From a command line such as "fit data.csv --model sir".
 Settings settings_of(const std::string& line);
+
+inline Specification spec_of(const std::string& line) { return specify(settings_of(line)); }
 
 struct Output {
   int status = 0;

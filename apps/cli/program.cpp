@@ -21,10 +21,11 @@ Status run_command(const CommandInfo& command, const Names& arguments, const Con
   const Presentation shown = run_checked(command, invocation, console);
   for (const std::string& note : shown.notes)
     console.error(printable(note.starts_with("warning: ") ? note : "note: " + note) + "\n");
-  if (shown.text) console.out(settings.json ? shown.json() : shown.text(console));
+  if (shown.text && !shown.is_delivered)
+    console.out(settings.json ? shown.json() : shown.text(console));
   for (const Warning& warning : shown.warnings)
     console.error(printable(fmt::format("warning [{}]: {}\n", warning.code, warning.message)));
-  if (shown.files && !settings.out.empty()) {
+  if (shown.files && !shown.is_delivered && !settings.out.empty()) {
     save(shown, settings.out);
     console.error(printable(
         fmt::format("note: wrote {}/report.html and the files beside it\n", settings.out)));

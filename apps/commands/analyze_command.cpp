@@ -7,6 +7,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 namespace {
@@ -110,7 +111,7 @@ std::vector<OutputFile> analysis_files(const Analysis& analysis, const Settings&
     if (!analysis.equilibria[i].eigenvalues.empty())
       report.figures({eigenvalue_figure(analysis, i)});
   }
-  const ModelDefinition model = model_at_starts(settings);
+  const ModelDefinition model = model_at_starts(specify(settings));
   add_equations(report, model);
   add_values(report, model);
   return with_provenance(report, "analyze", settings, nullptr, {});
@@ -119,7 +120,8 @@ std::vector<OutputFile> analysis_files(const Analysis& analysis, const Settings&
 }  // namespace
 
 Presentation analyze_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto analysis = std::make_shared<const Analysis>(run_analysis(invocation.settings));
+  const auto analysis = std::make_shared<const Analysis>(
+      run_analysis(specify(invocation.settings), specify_horizon(invocation.settings)));
   return {
       .text = [=](const Console& console) { return analysis_text(*analysis, console); },
       .json = [=] { return json_text(*analysis); },

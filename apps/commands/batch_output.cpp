@@ -52,7 +52,8 @@ void add_spread(Report& report, const std::vector<GroupResult>& results, const N
   report.figures(figures);
 }
 
-void add_worst_fits(Report& report, const Batch& batch, const std::vector<GroupResult>& results) {
+void add_worst_fits(Report& report, const BatchJob& batch,
+                    const std::vector<GroupResult>& results) {
   std::multimap<double, std::size_t> by_r2;
   for (std::size_t i = 0; i < results.size(); ++i) {
     if (!std::isnan(results[i].metrics.r2)) by_r2.emplace(results[i].metrics.r2, i);
@@ -60,10 +61,10 @@ void add_worst_fits(Report& report, const Batch& batch, const std::vector<GroupR
   std::vector<Figure> figures;
   for (auto entry = by_r2.begin(); entry != by_r2.end() && figures.size() < kWorstShown; ++entry) {
     const FitResult fit = batch.fit(entry->second);
-    if (!fit.problem) continue;
+    if (!fit.optimum) continue;
     Figure& figure = figures.emplace_back(
         data_figure(fit, 0, "worst-" + results[entry->second].group, results[entry->second].group));
-    figure.traces.push_back(curve_trace(fit, fitted_curves(fit, false)[0], fit.model, 0));
+    figure.traces.push_back(curve_trace(fit, 0, fit.model, 0));
     figure.caption = fmt::format("R2 {}; {}", readable(fit.metrics.r2, 4), free_values(fit));
   }
   report.heading("The worst fits");
@@ -91,56 +92,76 @@ void add_problems(Report& report, const std::vector<GroupResult>& results) {
 
 }  // namespace
 
-BatchCsv::BatchCsv(const Batch& batch, const GroupResult& model)
+BatchTable::BatchTable(const BatchJob& batch, const GroupResult& model)
     : batch_(batch),
       estimated_(estimated_in(model)),
       forecasts_(model.forecast.size()),
-      has_holdout_(model.holdout.has_value()) {}
+      has_holdout_(model.holdout.has_value()),
+      has_dates_(!model.origin_date.empty()) {}
 
-std::string BatchCsv::header() const {
-  Names cells = batch_.key_names();
-  cells.insert(cells.end(), {"status", "observations", "origin"});
-  for (const std::string& name : estimated_)
-    cells.insert(cells.end(), {name, name + "_stderr", name + "_lower", name + "_upper"});
-  cells.insert(cells.end(), {"loss", "rmse", "mae", "r2", "aicc"});
-  if (has_holdout_) cells.insert(cells.end(), {"holdout_mae", "holdout_coverage", "holdout_wis"});
-  for (std::size_t k = 1; k <= forecasts_; ++k) {
-    for (const char* suffix : {"", "_lower", "_upper"})
-      cells.push_back(fmt::format("forecast_{}{}", k, suffix));
-  }
-  cells.insert(cells.end(), {"warnings", "reason"});
-  for (std::string& cell : cells) cell = csv_cell(cell);
-  return join(cells, ",") + "\n";
-}
-
-std::string BatchCsv::row(std::size_t group, const GroupResult& result) const {
-  Names cells;
-  for (const std::string& key : batch_.groups()[group].keys) cells.push_back(csv_cell(key));
-  cells.insert(cells.end(), {result.status, std::to_string(result.observations), result.origin});
-  const auto add = [&](std::initializer_list<double> numbers) {
-    for (const double number : numbers) cells.push_back(csv_cell(number));
+std::vector<Column> BatchTable::row(std::size_t group, const GroupResult& result) const {
+  std::vector<Column> cells;
+  const auto add = [&](const std::string& name, double number) {
+    cells.push_back({name, {number}});
   };
+  const auto add_text = [&](const std::string& name, const std::string& text) {
+    cells.push_back({name, {}, {text}});
+  };
+  const Names key_names = batch_.source().key_names();
+  for (std::size_t k = 0; k < key_names.size(); ++k)
+    add_text(key_names[k], batch_.groups()[group].keys[k]);
+  add_text("status", result.status);
+  add("observations", static_cast<double>(result.observations));
+  has_dates_ ? add_text("origin", result.origin_date) : add("origin", result.origin);
   for (const std::string& name : estimated_) {
     const Parameter estimate = estimate_in(result, name);
-    add({estimate.value, estimate.standard_error, estimate.lower, estimate.upper});
+    add(name, estimate.value);
+    add(name + "_stderr", estimate.standard_error);
+    add(name + "_lower", estimate.lower);
+    add(name + "_upper", estimate.upper);
   }
-  add({result.metrics.loss, result.metrics.rmse, result.metrics.mae, result.metrics.r2,
-       result.metrics.aicc});
-  const Holdout scores = result.holdout.value_or(Holdout());
-  if (has_holdout_) add({scores.mae, scores.coverage, scores.weighted_interval_score});
+  const Metrics& metrics = result.metrics;
+  for (const auto& [name, value] : {std::pair("loss", metrics.loss),
+                                    {"rmse", metrics.rmse},
+                                    {"mae", metrics.mae},
+                                    {"r2", metrics.r2},
+                                    {"aicc", metrics.aicc}})
+    add(name, value);
+  if (has_holdout_) {
+    const Holdout scores = result.holdout.value_or(Holdout());
+    add("holdout_mae", scores.mae);
+    add("holdout_coverage", scores.coverage);
+    add("holdout_wis", scores.weighted_interval_score);
+  }
   for (std::size_t k = 0; k < forecasts_; ++k) {
     const Prediction ahead = k < result.forecast.size() ? result.forecast[k] : Prediction();
-    add({ahead.value, ahead.lower, ahead.upper});
+    const std::string name = fmt::format("forecast_{}", k + 1);
+    add(name, ahead.value);
+    add(name + "_lower", ahead.lower);
+    add(name + "_upper", ahead.upper);
   }
   Names codes;
   for (const Warning& warning : result.warnings) {
     if (!contains(codes, warning.code)) codes.push_back(warning.code);
   }
-  cells.push_back(join(codes, " "));
-  cells.push_back(result.status == "failed" && !result.warnings.empty()
-                      ? csv_cell(result.warnings[0].message)
-                      : "");
-  return join(cells, ",") + "\n";
+  add_text("warnings", join(codes, " "));
+  const bool has_reason = result.status == "failed" && !result.warnings.empty();
+  add_text("reason", has_reason ? result.warnings[0].message : "");
+  return cells;
+}
+
+std::vector<Column> BatchTable::columns(const std::vector<GroupResult>& results) const {
+  std::vector<Column> all;
+  for (std::size_t group = 0; group < results.size(); ++group) {
+    const std::vector<Column> cells = row(group, results[group]);
+    all.resize(cells.size());
+    for (std::size_t k = 0; k < cells.size(); ++k) {
+      all[k].name = cells[k].name;
+      all[k].numbers.insert(all[k].numbers.end(), cells[k].numbers.begin(), cells[k].numbers.end());
+      all[k].text.insert(all[k].text.end(), cells[k].text.begin(), cells[k].text.end());
+    }
+  }
+  return all;
 }
 
 std::string batch_summary(const std::vector<GroupResult>& results) {
@@ -151,15 +172,15 @@ std::string batch_summary(const std::vector<GroupResult>& results) {
   return count_of(results.size(), "group") + (parts.empty() ? "" : ": " + join(parts));
 }
 
-std::vector<OutputFile> batch_report(const Batch& batch, const std::vector<GroupResult>& results,
+std::vector<OutputFile> batch_report(const BatchJob& batch, const std::vector<GroupResult>& results,
                                      const Settings& settings) {
-  const Table& table = batch.source().reader().table();
+  const Table& table = batch.source().table();
   Report report(fmt::format("{} for each {} of {}", settings.model.name(),
-                            join(batch.key_names(), " and "), file_stem(table.source)),
+                            join(batch.source().key_names(), " and "), file_stem(table.source)),
                 batch_summary(results) + ".");
   add_problems(report, results);
   const auto usable = std::find_if(results.begin(), results.end(), [](const GroupResult& result) {
-    return result.status != "failed";
+    return !result.parameters.empty();
   });
   if (usable != results.end()) {
     add_spread(report, results, estimated_in(*usable));

@@ -6,26 +6,29 @@
 namespace fracalib {
 
 /// The tidy table of a batch, a row at a time.
-class BatchCsv {
+class BatchTable {
  public:
   /// `model` is any result that did not fail, if there is one: it shows which columns there are.
-  BatchCsv(const Batch& batch, const GroupResult& model);
+  BatchTable(const BatchJob& batch, const GroupResult& model);
 
-  [[nodiscard]] std::string header() const;
-  [[nodiscard]] std::string row(std::size_t group, const GroupResult& result) const;
+  /// A column for each cell.
+  [[nodiscard]] std::vector<Column> row(std::size_t group, const GroupResult& result) const;
+  /// `results` are by group.
+  [[nodiscard]] std::vector<Column> columns(const std::vector<GroupResult>& results) const;
 
  private:
-  const Batch& batch_;
+  const BatchJob& batch_;
   Names estimated_;
   std::size_t forecasts_;
   bool has_holdout_;
+  bool has_dates_;
 };
 
 /// "27 groups: 26 converged, 1 failed".
 std::string batch_summary(const std::vector<GroupResult>& results);
 
 /// The report, its figures and the study. `results` are by group.
-std::vector<OutputFile> batch_report(const Batch& batch, const std::vector<GroupResult>& results,
+std::vector<OutputFile> batch_report(const BatchJob& batch, const std::vector<GroupResult>& results,
                                      const Settings& settings);
 
 }  // namespace fracalib

@@ -1,5 +1,7 @@
 #include "commands/commands.hpp"
 
+#include <algorithm>
+
 #include "commands/output_folder.hpp"
 #include "study/study_file.hpp"
 
@@ -26,7 +28,14 @@ Invocation::Invocation(Command id, std::string subject_text, Overrides given)
         "several models were given. Choose one with --model, or rank them with `fracalib "
         "compare`.");
   }
-  if (command != kBatch) settings.by.clear();
+  const bool fits_jointly = command == kFit || command == kSweep || command == kCompare;
+  if (!fits_jointly) settings.each.clear();
+  if (!fits_jointly && command != kBatch) settings.by.clear();
+  // With --by itself there is no doubt that a joint fit is meant, and the saved study says so.
+  const bool gives_groups = std::any_of(overrides.begin(), overrides.end(), [](const auto& entry) {
+    return entry.first->name == "by";
+  });
+  if (fits_jointly && gives_groups && settings.each.empty()) settings.each = {"none"};
   settings.copies_stream = !settings.out.empty();
 }
 
@@ -40,7 +49,8 @@ const std::vector<CommandInfo>& all_commands() {
   static const std::vector<CommandInfo> commands = {
     {kFit, "fit", "DATA", "calibrate parameters, initial values and orders",
      {"fit brazil-covid19 --model logistic --set K=3.8e7 --set init.y=1",
-      "fit boarding-school --model sir --loss negbin --intervals profile --forecast 3"},
+      "fit boarding-school --model sir --loss negbin --intervals profile --forecast 3",
+      "fit examples/towns.csv --by town --each beta --model sir --set N=@population --observe I=ill"},
      fit_command},
     {kSweep, "sweep", "DATA", "refit at each order, or at each value of a parameter",
      {"sweep brazil-covid19 --model logistic --set K=3.8e7 --set init.y=1 --orders 0.1:1:0.1",

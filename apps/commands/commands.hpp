@@ -12,20 +12,12 @@
 
 namespace fracalib {
 
-/// The groups that a batch has still to fit.
-struct BatchWork {
-  std::vector<std::size_t> groups;
-  int threads = 0;
-  std::string fingerprint;
-  /// Fits a group to a line of JSON, which is empty if it was interrupted.
-  std::function<std::string(std::size_t group)> fit;
-  /// Records such a line. Any thread may call either.
-  std::function<void(const std::string& line)> take;
-};
+struct BatchWork;
+struct Calibration;
 
 /// What a command may use of the world outside.
 struct Console {
-  std::function<void(std::string_view)> out;
+  std::function<void(std::string_view)> out;  ///< without it, a batch returns its results whole
   std::function<void(std::string_view)> error;
   bool is_terminal = false;
   bool has_colour = false;
@@ -59,6 +51,7 @@ struct Presentation {
   Names notes;
   std::vector<Warning> warnings;
   bool is_usable = true;
+  bool is_delivered = false;  ///< whether the command has printed and saved it as it went
   OutputPlan plan;
 };
 
@@ -80,6 +73,10 @@ Presentation run_checked(const CommandInfo& command, const Invocation& invocatio
 
 /// Writes everything that --out does.
 void save(const Presentation& presentation, const std::string& folder);
+
+/// Fits what has been prepared from these settings.
+Presentation present_fit(const std::shared_ptr<const Calibration>& calibration,
+                         const Settings& settings);
 
 Presentation fit_command(const Invocation& invocation, const Console& console);
 Presentation sweep_command(const Invocation& invocation, const Console& console);

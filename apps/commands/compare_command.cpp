@@ -4,6 +4,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "study/specify.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -11,16 +12,17 @@ namespace {
 
 constexpr std::size_t kMostCurves = 6;
 
-TextTable ranking_table(const Comparison& comparison) {
-  const Candidate& best = comparison.candidates.front();
-  const std::string loss = loss_name(best.problem->settings);
+TextTable ranking_table(const ComparisonResult& comparison) {
+  const CandidateResult& best = comparison.candidates.front();
+  const std::string loss = loss_name(best);
   TextTable table(
       {"model", ">order", ">free", ">" + loss, ">AICc", ">vs best", ">BIC", ">held-out MAE"});
-  for (const Candidate& candidate : comparison.candidates) {
+  for (const CandidateResult& candidate : comparison.candidates) {
     const Metrics& metrics = candidate.metrics;
-    const bool has_order = !candidate.problem->model.rates.empty();
-    table.rows.push_back({candidate.label, has_order ? readable(candidate["order"].value, 4) : "",
-                          std::to_string(candidate.problem->objective.space.size()),
+    const Parameter* const order = find_named(candidate.parameters, "order");
+    const bool has_order = order != nullptr && candidate.calibration->model().has_start();
+    table.rows.push_back({candidate.label, has_order ? readable(order->value, 4) : "",
+                          std::to_string(candidate.calibration->objective.space.size()),
                           readable(metrics.loss), readable(metrics.aicc),
                           readable(metrics.aicc - best.metrics.aicc, 3), readable(metrics.bic),
                           readable(candidate.held_out_mae, 4)});
@@ -29,20 +31,20 @@ TextTable ranking_table(const Comparison& comparison) {
   return table.drop_empty_columns();
 }
 
-std::string ranking_text(const Comparison& comparison) {
+std::string ranking_text(const ComparisonResult& comparison) {
   return fmt::format("{} ranks first by {}", comparison.candidates.front().label,
                      comparison.criterion == "aicc" ? "AICc" : "its loss");
 }
 
-Names verdicts(const Comparison& comparison) {
+Names verdicts(const ComparisonResult& comparison) {
   Names lines;
   for (const OrderTest& test : comparison.tests) lines.push_back(test.model + ": " + test.verdict);
   return lines;
 }
 
-std::vector<Column> ranking_columns(const Comparison& comparison) {
+std::vector<Column> ranking_columns(const ComparisonResult& comparison) {
   std::vector<Column> columns = {{"model"}, {"loss"}, {"rmse"}, {"aicc"}, {"bic"}, {"holdout_mae"}};
-  for (const Candidate& candidate : comparison.candidates) {
+  for (const CandidateResult& candidate : comparison.candidates) {
     columns[0].text.push_back(candidate.label);
     const Vector numbers = {candidate.metrics.loss, candidate.metrics.rmse, candidate.metrics.aicc,
                             candidate.metrics.bic, candidate.held_out_mae};
@@ -51,21 +53,20 @@ std::vector<Column> ranking_columns(const Comparison& comparison) {
   return columns;
 }
 
-std::vector<OutputFile> compare_files(const Comparison& comparison, const Settings& settings,
+std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const Settings& settings,
                                       const Presentation& shown) {
-  const Candidate& best = comparison.candidates.front();
-  Report report("Models compared on " + file_stem(best.problem->data->source),
+  const CandidateResult& best = comparison.candidates.front();
+  Report report("Models compared on " + file_stem(best.calibration->source()),
                 ranking_text(comparison) + ".");
   report.list(verdicts(comparison));
   report.warnings(shown.warnings);
   report.table(ranking_table(comparison));
   std::vector<Figure> figures;
-  for (std::size_t k = 0; k < best.series.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(best.series.size(), kMostSeriesDrawn); ++k) {
     Figure figure = data_figure(best, k, "curves", "The fitted curves");
     for (std::size_t i = 0; i < std::min(comparison.candidates.size(), kMostCurves); ++i) {
-      const Candidate& candidate = comparison.candidates[i];
-      figure.traces.push_back(curve_trace(candidate, fitted_curves(candidate, false)[k],
-                                          candidate.label, static_cast<int>(i)));
+      const CandidateResult& candidate = comparison.candidates[i];
+      figure.traces.push_back(curve_trace(candidate, k, candidate.label, static_cast<int>(i)));
     }
     figures.push_back(figure);
     figure.name = "curves-log";
@@ -74,13 +75,13 @@ std::vector<OutputFile> compare_files(const Comparison& comparison, const Settin
     figures.push_back(figure);
   }
   report.figures(figures);
-  for (const Candidate& candidate : comparison.candidates) {
+  for (const CandidateResult& candidate : comparison.candidates) {
     report.heading(candidate.label);
     if (&candidate != &best) report.warnings(candidate.warnings);
     report.table(parameter_table(candidate));
   }
   std::vector<OutputFile> files =
-      with_provenance(report, "compare", settings, &best.problem->record, shown.notes);
+      with_provenance(report, "compare", settings, &best.calibration->record, shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;
@@ -89,14 +90,15 @@ std::vector<OutputFile> compare_files(const Comparison& comparison, const Settin
 }  // namespace
 
 Presentation compare_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto comparison = std::make_shared<const Comparison>(run_comparison(invocation.settings));
-  const Candidate& best = comparison->candidates.front();
+  const auto comparison =
+      std::make_shared<const ComparisonResult>(run_comparison(specify(invocation.settings)));
+  const CandidateResult& best = comparison->candidates.front();
   Presentation shown{.json = [=] { return json_text(*comparison); },
                      .columns = [=] { return ranking_columns(*comparison); },
                      .notes = comparison->notes,
                      .warnings = comparison->warnings,
                      .is_usable = !stop_requested()};
-  shown.notes.insert(shown.notes.begin(), best.problem->summary());
+  shown.notes.insert(shown.notes.begin(), data_summary(*best.calibration));
   if (comparison->held_out_rows > 0) {
     shown.notes.push_back(
         fmt::format("the held-out error is on the last {}, of a fit that did not see them",

@@ -3,9 +3,13 @@
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "report/fit_figures.hpp"
+#include "report/group_figures.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 namespace {
+
+constexpr std::size_t kMostCorrelationsShown = 8;
 
 std::string fit_text(const FitResult& fit, const Console& console) {
   std::string text = printable(conclusion(fit)) + "\n";
@@ -14,27 +18,46 @@ std::string fit_text(const FitResult& fit, const Console& console) {
       text += "\n" + (title.empty() ? "" : title + "\n") + terminal_text(table, console.has_colour);
   };
   add(parameter_table(fit));
+  add(group_table(fit));
   add(metric_table(fit));
-  if (fit.correlation.size() <= 8) add(correlation_table(fit));
+  if (fit.correlation.size() <= kMostCorrelationsShown) add(correlation_table(fit));
   if (fit.holdout)
     add(prediction_table(fit, fit.holdout->rows), holdout_summary(fit, *fit.holdout));
   add(prediction_table(fit, fit.forecast), "Forecast");
-  if (console.is_terminal) text += "\n" + terminal_plot(fit, console.has_colour);
+  if (console.is_terminal && !fit.calibration->is_joint())
+    text += "\n" + terminal_plot(fit, console.has_colour);
   return text;
+}
+
+void add_states(Report& report, const FitResult& fit) {
+  const Group& group = fit.calibration->groups[0];
+  if (!group.model.has_start()) return;
+  const std::vector<Figure> states = state_figures(fitted_states(fit), group.model, group.axis);
+  if (states.empty()) return;
+  report.heading("States and outputs");
+  report.figures(states);
 }
 
 std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings,
                                   const Names& notes) {
-  const Problem& problem = *fit.problem;
-  Report report(fmt::format("Fit of {} to {}", fit.model, file_stem(problem.data->source)),
+  const Calibration& calibration = *fit.calibration;
+  const bool is_joint = calibration.is_joint();
+  Report report(fmt::format("{} of {} to {}", is_joint ? "Joint fit" : "Fit", fit.model,
+                            file_stem(calibration.source())),
                 conclusion(fit) + ".");
   report.warnings(fit.warnings);
-  report.figures(curve_figures(fit));
+  report.figures(is_joint ? own_value_figures(fit) : curve_figures(fit));
   report.heading("Parameters");
   report.table(parameter_table(fit));
   report.table(metric_table(fit));
-  report.table(correlation_table(fit));
+  if (!is_joint || fit.correlation.size() <= kMostCorrelationsShown)
+    report.table(correlation_table(fit));
   report.figures(uncertainty_figures(fit));
+  if (is_joint) {
+    report.heading("The groups");
+    report.table(group_table(fit));
+    report.figures(group_curve_figures(fit));
+  }
   if (fit.holdout) {
     report.heading("Held-out rows");
     report.paragraph(holdout_summary(fit, *fit.holdout) + ".");
@@ -48,13 +71,10 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   std::vector<Figure> checks = residual_figures(fit);
   if (fit.estimate.runs.size() > 1) checks.push_back(starts_figure(fit));
   report.figures(checks);
-  if (const auto states = state_figures(fitted_states(fit), problem.model, problem.axis);
-      !problem.model.rates.empty() && !states.empty()) {
-    report.heading("States and outputs");
-    report.figures(states);
-  }
-  add_equations(report, problem.model);
-  std::vector<OutputFile> files = with_provenance(report, "fit", settings, &problem.record, notes);
+  if (!is_joint) add_states(report, fit);
+  add_equations(report, calibration.model());
+  std::vector<OutputFile> files =
+      with_provenance(report, "fit", settings, &calibration.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
   files.push_back({"parameters.tex", latex_text(parameter_table(fit))});
   return files;
@@ -62,17 +82,21 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
 
 }  // namespace
 
-Presentation fit_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto fit = std::make_shared<const FitResult>(run_fit(invocation.settings));
+Presentation present_fit(const CalibrationPtr& calibration, const Settings& settings) {
+  const auto fit = std::make_shared<const FitResult>(run_fit(calibration));
   Names notes = fit->notes;
-  notes.insert(notes.begin(), fit->problem->summary());
+  notes.insert(notes.begin(), data_summary(*calibration));
   return {.text = [=](const Console& console) { return fit_text(*fit, console); },
           .json = [=] { return json_text(*fit); },
           .columns = [=] { return fit_columns(*fit); },
-          .files = [=, settings = invocation.settings] { return fit_files(*fit, settings, notes); },
+          .files = [=] { return fit_files(*fit, settings, notes); },
           .notes = notes,
           .warnings = fit->warnings,
           .is_usable = fit->status != "interrupted"};
+}
+
+Presentation fit_command(const Invocation& invocation, const Console& /*console*/) {
+  return present_fit(prepare(specify(invocation.settings)), invocation.settings);
 }
 
 }  // namespace fracalib

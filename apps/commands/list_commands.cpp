@@ -3,11 +3,12 @@
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
 #include "output/json.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 
 Presentation data_command(const Invocation& invocation, const Console& /*console*/) {
-  const Source source(invocation.settings);
+  const Source source(specify(invocation.settings));
   const Series series = source.read_all();
   Names notes = {fmt::format("{}: {} by {}; {} from {} to {}", series.source,
                              list_some(series.names), in_quotes(series.time_name),

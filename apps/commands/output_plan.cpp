@@ -26,7 +26,7 @@ OutputPlan output_plan(Command command) {
   switch (command) {
     case kFit:
       plan = {{"fit.csv", "parameters.tex"},
-              {"fit", "residuals", "starts", "state", "profile", "bootstrap"}};
+              {"fit", "residuals", "starts", "state", "profile", "bootstrap", "each"}};
       break;
     case kSweep: plan = {{"sweep.csv", "fit.csv"}, {"sweep", "curves"}}; break;
     case kCompare: plan = {{"compare.csv", "fit.csv"}, {"curves"}}; break;

@@ -19,6 +19,7 @@ Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
       names.push_back(definition.origin);
       continue;
     }
+    if (definition.solver) continue;
     names.push_back(model_copy_name(names.size()));
     // A file without a name is called by its file name, which the copy would lose.
     const bool is_named = parse_toml(definition.text, definition.name).find("name") != nullptr;
@@ -27,6 +28,14 @@ Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
          (is_named ? "" : "name = " + toml_string(definition.name) + "\n") + definition.text});
   }
   return names;
+}
+
+Names parts_in_code(const Settings& settings) {
+  Names parts;
+  if (settings.model.definition().solver) parts.emplace_back("the solver");
+  if (settings.loss_function || settings.custom_loss.value) parts.emplace_back("the loss");
+  if (settings.optimizer_function) parts.emplace_back("the optimiser");
+  return parts;
 }
 
 // Data that cannot be read again are copied whole, so that every option keeps its meaning.
@@ -84,9 +93,11 @@ std::vector<OutputFile> with_provenance(Report& report, std::string_view command
   Names facts = notes;
   if (data != nullptr) facts.push_back("checksum of the data: " + portable.checksum);
   facts.push_back(fmt::format("fracalib {}, seed {}", FRACALIB_VERSION, settings.seed));
-  if (settings.loss_function)
-    facts.emplace_back(
-        "the loss was a function, which a study file cannot hold: pass it again to rerun this");
+  if (const Names parts = parts_in_code(settings); !parts.empty()) {
+    facts.push_back(fmt::format(
+        "your own code was {}, which a study file cannot hold: pass that again to rerun this",
+        join(parts, " and ")));
+  }
   report.list(facts);
   report.paragraph("To rerun it:");
   report.code(fmt::format(

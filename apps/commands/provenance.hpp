@@ -1,7 +1,8 @@
 #pragma once
 
 #include "report/report.hpp"
-#include "study/problem.hpp"
+#include "study/cases.hpp"
+#include "study/settings.hpp"
 
 namespace fracalib {
 

@@ -75,10 +75,10 @@ Figure plot_figure(const Reproduction& study, const PlotRequest& plot) {
   for (const std::size_t index : plot.runs) {
     const Run& run = study.runs[index];
     if (const auto* fit = std::get_if<FitResult>(&run.result)) {
-      figure.traces.push_back(
-          curve_trace(*fit, fitted_curves(*fit, false)[0], run.label, colour++));
+      figure.traces.push_back(curve_trace(*fit, 0, run.label, colour++));
     } else if (const auto* simulation = std::get_if<SimulationResult>(&run.result)) {
-      const TimeAxis axis = first_fit != nullptr ? first_fit->problem->axis : TimeAxis();
+      const TimeAxis axis =
+          first_fit != nullptr ? first_fit->calibration->groups[0].axis : TimeAxis();
       Trace& trace = figure.traces.emplace_back(
           model_trace(simulation->model, axis, (*simulation)["t"], (*simulation)[plot.output]));
       trace.label = run.label;
@@ -135,7 +135,7 @@ Names data_notes(const Reproduction& study) {
     const auto* const fit = std::get_if<FitResult>(&run.result);
     if (fit == nullptr) continue;
     Names notes = fit->notes;
-    notes.insert(notes.begin(), fit->problem->summary());
+    notes.insert(notes.begin(), data_summary(*fit->calibration));
     return notes;
   }
   return {};

@@ -5,6 +5,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 namespace {
@@ -29,8 +30,8 @@ std::vector<OutputFile> simulation_files(const SimulationResult& simulation,
 }  // namespace
 
 Presentation simulate_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto simulation =
-      std::make_shared<const SimulationResult>(run_simulation(invocation.settings));
+  const auto simulation = std::make_shared<const SimulationResult>(
+      run_simulation(specify(invocation.settings), specify_times(invocation.settings)));
   return {.text = [=](const Console& /*console*/) { return csv_text(simulation->columns); },
           .json = [=] { return json_text(simulation->columns, simulation->warnings); },
           .columns = [=] { return simulation->columns; },

@@ -8,6 +8,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "study/specify.hpp"
 
 namespace fracalib {
 namespace {
@@ -28,7 +29,7 @@ std::string sweep_conclusion(const SweepResult& sweep) {
   return fmt::format("{} at {}{}: best at {}, with {} {}", best.model,
                      count_of(sweep.points.size(), "point"),
                      sweep.was_interrupted ? " (interrupted)" : "", place_text(sweep, sweep.best),
-                     loss_name(best.problem->settings), readable(best.metrics.loss));
+                     loss_name(best), readable(best.metrics.loss));
 }
 
 // The swept values, the free parameters, and then the metrics and the status.
@@ -42,9 +43,9 @@ std::vector<Column> sweep_columns(const SweepResult& sweep) {
   for (std::size_t k = 0; k < sweep.swept.size(); ++k)
     add(sweep.swept[k], [&](std::size_t i) { return sweep.values_at(i)[k]; });
   for (const Parameter& parameter : best_of(sweep).parameters) {
-    if (parameter.free)
+    if (parameter.free && parameter.group.empty())
       add(parameter.name, [&](std::size_t i) {
-        return sweep.points[i].problem ? sweep.points[i][parameter.name].value : kNaN;
+        return sweep.points[i].optimum ? sweep.points[i][parameter.name].value : kNaN;
       });
   }
   for (const auto& metric : {std::pair("loss", &Metrics::loss),
@@ -62,7 +63,7 @@ constexpr std::size_t kTrailingColumns = 5;
 
 TextTable sweep_table(const SweepResult& sweep) {
   std::vector<Column> columns = sweep_columns(sweep);
-  const std::string loss = loss_name(best_of(sweep).problem->settings);
+  const std::string loss = loss_name(best_of(sweep));
   columns.resize(columns.size() - kTrailingColumns + (loss == "rmse" ? 1 : 2));
   columns[columns.size() - (loss == "rmse" ? 1 : 2)].name = loss;
   Names headings;
@@ -121,18 +122,16 @@ std::vector<Figure> family_figures(const SweepResult& sweep) {
   std::set<std::size_t> others;
   for (std::size_t k = 0; k < kOthers; ++k)
     others.insert(k * (sweep.points.size() - 1) / (kOthers - 1));
-  std::erase_if(others, [&](std::size_t i) { return i == sweep.best || !sweep.points[i].problem; });
+  std::erase_if(others, [&](std::size_t i) { return i == sweep.best || !sweep.points[i].optimum; });
   const FitResult& best = best_of(sweep);
   std::vector<Figure> figures;
-  for (std::size_t k = 0; k < best.series.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(best.series.size(), kMostSeriesDrawn); ++k) {
     Figure& figure =
         figures.emplace_back(data_figure(best, k, "curves", "The curves over the data"));
     int colour = 0;
     for (const std::size_t i : others)
-      figure.traces.push_back(curve_trace(sweep.points[i], fitted_curves(sweep.points[i], false)[k],
-                                          place_text(sweep, i), ++colour));
-    figure.traces.push_back(curve_trace(best, fitted_curves(best, false)[k],
-                                        place_text(sweep, sweep.best) + " (best)", 0));
+      figure.traces.push_back(curve_trace(sweep.points[i], k, place_text(sweep, i), ++colour));
+    figure.traces.push_back(curve_trace(best, k, place_text(sweep, sweep.best) + " (best)", 0));
   }
   return figures;
 }
@@ -143,11 +142,11 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   const std::vector<Column> columns = sweep_columns(sweep);
   const std::size_t loss = columns.size() - kTrailingColumns;
   Report report(fmt::format("Sweep of {} for {}", join(sweep.swept, " and "),
-                            file_stem(best.problem->data->source)),
+                            file_stem(best.calibration->source())),
                 sweep_conclusion(sweep) + ".");
   report.warnings(best.warnings);
   std::vector<Figure> figures = family_figures(sweep);
-  figures.insert(figures.begin(), swept_figure(sweep, loss_name(settings), columns[loss].numbers));
+  figures.insert(figures.begin(), swept_figure(sweep, loss_name(best), columns[loss].numbers));
   for (std::size_t k = sweep.swept.size(); k < loss; ++k) {
     if (std::isfinite(columns[k].numbers[sweep.best]))
       figures.push_back(swept_figure(sweep, columns[k].name, columns[k].numbers));
@@ -155,9 +154,9 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   report.figures(figures);
   report.heading("Every point");
   report.table(sweep_table(sweep));
-  add_equations(report, best.problem->model);
+  add_equations(report, best.calibration->model());
   std::vector<OutputFile> files =
-      with_provenance(report, "sweep", settings, &best.problem->record, notes);
+      with_provenance(report, "sweep", settings, &best.calibration->record, notes);
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;
@@ -166,9 +165,10 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
 }  // namespace
 
 Presentation sweep_command(const Invocation& invocation, const Console& /*console*/) {
-  const auto sweep = std::make_shared<const SweepResult>(run_sweep(invocation.settings));
+  const auto sweep = std::make_shared<const SweepResult>(
+      run_sweep(specify(invocation.settings), specify_sweep(invocation.settings)));
   Names notes = best_of(*sweep).notes;
-  notes.insert(notes.begin(), best_of(*sweep).problem->summary());
+  notes.insert(notes.begin(), data_summary(*best_of(*sweep).calibration));
   return {
       .text =
           [=](const Console& console) {

@@ -7,9 +7,10 @@
 
 #include "cli/program.hpp"
 #include "cli/terminal.hpp"
+#include "commands/batch_work.hpp"
 #include "mpi/world.hpp"
-#include "search/parallel.hpp"
 #include "support/call.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace fracalib {
@@ -71,7 +72,7 @@ class Cluster {
         }
         const auto group = claim();
         world_.send(message.source, kReply, group ? std::to_string(*group) : "");
-        work.take(message.text);
+        work.take(read_json_line(message.text));
       }
     });
   }
@@ -86,7 +87,7 @@ class Cluster {
     };
     const auto fit_groups = [&] {
       for (std::string group = exchange(""); !group.empty();)
-        group = exchange(work.fit(std::stoul(group)));
+        group = exchange(work.fit(std::stoul(group)).value_or(GroupResult()).line);
     };
     on_each_thread(work.threads, [&] { or_abort(fit_groups); });
     world_.send(0, kFarewell, "");

@@ -2,20 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "jobs/fit_summary.hpp"
 #include "output/numbers.hpp"
+#include "study/loss_names.hpp"
 
 namespace fracalib {
 namespace {
 
-std::string remark_on(const FitResult& fit, const Parameter& parameter) {
-  if (!parameter.free)
-    return parameter.expression.empty() ? "fixed" : "= " + shorten(parameter.expression, 60);
-  const auto index = index_of(fit.problem->objective.space.names(), parameter.name);
+std::string remark_on(const FitResult& fit, const Names& free, const Parameter& parameter) {
+  const auto index = index_of(free, parameter.name);
   if (!index) return std::isinf(parameter.value) ? "no more scatter than Poisson" : "";
-  if (fit.information->undetermined[*index]) return "not determined";
-  return fit.information->at_bound[*index] ? "on a bound" : "";
+  if (fit.optimum->information.undetermined[*index]) return "not determined";
+  return fit.optimum->information.at_bound[*index] ? "on a bound" : "";
 }
+
+std::string level_of(const FitResult& fit) { return percent(fit.calibration->inference.level); }
 
 std::string when(const TimeAxis& axis, double t) {
   return axis.has_dates ? iso_text(axis.from_model(t)) : readable(axis.from_model(t), 10);
@@ -23,16 +26,51 @@ std::string when(const TimeAxis& axis, double t) {
 
 }  // namespace
 
-std::string loss_name(const Settings& settings) {
-  const bool is_own =
-      settings.loss_function || settings.loss.find("predicted") != std::string::npos;
-  return is_own ? "loss" : settings.loss;
+std::string loss_name(const FitResult& fit) {
+  return loss_name(*fit.calibration->objective.loss_options);
+}
+
+std::string data_summary(const Calibration& calibration) {
+  Names pairs;
+  double first = kInfinity;
+  double last = -kInfinity;
+  const Group& lead = calibration.groups[0];
+  for (const Group& group : calibration.groups) {
+    const Rows& rows = group.fitted.rows;
+    for (std::size_t k = 0; k < rows.series_count(); ++k) {
+      const std::string pair = group.fitted.probes[k].target.text() + " = " +
+                               in_quotes(group.data->names[rows.kinds[k]]);
+      if (&group == &lead || !contains(pairs, pair)) pairs.push_back(pair);
+      first = std::min(first, group.axis.from_model(rows.times[rows.starts[k]]));
+      last = std::max(last, group.axis.from_model(rows.times[rows.starts[k + 1] - 1]));
+    }
+  }
+  const TimeAxis& axis = lead.axis;
+  const auto text = [&](double time) {
+    return axis.has_dates ? iso_text(time) : fmt::format("{:.10g}", time);
+  };
+  return fmt::format(
+      "{}: {} by {}; {}{} from {} to {}; t = 0 at {}{}", calibration.source(), join(pairs),
+      in_quotes(lead.data->time_name), count_of(calibration.objective.loss->rows().size(), "row"),
+      calibration.is_joint() ? " in " + count_of(calibration.groups.size(), "group") : "",
+      text(first), text(last),
+      has_one_origin(calibration) ? text(axis.origin) : "each group's own start",
+      axis.has_dates ? ", in " + axis.unit_name + "s" : "");
+}
+
+bool has_one_origin(const Calibration& calibration) {
+  const std::vector<Group>& groups = calibration.groups;
+  return std::all_of(groups.begin(), groups.end(), [&](const Group& group) {
+    return group.axis.origin == groups[0].axis.origin;
+  });
 }
 
 std::string conclusion(const FitResult& fit) {
-  const bool has_free = fit.problem->objective.space.size() > 0;
+  const Calibration& calibration = *fit.calibration;
+  const bool has_free = calibration.objective.space.size() > 0;
   std::string text = fmt::format("{} {} {}", fit.model, has_free ? "fitted to" : "evaluated on",
                                  count_of(fit.observations, "observation"));
+  if (calibration.is_joint()) text += " in " + count_of(calibration.groups.size(), "group");
   if (fit.status != "converged") text += fmt::format(" ({})", fit.status);
   text += ": ";
   for (const Parameter& parameter : fit.parameters) {
@@ -45,27 +83,59 @@ std::string conclusion(const FitResult& fit) {
 }
 
 TextTable parameter_table(const FitResult& fit) {
-  const std::string interval = fmt::format(
-      ">{} interval ({})", percent(fit.problem->settings.level), fit.uncertainty.method);
+  const std::string interval =
+      fmt::format(">{} interval ({})", level_of(fit), name_of(fit.uncertainty.method));
   TextTable table({"parameter", ">value", ">std. error", interval, ""});
   const auto add = [&](const Parameter& parameter, const std::string& remark) {
     table.rows.push_back({parameter.name, readable(parameter.value),
                           readable(parameter.standard_error, 3),
                           interval_text(parameter.lower, parameter.upper), remark});
   };
-  for (const Parameter& parameter : fit.parameters) {
-    if (parameter.free) add(parameter, remark_on(fit, parameter));
+  const Names free = fit.calibration->objective.space.names();
+  // What the groups share comes first.
+  for (const bool is_shared : {true, false}) {
+    for (const Parameter& parameter : fit.parameters) {
+      if (parameter.free && parameter.group.empty() == is_shared)
+        add(parameter, remark_on(fit, free, parameter));
+    }
+    for (const Parameter& parameter : fit.derived) {
+      if (parameter.group.empty() == is_shared) add(parameter, "derived");
+    }
   }
-  for (const Parameter& parameter : fit.derived) add(parameter, "derived");
   for (const Parameter& parameter : fit.parameters) {
-    if (!parameter.free) add(parameter, remark_on(fit, parameter));
+    if (parameter.free || !parameter.group.empty()) continue;
+    add(parameter,
+        parameter.expression.empty() ? "fixed" : "= " + shorten(parameter.expression, 60));
+  }
+  return table.drop_empty_columns();
+}
+
+TextTable group_table(const FitResult& fit) {
+  const Calibration& calibration = *fit.calibration;
+  Names headings = {"group", ">rows", "t = 0 at", ">RMSE", ">R2"};
+  std::map<std::string, Names> fixed;
+  for (const Parameter& parameter : fit.parameters) {
+    if (parameter.free || parameter.group.empty()) continue;
+    fixed[parameter.group].push_back(readable(parameter.value));
+    if (parameter.group == calibration.groups[0].name)
+      headings.push_back(">" + plain_name(parameter));
+  }
+  TextTable table(headings);
+  const bool shows_origins = !has_one_origin(calibration);
+  for (std::size_t g = 0; calibration.is_joint() && g < calibration.groups.size(); ++g) {
+    const Group& group = calibration.groups[g];
+    const Metrics errors = errors_in_group(fit, g);
+    Names& row = table.rows.emplace_back(Names{group.name, std::to_string(group.fitted.rows.size()),
+                                               shows_origins ? when(group.axis, 0) : "",
+                                               readable(errors.rmse), readable(errors.r2, 4)});
+    row.insert(row.end(), fixed[group.name].begin(), fixed[group.name].end());
   }
   return table.drop_empty_columns();
 }
 
 TextTable metric_table(const FitResult& fit) {
   const Metrics& metrics = fit.metrics;
-  const std::string loss = loss_name(fit.problem->settings);
+  const std::string loss = loss_name(fit);
   const bool repeats_another =
       (loss == "rmse" && std::abs(metrics.loss - metrics.rmse) <= 1e-9 * metrics.rmse) ||
       (loss == "mae" && std::abs(metrics.loss - metrics.mae) <= 1e-9 * metrics.mae);
@@ -78,7 +148,7 @@ TextTable metric_table(const FitResult& fit) {
 }
 
 TextTable correlation_table(const FitResult& fit) {
-  const Names names = fit.problem->objective.space.names();
+  const Names names = fit.calibration->objective.space.names();
   Names headings = {"correlation"};
   for (const std::string& name : names) headings.push_back(">" + name);
   TextTable table(headings);
@@ -95,11 +165,13 @@ TextTable correlation_table(const FitResult& fit) {
 }
 
 TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& predictions) {
-  TextTable table({"time", "series", ">observed", ">predicted",
-                   ">" + percent(fit.problem->settings.level) + " band"});
+  const Calibration& calibration = *fit.calibration;
+  const bool has_kinds = calibration.spec.data.observe.size() > 1;
+  TextTable table(
+      {"group", "time", "series", ">observed", ">predicted", ">" + level_of(fit) + " band"});
   for (const Prediction& row : predictions) {
-    table.rows.push_back({when(fit.problem->axis, row.t), fit.series.size() > 1 ? row.output : "",
-                          readable(row.observed), readable(row.value),
+    table.rows.push_back({row.group, when(calibration.group_named(row.group).axis, row.t),
+                          has_kinds ? row.output : "", readable(row.observed), readable(row.value),
                           interval_text(row.lower, row.upper)});
   }
   return table.drop_empty_columns();
@@ -111,7 +183,7 @@ std::string holdout_summary(const FitResult& fit, const Holdout& holdout) {
   if (std::isnan(holdout.coverage)) return text;
   return text + fmt::format(", weighted interval score {}, {} inside the {} band",
                             readable(holdout.weighted_interval_score), percent(holdout.coverage),
-                            percent(fit.problem->settings.level));
+                            level_of(fit));
 }
 
 std::string free_values(const Fit& fit) {
@@ -123,10 +195,13 @@ std::string free_values(const Fit& fit) {
 }
 
 std::vector<Column> fit_columns(const FitResult& fit) {
-  const TimeAxis& axis = fit.problem->axis;
+  const Calibration& calibration = *fit.calibration;
+  Column groups{"group"};
   std::vector<Column> columns = {{"time"},      {"t"},        {"series"}, {"kind"}, {"observed"},
                                  {"predicted"}, {"residual"}, {"lower"},  {"upper"}};
   const auto add = [&](const Prediction& row, const std::string& kind) {
+    const TimeAxis& axis = calibration.group_named(row.group).axis;
+    groups.text.push_back(row.group);
     if (axis.has_dates) {
       columns[0].text.push_back(when(axis, row.t));
     } else {
@@ -141,11 +216,13 @@ std::vector<Column> fit_columns(const FitResult& fit) {
   };
   for (const FittedSeries& series : fit.series) {
     for (std::size_t i = 0; i < series.t.size(); ++i)
-      add({series.output, series.t[i], series.predicted[i], kNaN, kNaN, series.observed[i]},
+      add({series.output, series.t[i], series.predicted[i], kNaN, kNaN, series.observed[i],
+           series.group},
           "fitted");
   }
   for (const Prediction& row : fit.holdout.value_or(Holdout()).rows) add(row, "held-out");
   for (const Prediction& row : fit.forecast) add(row, "forecast");
+  if (calibration.is_joint()) columns.insert(columns.begin(), std::move(groups));
   return columns;
 }
 

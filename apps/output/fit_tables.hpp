@@ -6,10 +6,16 @@
 /// A fit in words and tables, for the terminal and the report alike.
 namespace fracalib {
 
+/// A line that says which columns, rows and dates are used.
+std::string data_summary(const Calibration& calibration);
+bool has_one_origin(const Calibration& calibration);
+
 /// One sentence: what was fitted, the order, and how well.
 std::string conclusion(const FitResult& fit);
 
 TextTable parameter_table(const FitResult& fit);
+/// Of a joint fit: how well each group is fitted, and the fixed values that are its own.
+TextTable group_table(const FitResult& fit);
 TextTable metric_table(const FitResult& fit);
 TextTable correlation_table(const FitResult& fit);
 TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& predictions);
@@ -19,7 +25,7 @@ std::string holdout_summary(const FitResult& fit, const Holdout& holdout);
 std::string free_values(const Fit& fit);
 
 /// "rmse", or "loss" for the user's own.
-std::string loss_name(const Settings& settings);
+std::string loss_name(const FitResult& fit);
 
 /// The rows of fit.csv: those fitted, those held out, and the forecast.
 std::vector<Column> fit_columns(const FitResult& fit);

@@ -3,6 +3,9 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "jobs/fit_summary.hpp"
+#include "output/fit_tables.hpp"
+
 namespace fracalib {
 namespace {
 
@@ -45,6 +48,7 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
     if (std::isinf(parameter.lower) || std::isinf(parameter.upper))
       entry["open"] = {std::isinf(parameter.lower), std::isinf(parameter.upper)};
     if (!parameter.expression.empty()) entry["expression"] = parameter.expression;
+    if (!parameter.group.empty()) entry["group"] = parameter.group;
   }
   return all;
 }
@@ -53,9 +57,10 @@ Json time_of(double time, const TimeAxis& axis) {
   return axis.has_dates ? Json(iso_text(time)) : Json(time);
 }
 
-Json to_json(const std::vector<Prediction>& predictions, const TimeAxis& axis) {
+Json to_json(const std::vector<Prediction>& predictions, const Calibration& calibration) {
   Json list = Json::array();
   for (const Prediction& row : predictions) {
+    const TimeAxis& axis = calibration.group_named(row.group).axis;
     list.push_back({{"output", row.output},
                     {"time", time_of(axis.from_model(row.t), axis)},
                     {"t", row.t},
@@ -63,24 +68,42 @@ Json to_json(const std::vector<Prediction>& predictions, const TimeAxis& axis) {
                     {"lower", row.lower},
                     {"upper", row.upper}});
     if (!std::isnan(row.observed)) list.back()["observed"] = row.observed;
+    if (!row.group.empty()) list.back()["group"] = row.group;
+  }
+  return list;
+}
+
+Json groups_of(const FitResult& fit) {
+  Json list = Json::array();
+  for (std::size_t g = 0; g < fit.calibration->groups.size(); ++g) {
+    const Group& group = fit.calibration->groups[g];
+    const Metrics errors = errors_in_group(fit, g);
+    list.push_back({{"group", group.name},
+                    {"observations", group.fitted.rows.size()},
+                    {"origin", time_of(group.axis.origin, group.axis)},
+                    {"metrics", {{"rmse", errors.rmse}, {"mae", errors.mae}, {"r2", errors.r2}}}});
   }
   return list;
 }
 
 void add_inference(Json& json, const FitResult& fit) {
-  const Problem& problem = *fit.problem;
-  json["origin"] = time_of(problem.axis.origin, problem.axis);
-  json["intervals"] = {{"method", fit.uncertainty.method}, {"level", problem.settings.level}};
-  if (fit.uncertainty.method == "bootstrap")
+  const Calibration& calibration = *fit.calibration;
+  const TimeAxis& axis = calibration.groups[0].axis;
+  json["origin"] = has_one_origin(calibration) ? time_of(axis.origin, axis) : Json();
+  if (calibration.is_joint()) json["groups"] = groups_of(fit);
+  json["intervals"] = {{"method", name_of(fit.uncertainty.method)},
+                       {"level", calibration.inference.level}};
+  if (fit.uncertainty.method == IntervalMethod::kBootstrap)
     json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
   if (!fit.correlation.empty())
-    json["correlation"] = {{"names", problem.objective.space.names()}, {"matrix", fit.correlation}};
-  if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, problem.axis);
+    json["correlation"] = {{"names", calibration.objective.space.names()},
+                           {"matrix", fit.correlation}};
+  if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, calibration);
   if (fit.holdout) {
     json["holdout"] = {{"mae", fit.holdout->mae},
                        {"coverage", fit.holdout->coverage},
                        {"wis", fit.holdout->weighted_interval_score},
-                       {"rows", to_json(fit.holdout->rows, problem.axis)}};
+                       {"rows", to_json(fit.holdout->rows, calibration)}};
   }
 }
 
@@ -98,7 +121,7 @@ void add_fit(Json& json, const FitResult& fit) {
                      {"aicc", metrics.aicc},
                      {"bic", metrics.bic},
                      {"log_likelihood", metrics.log_likelihood}};
-  if (fit.problem) add_inference(json, fit);
+  if (fit.calibration) add_inference(json, fit);
   json["warnings"] = to_json(fit.warnings);
 }
 
@@ -135,6 +158,17 @@ std::vector<Parameter> read_parameters(const Json& json) {
   return parameters;
 }
 
+std::string json_line(const Names& key_names, const RowGroup& group, const FitResult& fit) {
+  Json json = document();
+  json["group"] = group.name;
+  for (std::size_t k = 0; k < key_names.size(); ++k) json["keys"][key_names[k]] = group.keys[k];
+  add_fit(json, fit);
+  if (!fit.calibration) json["reason"] = fit.warnings.at(0).message;
+  json["notes"] = fit.notes;
+  json["timing"] = timing(fit.seconds, fit.solves);
+  return dump(json, -1);
+}
+
 }  // namespace
 
 std::string json_text(const FitResult& fit) {
@@ -157,10 +191,10 @@ std::string json_text(const SweepResult& sweep) {
   return dump(json);
 }
 
-std::string json_text(const Comparison& comparison) {
+std::string json_text(const ComparisonResult& comparison) {
   Json json = document();
   json["criterion"] = comparison.criterion;
-  for (const Candidate& candidate : comparison.candidates) {
+  for (const CandidateResult& candidate : comparison.candidates) {
     Json entry = document();
     entry["label"] = candidate.label;
     add_fit(entry, candidate);
@@ -249,28 +283,33 @@ std::string json_text(const std::string& key, const TextTable& table) {
   return dump(json);
 }
 
-std::string json_line(const Batch& batch, std::size_t group, const FitResult& fit) {
-  Json json = document();
-  json["group"] = batch.groups()[group].name;
-  for (std::size_t k = 0; k < batch.key_names().size(); ++k)
-    json["keys"][batch.key_names()[k]] = batch.groups()[group].keys[k];
-  add_fit(json, fit);
-  if (!fit.problem) json["reason"] = fit.warnings.at(0).message;
-  json["notes"] = fit.notes;
-  json["timing"] = timing(fit.seconds, fit.solves);
-  return dump(json, -1);
+GroupResult group_result(const Names& key_names, const RowGroup& group, const FitResult& fit) {
+  GroupResult result{fit, group.name, kNaN, "", json_line(key_names, group, fit)};
+  if (!fit.calibration) return result;
+  const TimeAxis& axis = fit.calibration->groups[0].axis;
+  result.origin = axis.origin;
+  if (axis.has_dates) result.origin_date = iso_text(axis.origin);
+  result.series = {};  // or a batch would hold all its data twice over
+  return result;
+}
+
+std::string json_text(const std::vector<GroupResult>& results) {
+  Names lines;
+  for (const GroupResult& result : results) lines.push_back(result.line);
+  return fmt::format("{{\"format\": {}, \"groups\": [\n{}\n]}}\n", kFormat, join(lines, ",\n"));
 }
 
 std::optional<GroupResult> read_json_line(const std::string& line) {
   try {
     const Json json = Json::parse(line);
     GroupResult result;
+    result.line = line;
     result.group = json.at("group");
     result.status = json.at("status");
     result.observations = json.at("observations");
-    if (json.contains("origin"))
-      result.origin = json["origin"].is_string() ? json["origin"].get<std::string>()
-                                                 : exact_text(json["origin"]);
+    const Json origin = json.value("origin", Json());
+    result.origin = number_of(origin);
+    if (origin.is_string()) result.origin_date = origin;
     result.parameters = read_parameters(json.at("parameters"));
     result.derived = read_parameters(json.at("derived"));
     const auto metric = [&](const char* name) { return number_of(json.at("metrics").at(name)); };

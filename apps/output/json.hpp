@@ -13,22 +13,24 @@ namespace fracalib {
 
 std::string json_text(const FitResult& fit);
 std::string json_text(const SweepResult& sweep);
-std::string json_text(const Comparison& comparison);
+std::string json_text(const ComparisonResult& comparison);
 std::string json_text(const Analysis& analysis);
 std::string json_text(const std::vector<Reproduction>& studies);
 std::string json_text(const std::vector<Column>& columns, const std::vector<Warning>& warnings);
 /// A list under `key`, with an object for each row.
 std::string json_text(const std::string& key, const TextTable& table);
 
-/// One line, with no line end.
-std::string json_line(const Batch& batch, std::size_t group, const FitResult& fit);
-
-/// What a batch needs of such a line.
+/// What a batch keeps of one group's fit.
 struct GroupResult : Fit {
   std::string group;
-  std::string origin;
+  double origin = kNaN;
+  std::string origin_date;  ///< in its place, if the data have dates
+  std::string line;         ///< its document, on one line with no end
 };
-/// Nothing if the line is cut short or damaged.
+
+GroupResult group_result(const Names& key_names, const RowGroup& group, const FitResult& fit);
+/// A line from a journal or from another process. Nothing if it is cut short or damaged.
 std::optional<GroupResult> read_json_line(const std::string& line);
+std::string json_text(const std::vector<GroupResult>& results);
 
 }  // namespace fracalib

@@ -11,7 +11,7 @@ std::string terminal_plot(const FitResult& fit, bool has_colour) {
   constexpr std::size_t kWidth = 64;
   constexpr std::size_t kHeight = 12;
   const FittedSeries& series = fit.series.front();
-  const std::vector<Prediction> curve = fitted_curves(fit, false).front();
+  const std::vector<Prediction> curve = fitted_curve(fit, 0, false);
   Vector values = series.observed;
   for (const Prediction& point : curve) values.push_back(point.value);
   const double bottom = std::min(*std::min_element(values.begin(), values.end()), 0.0);
@@ -39,7 +39,7 @@ std::string terminal_plot(const FitResult& fit, bool has_colour) {
     text += fmt::format("{:>11} |{}\n", label,
                         has_colour ? replace_all(line, ".", "\x1b[36m.\x1b[0m") : line);
   }
-  const TimeAxis& axis = fit.problem->axis;
+  const TimeAxis& axis = fit.calibration->groups[0].axis;
   const auto when = [&](double t) {
     return axis.has_dates ? iso_text(std::floor(axis.from_model(t)))
                           : readable(axis.from_model(t), 4);

@@ -134,12 +134,21 @@ std::string csv_cell(std::string_view text) {
 std::string csv_cell(double value) { return std::isfinite(value) ? unambiguous_text(value) : ""; }
 
 std::string csv_text(const std::vector<Column>& columns) {
+  return csv_header(columns) + csv_body(columns);
+}
+
+std::string csv_header(const std::vector<Column>& columns) {
+  std::string text;
+  for (const Column& column : columns)
+    text += csv_cell(column.name) + (&column == &columns.back() ? "\n" : ",");
+  return text;
+}
+
+std::string csv_body(const std::vector<Column>& columns) {
   std::string text;
   std::size_t rows = 0;
-  for (const Column& column : columns) {
-    text += csv_cell(column.name) + (&column == &columns.back() ? "\n" : ",");
+  for (const Column& column : columns)
     rows = std::max({rows, column.numbers.size(), column.text.size()});
-  }
   for (std::size_t row = 0; row < rows; ++row) {
     for (const Column& column : columns) {
       if (row < column.text.size()) text += csv_cell(column.text[row]);

@@ -40,5 +40,8 @@ std::string csv_cell(std::string_view text);
 /// With every digit; blank if it is not finite.
 std::string csv_cell(double value);
 std::string csv_text(const std::vector<Column>& columns);
+// Its two parts.
+std::string csv_header(const std::vector<Column>& columns);
+std::string csv_body(const std::vector<Column>& columns);
 
 }  // namespace fracalib

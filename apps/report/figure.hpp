@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "fracalib/column.hpp"
-#include "support/matrix.hpp"
 #include "support/text.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "output/fit_tables.hpp"
 #include "output/numbers.hpp"
@@ -31,6 +32,15 @@ Vector part_of(const std::vector<Prediction>& rows, double Prediction::*field) {
   return values;
 }
 
+Trace trace_of(const FitResult& fit, std::size_t k, const std::vector<Prediction>& curve,
+               double Prediction::*field) {
+  const auto& [g, group, index] = SeriesPlace(*fit.calibration, k);
+  // A value for each period is joined up, whatever gaps the time scale has.
+  const bool is_by_period = group.fitted.probes[index].target.reading != Target::Reading::kValue;
+  return model_trace(is_by_period ? ModelDefinition() : group.model, group.axis,
+                     part_of(curve, &Prediction::t), part_of(curve, field));
+}
+
 Trace vertical_guide(double x, const std::string& label) {
   return {Style::kGuide, label, {x, x}, {-kInfinity, kInfinity}, Trace::kInk};
 }
@@ -58,20 +68,20 @@ Figure profile_figure(const Profile& profile, double level) {
 
 Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
                    const std::string& title) {
-  const Problem& problem = *fit.problem;
+  const SeriesPlace place(*fit.calibration, k);
+  const Group& group = place.group;
   const FittedSeries& series = fit.series[k];
-  Figure figure = time_figure(problem.axis, problem.data->time_name, name, title);
+  Figure figure = time_figure(group.axis, group.data->time_name, name,
+                              group.name.empty() ? title : group.name + ": " + title);
   figure.y_label = series.column;
-  figure.includes_zero = !problem.model.rates.empty();
+  figure.includes_zero = group.model.has_start();
   figure.traces.push_back(
-      {Style::kPoints, "data", data_times(problem.axis, series.t), series.observed, Trace::kInk});
-  const Rows& held = problem.held_out.rows;
-  if (held.starts[k] == held.starts[k + 1]) return figure;
-  const auto part = [&](const Vector& all) {
-    return Vector(all.data() + held.starts[k], all.data() + held.starts[k + 1]);
-  };
-  figure.traces.push_back({Style::kRings, "held out", data_times(problem.axis, part(held.times)),
-                           part(held.observed), Trace::kInk});
+      {Style::kPoints, "data", data_times(group.axis, series.t), series.observed, Trace::kInk});
+  const Rows& held = group.held_out.rows;
+  const Vector times = held.part(held.times, place.index);
+  if (times.empty()) return figure;
+  figure.traces.push_back({Style::kRings, "held out", data_times(group.axis, times),
+                           held.part(held.observed, place.index), Trace::kInk});
   return figure;
 }
 
@@ -96,49 +106,44 @@ Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vect
   return trace;
 }
 
-Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve,
-                  const std::string& label, int colour) {
-  const Problem& problem = *fit.problem;
-  const Vector t = part_of(curve, &Prediction::t);
-  const Vector values = part_of(curve, &Prediction::value);
-  // A value for each period is joined up, whatever gaps the time scale has.
-  const bool is_by_period = !curve.empty() && curve[0].output.ends_with(')');
-  Trace trace =
-      model_trace(is_by_period ? ModelDefinition() : problem.model, problem.axis, t, values);
+Trace curve_trace(const FitResult& fit, std::size_t k, const std::string& label, int colour) {
+  Trace trace = trace_of(fit, k, fitted_curve(fit, k, false), &Prediction::value);
   trace.label = label;
   trace.colour = colour;
   return trace;
 }
 
+Figure curve_figure(const FitResult& fit, std::size_t k, const std::string& name, bool with_band) {
+  const std::vector<Prediction> curve = fitted_curve(fit, k, with_band);
+  Figure figure =
+      data_figure(fit, k, name, fit.calibration->is_joint() ? "data and fit" : "Data and fit");
+  figure.traces.push_back(trace_of(fit, k, curve, &Prediction::value));
+  figure.traces.back().label = fit.model + ": " + fit.series[k].output;
+  if (!std::isnan(curve.front().lower)) {
+    Trace band = trace_of(fit, k, curve, &Prediction::lower);
+    band.style = Style::kBand;
+    band.label = percent(fit.calibration->inference.level) + " prediction band";
+    band.top = trace_of(fit, k, curve, &Prediction::upper).y;
+    figure.traces.insert(figure.traces.begin(), band);
+  }
+  const double end = SeriesPlace(*fit.calibration, k).group.data->times.back();
+  if (!fit.forecast.empty()) figure.traces.push_back(vertical_guide(end, "forecast from here"));
+  return figure;
+}
+
 std::vector<Figure> curve_figures(const FitResult& fit) {
-  const Problem& problem = *fit.problem;
   std::vector<Figure> figures;
-  const auto curves = fitted_curves(fit, true);
-  for (std::size_t k = 0; k < curves.size(); ++k) {
+  for (std::size_t k = 0; k < fit.series.size(); ++k) {
     const FittedSeries& series = fit.series[k];
-    const std::string name = curves.size() == 1 ? "fit" : "fit-" + series.output;
-    Figure figure = data_figure(fit, k, name, "Data and fit");
-    figure.traces.push_back(curve_trace(fit, curves[k], fit.model + ": " + series.output, 0));
-    if (!std::isnan(curves[k].front().lower)) {
-      const auto edge = [&](double Prediction::*field) {
-        std::vector<Prediction> moved = curves[k];
-        for (Prediction& row : moved) row.value = row.*field;
-        return curve_trace(fit, moved, percent(problem.settings.level) + " prediction band", 0);
-      };
-      Trace band = edge(&Prediction::lower);
-      band.style = Style::kBand;
-      band.top = edge(&Prediction::upper).y;
-      figure.traces.insert(figure.traces.begin(), band);
-    }
-    if (!fit.forecast.empty())
-      figure.traces.push_back(vertical_guide(problem.data->times.back(), "forecast from here"));
+    Figure figure =
+        curve_figure(fit, k, fit.series.size() == 1 ? "fit" : "fit-" + series.output, true);
     figures.push_back(figure);
 
     const auto hidden = static_cast<std::size_t>(std::count_if(
         series.observed.begin(), series.observed.end(), [](double y) { return y <= 0; }));
     if (hidden == series.observed.size()) continue;
-    figure.name = name + "-log";
-    figure.title = "Data and fit, on a log scale";
+    figure.name += "-log";
+    figure.title += ", on a log scale";
     figure.is_logarithmic = true;
     if (hidden > 0)
       figure.caption =
@@ -148,24 +153,32 @@ std::vector<Figure> curve_figures(const FitResult& fit) {
   return figures;
 }
 
+// The groups of a joint fit share one figure for each kind of series.
 std::vector<Figure> residual_figures(const FitResult& fit) {
-  const Problem& problem = *fit.problem;
-  std::vector<Figure> figures;
+  const Rows& rows = fit.optimum->objective.loss->rows();
+  const bool is_alone = *std::max_element(rows.kinds.begin(), rows.kinds.end()) == 0;
+  std::map<std::size_t, Figure> by_kind;
   for (std::size_t k = 0; k < fit.series.size(); ++k) {
     const FittedSeries& series = fit.series[k];
-    const bool is_alone = fit.series.size() == 1;
-    Figure figure = time_figure(problem.axis, problem.data->time_name,
-                                is_alone ? "residuals" : "residuals-" + series.output,
-                                is_alone ? "Residuals" : "Residuals of " + series.column);
-    figure.y_label = "standard deviations";
-    figure.caption =
-        "Observed less predicted. Runs on one side of zero show a pattern that the model misses.";
-    const double* const first = &fit.residuals->standardized[problem.fitted.rows.starts[k]];
-    figure.traces = {horizontal_guide(0, ""),
-                     {Style::kPoints, "", data_times(problem.axis, series.t),
-                      Vector(first, first + series.t.size())}};
-    figures.push_back(figure);
+    const Group& group = SeriesPlace(*fit.calibration, k).group;
+    Figure& figure = by_kind[rows.kinds[k]];
+    if (figure.traces.empty()) {
+      figure = time_figure(group.axis, group.data->time_name,
+                           is_alone ? "residuals" : "residuals-" + series.output,
+                           is_alone ? "Residuals" : "Residuals of " + series.column);
+      figure.y_label = "standard deviations";
+      figure.caption =
+          "Observed less predicted. Runs on one side of zero show a pattern that the model misses.";
+      figure.traces = {horizontal_guide(0, ""), {Style::kPoints}};
+    }
+    Trace& points = figure.traces.back();
+    for (const double time : data_times(group.axis, series.t)) points.x.push_back(time);
+    for (const double residual : rows.part(fit.optimum->residuals.standardized, k))
+      points.y.push_back(residual);
   }
+  std::vector<Figure> figures;
+  figures.reserve(by_kind.size());
+  for (auto& [kind, figure] : by_kind) figures.push_back(std::move(figure));
   return figures;
 }
 
@@ -195,26 +208,25 @@ std::vector<Figure> uncertainty_figures(const FitResult& fit) {
   const Uncertainty& uncertainty = fit.uncertainty;
   std::vector<Figure> figures;
   for (const Profile& profile : uncertainty.profiles)
-    figures.push_back(profile_figure(profile, fit.problem->settings.level));
+    figures.push_back(profile_figure(profile, fit.calibration->inference.level));
   for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size();
        ++k) {
     const Parameter& estimate = uncertainty.estimates[k];
-    if (std::isnan(estimate.lower)) continue;
+    if (std::isnan(estimate.lower) || !estimate.group.empty()) continue;
     Vector values;
     for (const Vector& replicate : uncertainty.replicates) values.push_back(replicate[k]);
     Figure& figure = figures.emplace_back(
         histogram("bootstrap-" + estimate.name, estimate.name, values, "replicates"));
     figure.title = "Bootstrap of " + estimate.name;
     figure.traces.push_back(
-        vertical_guide(estimate.lower, percent(fit.problem->settings.level) + " interval"));
+        vertical_guide(estimate.lower, percent(fit.calibration->inference.level) + " interval"));
     figure.traces.push_back(vertical_guide(estimate.upper, ""));
   }
   return figures;
 }
 
 Figure starts_figure(const FitResult& fit) {
-  Figure figure{"starts", "Where each start ended", "start, best first",
-                loss_name(fit.problem->settings)};
+  Figure figure{"starts", "Where each start ended", "start, best first", loss_name(fit)};
   Trace points{Style::kPoints, "", {}, reported_losses(fit)};
   for (std::size_t i = 0; i < points.y.size(); ++i) points.x.push_back(static_cast<double>(i + 1));
   figure.counts_x = true;
@@ -223,8 +235,8 @@ Figure starts_figure(const FitResult& fit) {
   figure.traces = {points};
   const std::size_t starts = fit.estimate.runs.size();
   figure.caption =
-      fmt::format("{} of {} reached the best loss", fit.estimate.agreeing(fit.problem->objective),
-                  count_of(starts, "start")) +
+      fmt::format("{} of {} reached the best loss",
+                  fit.estimate.agreeing(fit.calibration->objective), count_of(starts, "start")) +
       (points.y.size() < starts ? fmt::format("; {} failed.", starts - points.y.size()) : ".");
   return figure;
 }

@@ -13,9 +13,13 @@ Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
 /// A line through values at model times, broken wherever a time scale has a gap.
 Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vector& t,
                   const Vector& values);
-Trace curve_trace(const FitResult& fit, const std::vector<Prediction>& curve,
-                  const std::string& label, int colour);
+/// The fitted curve of series `k`.
+Trace curve_trace(const FitResult& fit, std::size_t k, const std::string& label, int colour);
 
+/// Of a joint fit's series, a sweep or a comparison draws only so many.
+constexpr std::size_t kMostSeriesDrawn = 24;
+
+Figure curve_figure(const FitResult& fit, std::size_t k, const std::string& name, bool with_band);
 /// For each series: data, curve, band and forecast, on a linear and a logarithmic axis.
 std::vector<Figure> curve_figures(const FitResult& fit);
 std::vector<Figure> residual_figures(const FitResult& fit);

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 

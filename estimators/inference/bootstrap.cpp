@@ -1,13 +1,13 @@
-// Refits to data made anew around the fitted curve: drawn from the count distribution, or else from
-// the residuals, in blocks if they are correlated.
+// Refits to data made anew around the fitted curve: drawn from the noise if that is of counts or
+// has a stated size, or else from the residuals, in blocks if they are correlated.
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "inference/uncertainty.hpp"
-#include "search/parallel.hpp"
 #include "support/call.hpp"
+#include "support/parallel.hpp"
 
 namespace fracalib {
 namespace {
@@ -23,25 +23,25 @@ std::size_t block_length(const Residuals& residuals, std::size_t count) {
 
 Rows resample(const Optimum& optimum, Random& random) {
   const Residuals& residuals = optimum.residuals;
-  const Noise& noise = residuals.noise;
-  Rows rows = optimum.problem.fitted.rows;
-  const bool is_parametric = noise.family == Noise::Family::kCounts && !residuals.are_correlated;
+  Rows rows = optimum.objective.loss->rows();
   // Residuals are smaller than the noise, since the fit has absorbed some of it.
-  const auto total = static_cast<double>(rows.size());
-  const double inflation =
-      std::sqrt(total / std::max(total - static_cast<double>(optimum.information.fitted), 1.0));
+  const double inflation = 1 / std::sqrt(1 - residuals.spent);
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     const std::size_t count = rows.starts[k + 1] - rows.starts[k];
     const double* const pool = &residuals.standardized[rows.starts[k]];
     const double mean = std::reduce(pool, pool + count) / static_cast<double>(count);
+    // A stated size is to be believed, whatever the residuals are like.
+    const Noise& kind = residuals.noise[k].noise;
+    const bool is_parametric =
+        (is_for_counts(kind.family) || std::isnan(kind.size)) && !residuals.are_correlated;
     const std::size_t length = block_length(residuals, count);
     for (std::size_t j = 0, drawn = 0; j < count; ++j, ++drawn) {
       const std::size_t i = rows.starts[k] + j;
       if (j % length == 0) drawn = random.below(count);
-      rows.observed[i] = is_parametric
-                             ? noise.draw(residuals.predicted[i], rows.weights[i], k, random)
-                             : noise.restore((pool[drawn % count] - mean) * inflation,
-                                             residuals.predicted[i], rows.weights[i], k);
+      const Noise noise = residuals.noise_at(rows, k, i);
+      rows.observed[i] = is_parametric ? noise.draw(residuals.predicted[i], random)
+                                       : noise.restore((pool[drawn % count] - mean) * inflation,
+                                                       residuals.predicted[i]);
     }
   }
   return rows;
@@ -62,33 +62,33 @@ void summarize(Parameter& estimate, Vector values, double level) {
 }  // namespace
 
 void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
-  const Problem& problem = optimum.problem;
-  if (problem.objective.space.size() == 0) return;
+  const InferenceOptions& options = optimum.options;
+  if (optimum.objective.space.size() == 0) return;
   std::vector<Vector>& replicates = uncertainty.replicates;
-  replicates.resize(static_cast<std::size_t>(problem.settings.replicates));
+  replicates.resize(options.replicates);
   Progress progress("bootstrap", replicates.size());
   parallel_for(replicates.size(), [&](std::size_t index) {
     if (stop_requested()) return;
-    Random random(problem.settings.seed, index + 1);
-    Objective objective = problem.objective;
-    objective.loss = make_loss(problem.loss, resample(optimum, random));
-    const Outcome outcome = refine(objective, optimum.outcome.point);
+    Random random(options.search.seed, index + 1);
+    const Objective objective = optimum.objective.with_rows(resample(optimum, random));
+    const Outcome outcome = refine(objective, optimum.outcome.point, options.search);
     if (outcome.is_usable() && !stop_requested())
-      replicates[index] = optimum.quantities(outcome.point);
+      replicates[index] = optimum.quantities->values(outcome.point);
     progress.advance();
   });
   uncertainty.failed_replicates =
       std::erase_if(replicates, [](const Vector& values) { return values.empty(); });
 
-  const std::vector<Vector> gradients = optimum.gradients(optimum.outcome.point);
+  const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
   for (std::size_t k = 0; k < uncertainty.estimates.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
     estimate.standard_error = estimate.lower = estimate.upper = kNaN;
-    if (!optimum.information.determines(gradients[k]) || largest_magnitude(gradients[k]) == 0)
+    if (!optimum.information.determines(gradients[k]) ||
+        largest_magnitude(gradients[k].slopes) == 0)
       continue;
     Vector values;
     for (const Vector& replicate : replicates) values.push_back(replicate[k]);
-    summarize(estimate, values, problem.settings.level);
+    summarize(estimate, values, options.level);
   }
 }
 

@@ -3,21 +3,53 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/definition.hpp"
+
 namespace fracalib {
 namespace {
 
-std::string bound_message(const Axis& axis, double value) {
-  const bool is_upper = axis.max - value < value - axis.min;
-  if (is_order(axis.name) && is_upper && axis.max == 1) {
+constexpr std::size_t kMostNamed = 24;
+
+bool is_on_upper(const Axis& axis, double x) {
+  return axis.max - axis.value(x) < axis.value(x) - axis.min;
+}
+
+// `groups` are those whose own value it is.
+std::string bound_message(const Axis& axis, bool is_upper, const Names& groups) {
+  const bool is_classical = is_order(axis.parameter) && is_upper && axis.max == 1;
+  if (is_classical && groups.empty()) {
     return fmt::format(
         "{0} is on its upper bound, 1: the classical model fits best. Add --set {0}=1, or see how "
         "low it could be with --intervals profile.",
         axis.name);
   }
+  const std::string where = groups.empty() ? "" : " in " + list_some(groups, 8) + ",";
+  if (is_classical)
+    return fmt::format("{} is on its upper bound, 1,{} where the classical model fits best.",
+                       axis.parameter, where);
   return fmt::format(
-      "{0} is on its {1} bound, {2:.6g}, so the bound and not the data fixes it. Widen it with "
+      "{0} is on its {1} bound, {2:.6g},{3} so the bound and not the data fixes it. Widen it with "
       "--free {0}=LO:HI, or fix it with --set.",
-      axis.name, is_upper ? "upper" : "lower", is_upper ? axis.max : axis.min);
+      axis.parameter, is_upper ? "upper" : "lower", is_upper ? axis.max : axis.min, where);
+}
+
+// One for each parameter and side, however many groups have it there.
+void check_bounds(const Optimum& optimum, std::vector<Warning>& warnings) {
+  const std::vector<Axis>& axes = optimum.objective.space.axes;
+  const Vector& point = optimum.outcome.point;
+  std::vector<bool> is_untold = optimum.information.at_bound;
+  for (std::size_t i = 0; i < axes.size(); ++i) {
+    if (!is_untold[i]) continue;
+    const bool is_upper = is_on_upper(axes[i], point[i]);
+    Names groups;
+    for (std::size_t j = i; j < axes.size() && axes[j].parameter == axes[i].parameter; ++j) {
+      if (!is_untold[j] || axes[j].group.empty() || is_on_upper(axes[j], point[j]) != is_upper)
+        continue;
+      groups.push_back(axes[j].group);
+      is_untold[j] = false;
+    }
+    warnings.push_back({"at-bound", bound_message(axes[i], is_upper, groups)});
+  }
 }
 
 // What stays the same along a flat direction of two parameters.
@@ -53,60 +85,16 @@ std::string flat_message(const Space& space, const Vector& point, const Vector& 
   return fmt::format(
       "the data cannot separate {}: only {} is determined. Fix one with --set, or give it a "
       "--prior.",
-      join(Names(names.begin(), names.end() - 1)) + " and " + names.back(),
+      names.size() > kMostNamed
+          ? list_some(names, kMostNamed)
+          : join(Names(names.begin(), names.end() - 1)) + " and " + names.back(),
       names.size() == 2 ? determined_combination(names, changes, values) : "a combination of them");
-}
-
-void check_parameters(const Optimum& optimum, std::vector<Warning>& warnings) {
-  const Space& space = optimum.problem.objective.space;
-  const Information& information = optimum.information;
-  const Vector& point = optimum.outcome.point;
-  for (const Vector& direction : information.flat_directions)
-    warnings.push_back({"unidentifiable", flat_message(space, point, direction)});
-  Names vague;
-  for (std::size_t i = 0; i < space.size(); ++i) {
-    const auto involves = [&](const Vector& direction) { return direction[i] != 0; };
-    if (information.undetermined[i] && std::none_of(information.flat_directions.begin(),
-                                                    information.flat_directions.end(), involves)) {
-      vague.push_back(space.axes[i].name);
-    }
-    if (information.at_bound[i])
-      warnings.push_back({"at-bound", bound_message(space.axes[i], space.axes[i].value(point[i]))});
-  }
-  if (vague.empty()) return;
-  warnings.push_back(
-      {"unidentifiable",
-       fmt::format(
-           "the data say almost nothing about {}. Fix a parameter with --set, give it a --prior, "
-           "or look for a one-sided limit with --intervals profile.",
-           join(vague))});
-}
-
-std::string correlation_message(const Optimum& optimum) {
-  const Problem& problem = optimum.problem;
-  const std::string finding = fmt::format(
-      "the residuals are correlated ({:.2f} at lag 1), so Wald and profile intervals are too "
-      "narrow",
-      optimum.residuals.autocorrelation);
-  for (std::size_t k = 0; k < problem.fitted.probes.size(); ++k) {
-    const Target& target = problem.fitted.probes[k].target;
-    if (target.reading != Target::Reading::kValue || problem.model.rates.empty() ||
-        !looks_cumulative(problem.data->columns[k]))
-      continue;
-    return fmt::format(
-        "{}. A cumulative series carries each error forward. Fit the new cases instead: --observe "
-        "'increase({})=increase({})'",
-        finding, target.output, problem.data->names[k]);
-  }
-  return finding +
-         ". The model misses a pattern in the data. Try another model, or --intervals bootstrap, "
-         "which resamples in blocks.";
 }
 
 // Of another optimum that fits almost as well, the first parameter that lies far outside its
 // interval.
 std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& run) {
-  const Objective& objective = optimum.problem.objective;
+  const Objective& objective = optimum.objective;
   const Information& information = optimum.information;
   if (!run.converged || information.covariance.rows() == 0 ||
       !information.flat_directions.empty() ||
@@ -124,50 +112,55 @@ std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& 
   return std::nullopt;
 }
 
-void check_starts(const Optimum& optimum, const Estimate& estimate,
-                  std::vector<Warning>& warnings) {
+}  // namespace
+
+std::vector<Warning> check_parameters(const Optimum& optimum) {
+  const Space& space = optimum.objective.space;
+  const Information& information = optimum.information;
+  const std::vector<Vector>& flat = information.flat_directions;
+  std::vector<Warning> warnings;
+  for (std::size_t k = 0; k < std::min(flat.size(), kMostNamed); ++k)
+    warnings.push_back({"unidentifiable", flat_message(space, optimum.outcome.point, flat[k])});
+  if (flat.size() > kMostNamed)
+    warnings.push_back({"unidentifiable",
+                        fmt::format("the same holds in {} more ways", flat.size() - kMostNamed)});
+  check_bounds(optimum, warnings);
+  Names vague;
+  for (std::size_t i = 0; i < space.size(); ++i) {
+    const auto involves = [&](const Vector& direction) { return direction[i] != 0; };
+    if (information.undetermined[i] && std::none_of(flat.begin(), flat.end(), involves))
+      vague.push_back(space.axes[i].name);
+  }
+  if (vague.empty()) return warnings;
+  warnings.push_back(
+      {"unidentifiable",
+       fmt::format(
+           "the data say almost nothing about {}. Fix a parameter with --set, give it a --prior, "
+           "or look for a one-sided limit with --intervals profile.",
+           list_some(vague, kMostNamed))});
+  return warnings;
+}
+
+std::vector<Warning> check_starts(const Optimum& optimum, const Estimate& estimate) {
   const std::size_t starts = estimate.runs.size();
-  if (starts < 2 || optimum.residuals.are_negligible) return;
-  if (estimate.agreeing(optimum.problem.objective) == 1) {
-    warnings.push_back(
+  if (starts < 2 || optimum.residuals.are_negligible) return {};
+  if (estimate.agreeing(optimum.objective) == 1) {
+    return {
         {"starts-disagree", fmt::format("only one of {} starts reached this optimum, so a better "
                                         "one may exist. Try --starts {}.",
-                                        starts, 4 * starts)});
-    return;
+                                        starts, 4 * starts)}};
   }
   for (const Outcome& run : estimate.runs) {
     if (const auto rival = rival_optimum(optimum, run)) {
-      warnings.push_back(
+      return {
           {"starts-disagree",
            fmt::format(
                "another optimum, with {}, fits almost as well, and the intervals do not show it. "
                "Rule one out with bounds or a --prior.",
-               *rival)});
-      return;
+               *rival)}};
     }
   }
-}
-
-}  // namespace
-
-std::vector<Warning> diagnose(const Optimum& optimum, const Estimate& estimate,
-                              const Metrics& metrics) {
-  const Problem& problem = optimum.problem;
-  std::vector<Warning> warnings = check_solution(
-      problem.model, *problem.system, problem.objective.space.values(optimum.outcome.point),
-      problem.solver, problem.fitted.rows.times);
-  if (problem.objective.space.size() == 0) return warnings;
-  if (metrics.r2 < 0) {
-    warnings.push_back(
-        {"poor-fit",
-         "the model fits worse than a constant would. Check what the column measures (--observe), "
-         "the origin, the population and the bounds."});
-  }
-  check_parameters(optimum, warnings);
-  if (optimum.residuals.are_correlated)
-    warnings.push_back({"correlated-residuals", correlation_message(optimum)});
-  check_starts(optimum, estimate, warnings);
-  return warnings;
+  return {};
 }
 
 }  // namespace fracalib

@@ -5,13 +5,10 @@
 
 namespace fracalib {
 
-/// What a user should know about a fit, each with what to do next.
-std::vector<Warning> diagnose(const Optimum& optimum, const Estimate& estimate,
-                              const Metrics& metrics);
+/// Of parameters that are on a bound, or that the data do not determine; each with what to do next.
+std::vector<Warning> check_parameters(const Optimum& optimum);
 
-/// What a user should know about one solution: `not-conserved` and `step-too-coarse`.
-std::vector<Warning> check_solution(const ModelDefinition& model, const System& system,
-                                    const Vector& inputs, const SolverOptions& solver,
-                                    const Vector& times);
+/// Of a search that may have missed the best optimum, or found a rival to it.
+std::vector<Warning> check_starts(const Optimum& optimum, const Estimate& estimate);
 
 }  // namespace fracalib

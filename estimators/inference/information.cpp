@@ -1,8 +1,9 @@
+#include "inference/information.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "inference/uncertainty.hpp"
-#include "search/gauss_newton.hpp"
+#include "search/sparse_curvature.hpp"
 
 namespace fracalib {
 namespace {
@@ -10,49 +11,89 @@ namespace {
 // Below this, an eigenvalue of the scaled curvature is rounding or solver noise.
 constexpr double kFlat = 1e-12;
 
-double largest_in(const Matrix& matrix, std::size_t column) {
-  return largest_magnitude(Vector(matrix.column(column), matrix.column(column) + matrix.rows()));
+// What a curvature says of the coordinates that are used.
+struct Inversion {
+  std::vector<Vector> flat_directions;
+  Matrix inverse;  // right for any function that is the same along those directions
+};
+
+// Parts that are too small to mean anything are left out.
+Vector flat_direction(const Eigen::VectorXd& scaled, const Eigen::VectorXd& inverse_scales) {
+  const Eigen::VectorXd unit = scaled.normalized();
+  return to_vector((unit.array().abs() < 1e-3).select(0, unit.cwiseProduct(inverse_scales)));
+}
+
+Inversion invert_densely(const Curvature& curvature, const Mask& used, bool wants_inverse) {
+  const ScaledSpectrum spectrum(curvature.dense(), used);
+  Inversion result{{}, wants_inverse ? spectrum.pseudo_inverse(kFlat) : Matrix()};
+  for (Eigen::Index k = 0; k < used.size() && spectrum.eigen.values[k] <= kFlat; ++k)
+    result.flat_directions.push_back(
+        flat_direction(spectrum.eigen.vectors.col(k), spectrum.inverse_scales));
+  return result;
+}
+
+// A coordinate whose pivot vanishes does only what others can do. It is held, and its flat
+// direction is a move in it that the others undo.
+Inversion invert_sparsely(const Curvature& curvature, const Mask& used, bool wants_inverse) {
+  const Eigen::Index size = used.size();
+  const Mask is_independent = SparseFactors(curvature, used, kFlat).pivots().array() > 100 * kFlat;
+  const SparseFactors factors(curvature, used && is_independent, 0);
+  const Eigen::VectorXd scales = curvature_scales(curvature.diagonal(), used);
+  Inversion result{{}, wants_inverse ? Matrix(size, size) : Matrix()};
+  for (Eigen::Index i = 0; i < size; ++i) {
+    const Eigen::VectorXd unit = Eigen::VectorXd::Unit(size, i);
+    if (wants_inverse) result.inverse.col(i) = factors.solve(unit);
+    if (is_independent[i]) continue;
+    const Eigen::VectorXd move = unit - factors.solve(curvature * unit);
+    result.flat_directions.push_back(
+        flat_direction(move.cwiseProduct(scales), reciprocals(scales)));
+  }
+  return result;
+}
+
+Mask changes_predictions(const Objective& objective, const Predicted& predicted) {
+  Mask changes = Mask::Zero(objective.space.size());
+  for (std::size_t k = 0; k < objective.terms.size(); ++k) {
+    const Indices& axes = objective.terms[k].axes;
+    for (const Matrix* part : {&predicted.terms[k].means, &predicted.terms[k].sizes}) {
+      if (part->size() == 0) continue;
+      const double noise = 1e-13 * largest_magnitude(column_of(*part, 0));
+      for (std::size_t p = 0; p < axes.size(); ++p)
+        changes[axes[p]] = changes[axes[p]] || largest_magnitude(column_of(*part, 1 + p)) > noise;
+    }
+  }
+  return changes;
 }
 
 }  // namespace
 
 Information::Information(const Objective& objective, const Outcome& optimum,
-                         const Matrix& predicted)
+                         const Predicted& predicted)
     : at_bound(objective.space.size()), undetermined(objective.space.size()) {
   const std::size_t n = objective.space.size();
   const Loss& loss = *objective.loss;
-  const Matrix curvature = loss.traits().is_likelihood
-                               ? objective.score(optimum.point, predicted, true).curvature
-                               : weighted_products(predicted, loss.rows().weights);
-  std::vector<bool> has_effect(n);
-  std::vector<bool> is_inside(n);
+  const Curvature curvature = information_curvature(objective, optimum.point, predicted);
+  Mask has_effect = changes_predictions(objective, predicted);
+  if (!objective.penalties.empty())
+    has_effect =
+        has_effect || curvature.diagonal().array() > 1e-8 * objective.cost_per_nat(optimum.cost);
+  Mask is_inside(n);
   for (std::size_t i = 0; i < n; ++i) {
     const Axis& axis = objective.space.axes[i];
     at_bound[i] =
         std::min(optimum.point[i] - axis.lower(), axis.upper() - optimum.point[i]) <= 1e-7;
-    const bool has_prior = !objective.penalties.empty() &&
-                           curvature(i, i) > 1e-8 * objective.cost_per_nat(optimum.cost);
-    has_effect[i] = has_prior || largest_in(predicted, 1 + i) > 1e-13 * largest_in(predicted, 0);
     is_inside[i] = has_effect[i] && !at_bound[i];
-    if (has_effect[i]) continue;
-    undetermined[i] = true;
-    flat_directions.emplace_back(n)[i] = 1;
+    if (!has_effect[i]) flat_directions.emplace_back(n)[i] = 1;
   }
-  const ScaledSpectrum all(curvature, has_effect);
-  for (std::size_t k = 0; k < n && all.eigen.values[k] <= kFlat; ++k) {
-    Vector& direction = flat_directions.emplace_back(n);
-    for (std::size_t i = 0; i < n; ++i) {
-      if (std::abs(all.eigen.vectors(i, k)) < 1e-3 || all.scales[i] == 0) continue;
-      undetermined[i] = true;
-      direction[i] = all.eigen.vectors(i, k) / all.scales[i];
-    }
+  const auto invert = objective.is_sparse() ? invert_sparsely : invert_densely;
+  for (Vector& direction : invert(curvature, has_effect, false).flat_directions)
+    flat_directions.push_back(std::move(direction));
+  for (const Vector& direction : flat_directions) {
+    for (std::size_t i = 0; i < n; ++i) undetermined[i] = undetermined[i] || direction[i] != 0;
   }
 
-  const ScaledSpectrum inside(curvature, is_inside);
-  fitted =
-      static_cast<std::size_t>(std::count(is_inside.begin(), is_inside.end(), true) -
-                               std::count_if(inside.eigen.values.begin(), inside.eigen.values.end(),
-                                             [](double v) { return v <= kFlat; }));
+  Inversion inside = invert(curvature, is_inside, loss.traits().is_likelihood);
+  fitted = static_cast<std::size_t>(is_inside.count()) - inside.flat_directions.size();
   if (!loss.traits().is_likelihood) return;
   double variance = objective.cost_per_nat(optimum.cost);
   if (loss.traits().degree != 0) {
@@ -61,9 +102,9 @@ Information::Information(const Objective& objective, const Outcome& optimum,
     if (freedom < 1) return;
     variance *= rows / freedom;
   }
-  covariance = inside.pseudo_inverse(kFlat);
+  covariance = std::move(inside.inverse);
+  covariance *= variance;
   for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) covariance(i, j) *= variance;
     // Determined in principle, but not to within its whole range or a factor of many thousands.
     const Axis& axis = objective.space.axes[j];
     const double reach = std::min(axis.upper() - axis.lower(), axis.is_logarithmic ? 5 : kInfinity);
@@ -71,38 +112,21 @@ Information::Information(const Objective& objective, const Outcome& optimum,
   }
 }
 
-bool Information::determines(const Vector& gradient) const {
-  return all_finite(gradient) &&
-         std::none_of(flat_directions.begin(), flat_directions.end(), [&](const Vector& direction) {
-           return std::abs(dot(gradient, direction)) >
-                  1e-4 * largest_magnitude(gradient) * largest_magnitude(direction);
-         });
+bool Information::determines(const Gradient& gradient) const {
+  const auto changes_along = [&](const Vector& direction) {
+    const double change = std::abs(dot(gradient.slopes, values_at(direction, gradient.axes)));
+    return change > 0 &&
+           change > 1e-4 * largest_magnitude(gradient.slopes) * largest_magnitude(direction);
+  };
+  return all_finite(gradient.slopes) &&
+         std::none_of(flat_directions.begin(), flat_directions.end(), changes_along);
 }
 
-double Information::error_of(const Vector& gradient) const {
+double Information::error_of(const Gradient& gradient) const {
   if (covariance.rows() == 0 || !determines(gradient)) return kNaN;
-  return std::sqrt(std::max(dot(gradient, covariance * gradient), 0.0));
-}
-
-Residuals::Residuals(const Objective& objective, Vector predictions, std::size_t fitted)
-    : predicted(std::move(predictions)), noise(objective.loss->noise(predicted, fitted)) {
-  const Rows& rows = objective.loss->rows();
-  double worst = 0;
-  double products = 0;
-  for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
-      standardized.push_back(noise.standardize(rows.observed[i], predicted[i], rows.weights[i], k));
-      worst = std::max(worst, std::abs(rows.observed[i] - predicted[i]));
-      if (i > rows.starts[k]) products += standardized[i] * standardized[i - 1];
-    }
-  }
-  are_negligible =
-      worst <= std::max(10 * objective.precision, 1e-10) * largest_magnitude(rows.observed);
-  if (are_negligible) return;
-  autocorrelation = products / dot(standardized, standardized);
-  constexpr double kOnePercentPoint = 2.33;  // of the normal distribution, one-sided
-  are_correlated = autocorrelation >
-                   std::max(kOnePercentPoint / std::sqrt(static_cast<double>(rows.size())), 0.1);
+  const auto slopes = as_column(gradient.slopes);
+  const Matrix part = covariance(gradient.axes, gradient.axes);
+  return std::sqrt(std::max(slopes.dot(part * slopes), 0.0));
 }
 
 }  // namespace fracalib

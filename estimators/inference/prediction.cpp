@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace fracalib {
 namespace {
@@ -31,13 +31,19 @@ double weighted_interval_score(const Vector& draws, double observed) {
   return sum / (static_cast<double>(alphas.size()) + 0.5);
 }
 
-std::vector<Vector> Forecaster::replicate_curves(const Predictor& predictor) const {
+Forecaster::Forecaster(const Optimum& optimum, const Uncertainty& uncertainty)
+    : optimum_(optimum), uncertainty_(uncertainty) {
+  const Vector& observed = optimum.objective.loss->rows().observed;
+  is_never_negative_ = *std::min_element(observed.begin(), observed.end()) >= 0;
+}
+
+std::vector<Vector> Forecaster::replicate_curves(const Term& term) const {
   std::vector<Vector> curves(std::min(uncertainty_.replicates.size(), kMostReplicateCurves));
   parallel_for(curves.size(), [&](std::size_t i) {
     try {
-      curves[i] =
-          predictor.predict(std::span(uncertainty_.replicates[i]).first(point_.size()), false)
-              .entries();
+      Vector inputs = values_at(uncertainty_.replicates[i], term.axes);
+      inputs.resize(term.predictor->input_count());
+      curves[i] = to_vector(term.predictor->predict(inputs, false).col(0));
     } catch (const ComputationError&) {
       curves[i].clear();
     }
@@ -48,58 +54,59 @@ std::vector<Vector> Forecaster::replicate_curves(const Predictor& predictor) con
 
 // Every row uses the same random numbers, so that a band is a smooth curve.
 Vector Forecaster::draws_around(double mean, double error, const Vector& replicates,
-                                std::size_t series) const {
-  const Vector& observed = problem_.fitted.rows.observed;
-  const double floor =
-      *std::min_element(observed.begin(), observed.end()) >= 0 && mean >= 0 ? 0 : -kInfinity;
-  const double freedom = information_.freedom;
+                                const Noise& noise) const {
+  const double floor = is_never_negative_ && mean >= 0 ? 0 : -kInfinity;
+  const double freedom = optimum_.information.freedom;
+  const bool is_additive =
+      noise.family == NoiseFamily::kNormal || noise.family == NoiseFamily::kLaplace;
   Vector draws(kDraws);
   for (std::size_t k = 0; k < kDraws; ++k) {
-    Random random(problem_.settings.seed + 1, k / 2);
+    Random random(optimum_.options.search.seed + 1, k / 2);
     // An estimated noise level gives the tails of Student's t. Draws come in mirrored pairs.
     const double spread =
         (k % 2 == 0 ? 1 : -1) *
         (std::isinf(freedom) ? 1 : std::sqrt(freedom / 2 / random.gamma(freedom / 2)));
     const double shift = spread * random.normal();
     double centre = mean + shift * error;
-    if (noise_.family != Noise::Family::kAdditive && mean > 0)
-      centre = mean * std::exp(shift * std::min(error / mean, 3.0));
+    if (!is_additive && mean > 0) centre = mean * std::exp(shift * std::min(error / mean, 3.0));
     if (!replicates.empty()) centre = replicates[k % replicates.size()];
-    draws[k] = std::max(floor, noise_.family == Noise::Family::kCounts
-                                   ? noise_.draw(centre, 1, series, random)
-                                   : noise_.restore(spread * random.normal(), centre, 1, series));
+    draws[k] = std::max(floor, noise.draw(centre, random, spread));
   }
   std::sort(draws.begin(), draws.end());
   return draws;
 }
 
-void Forecaster::draw(const std::vector<Probe>& probes,
+void Forecaster::draw(const Outlook& outlook,
                       const std::function<void(Prediction, const Vector&)>& take) const {
-  Objective ahead = problem_.objective;
-  ahead.predictor = std::make_shared<Predictor>(problem_.predictor(probes));
-  const std::vector<Vector> curves = replicate_curves(*ahead.predictor);
-  const bool is_linearized = curves.empty() && information_.covariance.rows() > 0;
-  const bool has_band = uncertainty_.method != "none" && information_.freedom >= 1 &&
-                        (is_linearized || !curves.empty() || point_.empty());
-  const Matrix predicted = ahead.predict(point_, is_linearized);
+  const auto& [probes, term] = outlook;
+  const Information& information = optimum_.information;
+  const std::vector<Vector> curves = replicate_curves(term);
+  const bool wants_band = uncertainty_.method != IntervalMethod::kNone && information.freedom >= 1;
+  const bool is_linearized = curves.empty() && information.covariance.rows() > 0;
+  const bool has_band =
+      wants_band && (is_linearized || !curves.empty() || optimum_.outcome.point.empty());
+  ++*optimum_.objective.solves;
+  const auto [means, sizes] =
+      term.predict(optimum_.objective.space, optimum_.outcome.point, is_linearized);
+  const Matrix covariance =
+      is_linearized ? Matrix(information.covariance(term.axes, term.axes)) : Matrix();
   std::size_t row = 0;
   for (std::size_t k = 0; k < probes.size(); ++k) {
     for (const double t : probes[k].times) {
-      Prediction prediction{probes[k].target.text(), t, predicted(row, 0)};
-      double variance = 0;
-      for (std::size_t i = 1; i < predicted.columns(); ++i) {
-        for (std::size_t j = 1; j < predicted.columns(); ++j)
-          variance += predicted(row, i) * information_.covariance(i - 1, j - 1) * predicted(row, j);
-      }
-      Vector replicates;
-      for (const Vector& curve : curves) replicates.push_back(curve[row]);
-      const Vector draws =
-          has_band
-              ? draws_around(prediction.value, std::sqrt(std::max(variance, 0.0)), replicates, k)
-              : Vector();
+      Prediction prediction{
+          .output = probes[k].target.text(), .t = t, .value = means(row, 0), .group = term.group};
+      Vector draws;
       if (has_band) {
-        prediction.lower = sorted_quantile(draws, (1 - problem_.settings.level) / 2);
-        prediction.upper = sorted_quantile(draws, (1 + problem_.settings.level) / 2);
+        const Eigen::VectorXd slopes = means.row(row).tail(covariance.rows());
+        const double error = std::sqrt(std::max(slopes.dot(covariance * slopes), 0.0));
+        Vector replicates;
+        for (const Vector& curve : curves) replicates.push_back(curve[row]);
+        // Between the rows a size may fall to 0, as one in proportion to the prediction does.
+        const double size = term.sizes ? std::max(sizes(row, 0), 1e-100) : kNaN;
+        const Noise noise = optimum_.residuals.noise[term.series[k]].of_row(1, size);
+        draws = draws_around(prediction.value, error, replicates, noise);
+        prediction.lower = sorted_quantile(draws, (1 - optimum_.options.level) / 2);
+        prediction.upper = sorted_quantile(draws, (1 + optimum_.options.level) / 2);
       }
       take(prediction, draws);
       ++row;
@@ -107,38 +114,29 @@ void Forecaster::draw(const std::vector<Probe>& probes,
   }
 }
 
-std::vector<Prediction> Forecaster::predict(const std::vector<Probe>& probes) const {
+std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
   std::vector<Prediction> predictions;
-  draw(probes, [&](Prediction prediction, const Vector& /*draws*/) {
+  draw(outlook, [&](Prediction prediction, const Vector& /*draws*/) {
     predictions.push_back(std::move(prediction));
   });
   return predictions;
 }
 
-std::vector<Prediction> Forecaster::forecast(int periods) const {
-  Vector times;
-  for (int k = 1; k <= periods; ++k)
-    times.push_back(problem_.data->period.after(problem_.data->times.back(), k));
-  std::vector<Probe> probes;
-  for (const Probe& probe : problem_.fitted.probes)
-    probes.push_back(problem_.probe(probe.target, times));
-  return predict(probes);
-}
-
-Holdout Forecaster::score(const Sample& sample) const {
+Holdout Forecaster::score(const std::vector<Outlook>& outlooks, const Vector& observed) const {
   Holdout holdout{0, 0, 0, {}};
-  const auto count = static_cast<double>(sample.rows.size());
+  const auto count = static_cast<double>(observed.size());
   double covered = 0;
-  draw(sample.probes, [&](Prediction prediction, const Vector& draws) {
-    const double observed = prediction.observed = sample.rows.observed[holdout.rows.size()];
-    holdout.mae += std::abs(observed - prediction.value) / count;
-    covered += draws.empty() ? kNaN
-                             : static_cast<double>(observed >= prediction.lower &&
-                                                   observed <= prediction.upper);
+  const auto add = [&](Prediction prediction, const Vector& draws) {
+    const double value = prediction.observed = observed[holdout.rows.size()];
+    holdout.mae += std::abs(value - prediction.value) / count;
+    covered += draws.empty()
+                   ? kNaN
+                   : static_cast<double>(value >= prediction.lower && value <= prediction.upper);
     holdout.weighted_interval_score +=
-        draws.empty() ? kNaN : weighted_interval_score(draws, observed) / count;
+        draws.empty() ? kNaN : weighted_interval_score(draws, value) / count;
     holdout.rows.push_back(std::move(prediction));
-  });
+  };
+  for (const Outlook& outlook : outlooks) draw(outlook, add);
   holdout.coverage = covered / count;
   return holdout;
 }

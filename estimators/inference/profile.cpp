@@ -6,8 +6,8 @@
 #include <map>
 
 #include "inference/uncertainty.hpp"
-#include "search/parallel.hpp"
 #include "support/call.hpp"
+#include "support/parallel.hpp"
 #include "support/special.hpp"
 
 namespace fracalib {
@@ -18,10 +18,10 @@ constexpr double kBetterByMoreThanNoise = 1e-3;
 
 double threshold_of(const Optimum& optimum) {
   const double freedom = optimum.information.freedom;
-  const double quantile = two_sided_quantile(optimum.problem.settings.level, freedom);
+  const double quantile = two_sided_quantile(optimum.options.level, freedom);
   if (std::isinf(freedom)) return quantile * quantile;
   // With an estimated variance: exact for a linear model.
-  return static_cast<double>(optimum.problem.fitted.rows.size()) *
+  return static_cast<double>(optimum.objective.loss->rows().size()) *
          std::log1p(quantile * quantile / freedom);
 }
 
@@ -30,7 +30,7 @@ class Walk {
  public:
   Walk(const Optimum& optimum, std::size_t index, const Parameter& estimate)
       : optimum_(optimum),
-        objective_(optimum.problem.objective),
+        objective_(optimum.objective),
         index_(index),
         is_free_(estimate.free),
         threshold_(threshold_of(optimum)) {
@@ -102,20 +102,20 @@ class Walk {
       axis.min = axis.max = axis.value(target);
       return held;
     }
-    held.penalties.emplace_back([this, target](const Vector& point, Vector& gradient) {
-      const double softness = 0.3 * width_;
-      gradient = optimum_.gradients(point)[index_];
-      for (double& slope : gradient) slope /= softness;
-      return (optimum_.quantities(point)[index_] - target) / softness;
-    });
+    held.penalties.push_back(optimum_.quantities->penalty(index_, {target, 0.3 * width_}));
     return held;
+  }
+
+  [[nodiscard]] double value_at(const Vector& point) const {
+    return objective_.value_of(optimum_.quantities->penalty(index_, {}), point, false).quantity;
   }
 
   // The root of the rise in deviance, less that of the threshold: nearly linear in the target.
   double excess(double target) {
     const auto from_inside =
         target > centre_ ? std::prev(stops_.upper_bound(target)) : stops_.lower_bound(target);
-    const Outcome outcome = refine(held_at(target), from_inside->second.point);
+    const Outcome outcome =
+        refine(held_at(target), from_inside->second.point, optimum_.options.search);
     const auto plain =
         outcome.is_usable() ? Tracker(objective_)(outcome.point, false) : std::nullopt;
     if (!plain) return kNaN;
@@ -123,8 +123,7 @@ class Walk {
         objective_.deviance(plain->cost) - objective_.deviance(optimum_.outcome.cost);
     if (rise < -kBetterByMoreThanNoise && !optimum_.residuals.are_negligible)
       better = Outcome{outcome.point, plain->cost};
-    stops_[target] = {outcome.point, optimum_.quantities(outcome.point)[index_],
-                      std::max(rise, 0.0)};
+    stops_[target] = {outcome.point, value_at(outcome.point), std::max(rise, 0.0)};
     return std::sqrt(std::clamp(rise, 0.0, 1e12)) - std::sqrt(threshold_);
   }
 
@@ -143,11 +142,12 @@ class Walk {
 std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   if (optimum.information.covariance.rows() == 0) return std::nullopt;
   std::vector<Parameter>& estimates = uncertainty.estimates;
-  const std::vector<Vector> gradients = optimum.gradients(optimum.outcome.point);
+  const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
   std::vector<std::size_t> wanted;
   std::vector<Walk> walks;
   for (std::size_t k = 0; k < estimates.size(); ++k) {
-    if (!estimates[k].free && (!all_finite(gradients[k]) || largest_magnitude(gradients[k]) == 0))
+    if (!estimates[k].free &&
+        (!all_finite(gradients[k].slopes) || largest_magnitude(gradients[k].slopes) == 0))
       continue;
     wanted.push_back(k);
     for (int side = 0; side < 2; ++side) walks.emplace_back(optimum, k, estimates[k]);

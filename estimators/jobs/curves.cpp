@@ -2,29 +2,35 @@
 
 #include <algorithm>
 
+#include "jobs/fit_summary.hpp"
+
 namespace fracalib {
 namespace {
 
 constexpr std::size_t kCurvePoints = 300;
+constexpr std::size_t kJointCurvePoints = 100;
 
-Interval span_of(const FitResult& fit) {
-  const Problem& problem = *fit.problem;
-  const Vector& times = problem.fitted.rows.times;
-  const double first =
-      problem.model.rates.empty() ? *std::min_element(times.begin(), times.end()) : 0;
-  return {first, fit.forecast.empty() ? problem.axis.to_model(problem.data->times.back())
-                                      : fit.forecast.back().t};
+std::size_t group_with(const std::vector<Term>& terms, std::size_t series) {
+  const auto is_before = [&](const Term& term) { return term.series.back() < series; };
+  return std::partition_point(terms.begin(), terms.end(), is_before) - terms.begin();
 }
 
-Probe probe_across(const FitResult& fit, const Probe& rows) {
-  const Problem& problem = *fit.problem;
-  auto [from, to] = span_of(fit);
+Interval span_of(const FitResult& fit, const Group& group) {
+  const Vector& times = group.fitted.rows.times;
+  const int ahead = fit.forecast.empty() ? 0 : fit.calibration->spec.inference.forecast;
+  return {group.model.has_start() ? 0 : *std::min_element(times.begin(), times.end()),
+          group.axis.to_model(group.data->period.after(group.data->times.back(), ahead))};
+}
+
+Probe probe_across(const FitResult& fit, const Group& group, const Probe& rows) {
+  auto [from, to] = span_of(fit, group);
   if (rows.target.reading != Target::Reading::kValue) {
     // A period must lie on the time scale, and the rows' own periods are known to.
-    if (!problem.model.time_scale.empty()) return rows;
+    if (!group.model.time_scale.empty()) return rows;
     from = rows.times.front();
   }
-  const Vector times = times_across(domain_of(problem.model, from, to), kCurvePoints);
+  const Vector times = times_across(domain_of(group.model, from, to),
+                                    fit.calibration->is_joint() ? kJointCurvePoints : kCurvePoints);
   if (rows.target.reading == Target::Reading::kValue) return {rows.target, times, {}};
   Probe probe{rows.target, times, {}};
   const double length = rows.edges.front() - rows.times.front();
@@ -35,46 +41,49 @@ Probe probe_across(const FitResult& fit, const Probe& rows) {
 
 }  // namespace
 
-std::vector<std::vector<Prediction>> fitted_curves(const FitResult& fit, bool with_bands) {
+SeriesPlace::SeriesPlace(const Calibration& calibration, std::size_t series)
+    : group_index(group_with(calibration.objective.terms, series)),
+      group(calibration.groups[group_index]),
+      index(series - calibration.objective.terms[group_index].series.front()) {}
+
+std::vector<Prediction> fitted_curve(const FitResult& fit, std::size_t series, bool with_band) {
+  const SeriesPlace place(*fit.calibration, series);
   std::vector<Probe> probes;
-  for (const Probe& rows : fit.problem->fitted.probes) probes.push_back(probe_across(fit, rows));
-  std::vector<std::vector<Prediction>> curves(probes.size());
-  const Uncertainty none{"none", {}, {}, {}};
-  const Forecaster plain(*fit.problem, fit.estimate.best.point, *fit.information,
-                         fit.residuals->noise, none);
+  for (const Probe& rows : place.group.fitted.probes) probes.push_back({rows.target});
+  probes[place.index] = probe_across(fit, place.group, place.group.fitted.probes[place.index]);
+  const Uncertainty none;
   try {
-    const std::vector<Prediction> all = (with_bands ? fit.forecaster() : plain).predict(probes);
-    const Prediction* next = all.data();
-    for (std::size_t k = 0; k < probes.size(); next += probes[k++].times.size())
-      curves[k].assign(next, next + probes[k].times.size());
+    return Forecaster(*fit.optimum, with_band ? fit.uncertainty : none)
+        .predict(fit.calibration->outlook(place.group_index, probes));
   } catch (const ComputationError&) {
     // As for a closed form with a pole between two rows.
-    for (std::size_t k = 0; k < probes.size(); ++k) {
-      const FittedSeries& series = fit.series[k];
-      for (std::size_t i = 0; i < series.t.size(); ++i)
-        curves[k].push_back({series.output, series.t[i], series.predicted[i]});
-    }
+    const FittedSeries& rows = fit.series[series];
+    std::vector<Prediction> curve;
+    for (std::size_t i = 0; i < rows.t.size(); ++i)
+      curve.push_back({rows.output, rows.t[i], rows.predicted[i]});
+    return curve;
   }
-  return curves;
 }
 
 Vector reported_losses(const FitResult& fit) {
-  const Objective& objective = fit.problem->objective;
+  const Objective& objective = fit.optimum->objective;
   Vector losses;
   for (const Outcome& run : fit.estimate.runs) {
     if (run.is_usable())
-      losses.push_back(objective.loss->reported(objective.predict(run.point, false).entries()));
+      losses.push_back(objective.loss->reported(objective.predict(run.point, false).view()));
   }
   return losses;
 }
 
 Simulation fitted_states(const FitResult& fit) {
-  const Problem& problem = *fit.problem;
-  const auto [from, to] = span_of(fit);
+  const Group& group = fit.calibration->groups[0];
+  const auto [from, to] = span_of(fit, group);
+  Space inputs;
+  for (const std::string& name : group.inputs) inputs.axes.push_back({name});
   try {
-    return solve_at(problem.model, problem.system->inputs,
-                    problem.objective.space.values(fit.estimate.best.point), problem.solver,
-                    times_across(domain_of(problem.model, from, to), kCurvePoints));
+    return solve_at(group.model, inputs, inputs_at_optimum(fit, 0),
+                    fit.calibration->spec.model.solver,
+                    times_across(domain_of(group.model, from, to), kCurvePoints));
   } catch (const ComputationError&) {
     return {};
   }

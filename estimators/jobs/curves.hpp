@@ -6,13 +6,22 @@
 /// A fitted model between and beyond its data, as reports draw it.
 namespace fracalib {
 
-/// For each observed series, from the origin to the end of the forecast.
-std::vector<std::vector<Prediction>> fitted_curves(const FitResult& fit, bool with_bands);
+/// Where one of a fit's series is.
+struct SeriesPlace {
+  SeriesPlace(const Calibration& calibration, std::size_t series);
+
+  std::size_t group_index;
+  const Group& group;
+  std::size_t index;  ///< among the group's
+};
+
+/// One series, from the origin to the end of the forecast.
+std::vector<Prediction> fitted_curve(const FitResult& fit, std::size_t series, bool with_band);
 
 /// The loss, as users know it, at the end of each start that did not fail.
 Vector reported_losses(const FitResult& fit);
 
-/// Every state and output over the same times; no columns if the model cannot be solved there.
+/// Every state and output of a fit that is not joint; no columns if it cannot be solved throughout.
 Simulation fitted_states(const FitResult& fit);
 
 }  // namespace fracalib

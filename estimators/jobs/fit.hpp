@@ -1,36 +1,45 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "inference/prediction.hpp"
 #include "search/multistart.hpp"
+#include "study/calibration.hpp"
 
 namespace fracalib {
 
-/// A fit, with what reports need besides.
-struct FitResult : Fit {
-  std::shared_ptr<const Problem> problem;
+/// What a fit has found, before it is put in the terms of a result.
+struct Findings {
+  CalibrationPtr calibration;
   Estimate estimate;
+  std::shared_ptr<const Optimum> optimum;
   Uncertainty uncertainty;
-  std::shared_ptr<const Information> information;
-  std::shared_ptr<const Residuals> residuals;
 
-  [[nodiscard]] Forecaster forecaster() const {
-    return {*problem, estimate.best.point, *information, residuals->noise, uncertainty};
-  }
+  [[nodiscard]] Forecaster forecaster() const { return {*optimum, uncertainty}; }
 };
 
+/// A fit, with what reports need besides. One that failed has no findings.
+struct FitResult : Fit, Findings {};
+
 /// The search alone. The best outcome may be a failure.
-Estimate search(const Problem& problem);
+Estimate search(const Calibration& calibration);
 
 /// Adds intervals, diagnostics and predictions. Throws `ComputationError` if the search failed.
-FitResult conclude(std::shared_ptr<const Problem> problem, Estimate estimate);
+FitResult conclude(CalibrationPtr calibration, Estimate estimate);
 
 /// Both, timed.
-FitResult fit_problem(std::shared_ptr<const Problem> problem);
+FitResult calibrate(CalibrationPtr calibration);
 
-/// From reading the data on, with the study's threads.
-FitResult run_fit(const Settings& settings);
+/// The result of a fit that could not be made.
+FitResult failed_fit(const std::string& model, const std::string& reason);
+
+/// Reads the data. Their notes come first in the calibration's.
+CalibrationPtr prepare(const Specification& spec);
+
+/// A copy that has made no solves yet. Given `values`, its search begins there alone.
+CalibrationPtr restarted(const Calibration& calibration, std::span<const double> values);
+
+/// `calibrate`, on the specification's threads.
+FitResult run_fit(const CalibrationPtr& calibration);
+inline FitResult run_fit(const Specification& spec) { return run_fit(prepare(spec)); }
 
 }  // namespace fracalib

@@ -4,8 +4,8 @@
 #include <atomic>
 #include <cmath>
 
-#include "search/parallel.hpp"
 #include "support/call.hpp"
+#include "support/parallel.hpp"
 #include "support/special.hpp"
 
 namespace fracalib {
@@ -14,27 +14,26 @@ namespace {
 // Order 1 is on the boundary, so under it the statistic is 0 half the time, and otherwise
 // chi-squared with one degree of freedom (Self and Liang, 1987): a one-sided test.
 double asymptotic_p_value(const FitResult& fractional, double statistic) {
-  const double freedom = fractional.information->freedom;
+  const double freedom = fractional.optimum->information.freedom;
   const auto rows = static_cast<double>(fractional.observations);
   const double root = std::sqrt(
       std::isinf(freedom) ? statistic : freedom * std::expm1(std::min(statistic / rows, 600.0)));
   return statistic < 1e-6 || freedom < 1 ? 1 : upper_tail(root, freedom);
 }
 
-Rows draw_rows(const FitResult& fit, Random& random) {
-  const Noise& noise = fit.residuals->noise;
-  Rows rows = fit.problem->fitted.rows;
+Rows draw_rows(const Optimum& optimum, Random& random) {
+  const Residuals& residuals = optimum.residuals;
+  Rows rows = optimum.objective.loss->rows();
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
-      rows.observed[i] = noise.draw(fit.residuals->predicted[i], rows.weights[i], k, random);
-    }
+    for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i)
+      rows.observed[i] = residuals.noise_at(rows, k, i).draw(residuals.predicted[i], random);
   }
   return rows;
 }
 
 // The optimum, and the best points at several orders: the likelihood often has a second mode.
 std::vector<Vector> starts_across_orders(const FitResult& fractional) {
-  const Objective& objective = fractional.problem->objective;
+  const Objective& objective = fractional.optimum->objective;
   const std::size_t index = index_of(objective.space.names(), "order").value();
   const Axis& axis = objective.space.axes[index];
   std::vector<Vector> starts = {fractional.estimate.best.point};
@@ -42,7 +41,8 @@ std::vector<Vector> starts_across_orders(const FitResult& fractional) {
     if (order < axis.min || order > axis.max) continue;
     Objective pinned = objective;
     pinned.space.axes[index].min = pinned.space.axes[index].max = order;
-    const Outcome outcome = refine(pinned, pinned.space.clamp(starts.front()));
+    const Outcome outcome =
+        refine(pinned, pinned.space.clamp(starts.front()), fractional.optimum->options.search);
     if (outcome.is_usable()) starts.push_back(outcome.point);
   }
   return starts;
@@ -51,9 +51,10 @@ std::vector<Vector> starts_across_orders(const FitResult& fractional) {
 // How often data drawn from the classical fit gain as much from a free order as the real data do.
 double simulated_p_value(const FitResult& fractional, const FitResult& classical,
                          std::size_t draws) {
-  const Problem& problem = *fractional.problem;
+  const Objective& objective = fractional.optimum->objective;
+  const SearchOptions& search = fractional.optimum->options.search;
   const auto gain = [&](const Outcome& at_one, const Outcome& at_free) {
-    return problem.objective.deviance(at_one.cost) - problem.objective.deviance(at_free.cost);
+    return objective.deviance(at_one.cost) - objective.deviance(at_free.cost);
   };
   const double observed = gain(classical.estimate.best, fractional.estimate.best);
   const std::vector<Vector> starts = starts_across_orders(fractional);
@@ -62,16 +63,16 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
   Progress progress("test of the order", draws);
   parallel_for(draws, [&](std::size_t index) {
     if (stop_requested()) return;
-    Random random(problem.settings.seed, index + 1);
-    Objective fixed = classical.problem->objective;
-    Objective free = problem.objective;
-    fixed.loss = free.loss = make_loss(problem.loss, draw_rows(classical, random));
-    const Outcome at_one = refine(fixed, classical.estimate.best.point);
+    Random random(search.seed, index + 1);
+    const Rows rows = draw_rows(*classical.optimum, random);
+    const Objective free = objective.with_rows(rows);
+    const Outcome at_one =
+        refine(classical.optimum->objective.with_rows(rows), classical.estimate.best.point, search);
     progress.advance();
     if (!at_one.is_usable()) return;
     ++usable;
     const auto gains_as_much = [&](const Vector& start) {
-      return gain(at_one, refine(free, start)) >= observed;
+      return gain(at_one, refine(free, start, search)) >= observed;
     };
     if (std::any_of(starts.begin(), starts.end(), gains_as_much)) ++as_large;
   });
@@ -81,18 +82,24 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
 }  // namespace
 
 OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
-  const Problem& problem = *fractional.problem;
-  OrderTest test{fractional.model, fractional["order"].value};
-  if (!problem.objective.loss->traits().is_likelihood) {
+  const Optimum& optimum = *fractional.optimum;
+  OrderTest test{fractional.model};
+  if (!contains(optimum.objective.space.names(), "order")) {
+    test.verdict = "withheld: the test is of one order that all the groups share";
+    return test;
+  }
+  test.order = fractional["order"].value;
+  if (!optimum.objective.loss->traits().is_likelihood) {
     test.verdict = "withheld: the test needs a likelihood (rmse, log-rmse, poisson or negbin)";
     return test;
   }
   const double gain = 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood);
-  test.statistic = test.order == 1 || classical.residuals->are_negligible ? 0 : std::max(gain, 0.0);
-  const double size = 1 - problem.settings.level;
+  test.statistic =
+      test.order == 1 || classical.optimum->residuals.are_negligible ? 0 : std::max(gain, 0.0);
+  const double size = 1 - optimum.options.level;
   double p = asymptotic_p_value(fractional, test.statistic);
   // Positive correlation only exaggerates evidence, so a finding of none still stands.
-  if (p <= size && fractional.residuals->are_correlated) {
+  if (p <= size && optimum.residuals.are_correlated) {
     test.verdict = fmt::format(
         "withheld: order {:.3f} fits better, but the residuals are correlated, which overstates "
         "the evidence",
@@ -100,8 +107,9 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
     return test;
   }
   // On a few dozen counts the asymptotic value can be a few times too small, which matters only
-  // near the threshold.
-  if (p <= size && p > size / 100) {
+  // near the threshold. Of a user's own likelihood, we cannot draw data.
+  const bool can_draw = optimum.objective.loss_options->kind == LossOptions::Kind::kLikelihood;
+  if (p <= size && p > size / 100 && can_draw) {
     const auto draws = static_cast<std::size_t>(std::lround(std::min(10 / size, 1e5)) - 1);
     p = std::max(p, simulated_p_value(fractional, classical, draws));
   }

@@ -5,6 +5,7 @@
 
 #include "expression/lowering.hpp"
 #include "expression/parser.hpp"
+#include "study/specify.hpp"
 #include "study/study_file.hpp"
 #include "support/files.hpp"
 
@@ -75,11 +76,11 @@ Run perform(const TomlValue& entry, Settings settings, const std::string& path,
   const std::string command = entry.text_or("command", "fit");
   if (command == "fit") {
     apply_overrides(settings, overrides);
-    run.result = run_fit(settings);
+    run.result = run_fit(specify(settings));
   } else if (command == "simulate") {
-    run.result = run_simulation(settings);
+    run.result = run_simulation(specify(settings), specify_times(settings));
   } else if (command == "analyze") {
-    run.result = run_analysis(settings);
+    run.result = run_analysis(specify(settings), specify_horizon(settings));
   } else {
     refuse(entry.at("command").location, "unknown command {}. {}", in_quotes(command),
            suggest(command, {"fit", "simulate", "analyze"}));

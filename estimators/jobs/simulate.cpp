@@ -3,26 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/solution_checks.hpp"
 #include "analysis/stability.hpp"
-#include "expression/lowering.hpp"
-#include "inference/diagnostics.hpp"
+#include "objective/forward.hpp"
 #include "study/model_setup.hpp"
-#include "support/limits.hpp"
+#include "study/noise_plan.hpp"
 
 namespace fracalib {
 namespace {
 
-constexpr double kRegressivityHorizon = 100;
-
-Vector requested_times(const Settings& settings, const ModelDefinition& model) {
-  const Location where = settings.location("times");
-  if (settings.times.empty())
-    refuse("say at which times: --times 0:100:1, or a list such as 1,10,100");
-  const Names ends = split(settings.times, ':');
-  if (ends.size() != 2 || split(settings.times, ',').size() > 1)
-    return parse_values(settings.times, limits::kOutputTimes, where);
-  const double from = parse_constant(ends[0], where);
-  const double to = parse_constant(ends[1], where);
+Vector requested_times(const TimesSpec& wanted, const ModelDefinition& model) {
+  const auto& [listed, from, to, where] = wanted;
+  if (!listed.empty()) return listed;
   Vector times = from < to && std::isfinite(to - from)
                      ? times_across(domain_of(model, from, to), 400)
                      : Vector();
@@ -32,12 +24,10 @@ Vector requested_times(const Settings& settings, const ModelDefinition& model) {
 
 }  // namespace
 
-ModelDefinition model_at_starts(Settings settings) {
-  for (const std::string& start : settings.start) {
-    if (!has_named(settings.set, Assignment(start).name)) settings.set.push_back(start);
-  }
-  settings.free.clear();
-  return configured_model(settings);
+ModelDefinition model_at_starts(Specification spec) {
+  spec.model.choices.hold_at_starts();
+  drop_noise_choices(spec);
+  return configured_model(spec.model);
 }
 
 std::vector<Interval> domain_of(const ModelDefinition& model, double from, double to) {
@@ -65,14 +55,15 @@ Vector times_across(const std::vector<Interval>& domain, std::size_t count) {
   return times;
 }
 
-Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vector& values,
+Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vector& values,
                     const SolverOptions& solver, const Vector& times) {
-  const auto system = std::make_shared<System>(model, inputs, model.column_names());
+  const ForwardPtr forward = make_forward(model, inputs, model.column_names());
   Vector sorted = times;
   std::sort(sorted.begin(), sorted.end());
-  const Samples samples = Simulator(system, solver, {sorted, {}}).values(values);
-  Simulation simulation{{{"t", times}}, check_solution(model, *system, values, solver, times)};
-  for (const std::string& name : system->outputs) simulation.columns.push_back({name});
+  const Samples samples = forward->prepare(solver, {sorted, {}})(values, false);
+  Simulation simulation{{{"t", times}},
+                        check_solution(model, inputs.names(), values, solver, times)};
+  for (const std::string& name : forward->outputs()) simulation.columns.push_back({name});
   for (const double time : times) {
     const auto row = static_cast<std::size_t>(std::lower_bound(sorted.begin(), sorted.end(), time) -
                                               sorted.begin());
@@ -82,15 +73,17 @@ Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vec
   return simulation;
 }
 
-SimulationResult run_simulation(const Settings& settings) {
-  ModelDefinition model = model_at_starts(settings);
-  return {solve_at(model, {}, {}, solver_options(settings), requested_times(settings, model)),
+SimulationResult run_simulation(const Specification& spec, const TimesSpec& times) {
+  ModelDefinition model = model_at_starts(spec);
+  return {solve_at(model, {}, {}, spec.model.solver, requested_times(times, model)),
           std::move(model)};
 }
 
-Analysis run_analysis(const Settings& settings) {
-  const double horizon = parse_number(settings.to).value_or(kRegressivityHorizon);
-  return analyze_model(model_at_starts(settings), derived_formulas(settings), horizon);
+Analysis run_analysis(const Specification& spec, double horizon) {
+  const ModelDefinition model = model_at_starts(spec);
+  if (model.solver)
+    refuse("{} has a solver of its own, and so no equations to analyse", in_quotes(model.name));
+  return analyze_model(model, spec.model.derived, horizon);
 }
 
 }  // namespace fracalib

@@ -3,8 +3,8 @@
 #include "fracalib/analysis.hpp"
 #include "model/definition.hpp"
 #include "model/time_scale.hpp"
-#include "solver/solver.hpp"
-#include "study/settings.hpp"
+#include "objective/space.hpp"
+#include "study/specification.hpp"
 
 namespace fracalib {
 
@@ -13,13 +13,14 @@ struct SimulationResult : Simulation {
 };
 
 /// The model as simulate and analyze use it: with the starting guesses of a study file as values.
-ModelDefinition model_at_starts(Settings settings);
+ModelDefinition model_at_starts(Specification spec);
 
-SimulationResult run_simulation(const Settings& settings);
-Analysis run_analysis(const Settings& settings);
+SimulationResult run_simulation(const Specification& spec, const TimesSpec& times);
+/// A time scale is checked up to `horizon`.
+Analysis run_analysis(const Specification& spec, double horizon);
 
 /// The states and outputs at `times`, in any order, with `inputs` at `values`.
-Simulation solve_at(const ModelDefinition& model, const Names& inputs, const Vector& values,
+Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vector& values,
                     const SolverOptions& solver, const Vector& times);
 
 /// The parts of [from, to] on which the model has a value.

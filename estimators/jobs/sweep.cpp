@@ -4,14 +4,14 @@
 #include "jobs/sweep.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <utility>
 
-#include "search/parallel.hpp"
 #include "study/model_setup.hpp"
+#include "study/source.hpp"
 #include "support/call.hpp"
-#include "support/limits.hpp"
+#include "support/parallel.hpp"
+#include "support/stopwatch.hpp"
 
 namespace fracalib {
 namespace {
@@ -19,46 +19,14 @@ namespace {
 // Neighbours share what they find, so each point needs fewer starts than a lone fit.
 constexpr int kColdStarts = 4;
 
-void read_axes(const Settings& settings, SweepResult& sweep) {
-  Names entries = settings.over;
-  if (!settings.orders.empty() || entries.empty())
-    entries.insert(entries.begin(),
-                   "order=" + (settings.orders.empty() ? "0.1:1:0.05" : settings.orders));
-  if (entries.size() > 2)
-    refuse("a sweep has one or two axes, but --orders and --over give {}", entries.size());
-  std::size_t total = 1;
-  for (const std::string& entry : entries) {
-    const Assignment axis(entry);
-    const Location where = contains(settings.over, entry) ? settings.location("over", entry)
-                                                          : settings.location("orders");
-    if (axis.value.empty() || contains(sweep.swept, axis.name))
-      refuse(where, "write this as NAME=FROM:TO:STEP, once for each name");
-    sweep.swept.push_back(axis.name);
-    sweep.grid.push_back(parse_values(axis.value, limits::kSweepPoints, where));
-    for (const double value : sweep.grid.back()) {
-      if (is_order(axis.name) && !(value > 0 && value <= 1))
-        refuse(where, "{} is no order: an order must lie in (0, 1]", value);
-    }
-    total *= sweep.grid.back().size();
-  }
-  if (total > limits::kSweepPoints)
-    refuse("this sweep has {} points, more than the limit of {}. Use longer steps.", total,
-           limits::kSweepPoints);
-  sweep.points.resize(total);
-}
-
-Settings settings_at(Settings settings, const SweepResult& sweep, std::size_t point) {
-  const Vector values = sweep.values_at(point);
-  for (std::size_t k = 0; k < values.size(); ++k) settings.fix(sweep.swept[k], values[k]);
-  if (settings.hold) {
-    settings.set.insert(settings.set.end(), settings.start.begin(), settings.start.end());
-    settings.start = settings.prior = {};
-    settings.free = {"none"};
-  }
-  if (settings.optimizer != "random") settings.starts = settings.starts.value_or(kColdStarts);
-  settings.intervals.clear();
-  settings.forecast = settings.holdout = 0;
-  return settings;
+Specification spec_at(Specification spec, const SweepSpec& wanted, const Vector& values) {
+  for (std::size_t k = 0; k < values.size(); ++k)
+    spec.model.choices.fix(wanted.names[k], values[k]);
+  if (wanted.holds) spec.model.choices.hold_at_starts();
+  if (spec.search.optimizer != "random")
+    spec.search.starts = spec.search.starts.value_or(kColdStarts);
+  spec.inference = {.level = spec.inference.level};
+  return spec;
 }
 
 std::vector<std::size_t> neighbours_of(std::size_t point, const SweepResult& sweep) {
@@ -71,9 +39,7 @@ std::vector<std::size_t> neighbours_of(std::size_t point, const SweepResult& swe
   return neighbours;
 }
 
-using Problems = std::vector<std::shared_ptr<const Problem>>;
-
-void share_optima(const SweepResult& sweep, const Problems& problems,
+void share_optima(const SweepResult& sweep, const std::vector<CalibrationPtr>& tasks,
                   std::vector<Outcome>& optima) {
   std::vector<char> is_new(optima.size(), 1);
   for (std::size_t round = 0;
@@ -84,10 +50,10 @@ void share_optima(const SweepResult& sweep, const Problems& problems,
     parallel_for(optima.size(), [&](std::size_t i) {
       for (const std::size_t other : neighbours_of(i, sweep)) {
         if (was_new[other] == 0 || !before[other].is_usable() || stop_requested()) continue;
-        const Objective& objective = problems[i]->objective;
-        const Outcome warm = refine(
-            objective,
-            objective.space.point(problems[other]->objective.space.values(before[other].point)));
+        const Objective& objective = tasks[i]->objective;
+        const Vector values = tasks[other]->objective.space.values(before[other].point);
+        const Outcome warm =
+            refine(objective, objective.space.point(values), tasks[i]->spec.search);
         if (!(warm.cost + 1e-7 * std::abs(warm.cost) < optima[i].cost)) continue;
         optima[i] = warm;
         is_new[i] = 1;
@@ -97,17 +63,38 @@ void share_optima(const SweepResult& sweep, const Problems& problems,
   }
 }
 
-void conclude_point(SweepResult& sweep, std::size_t i,
-                    const std::shared_ptr<const Problem>& problem, const Outcome& optimum) {
-  FitResult& point = sweep.points[i];
+FitResult conclude_point(const SweepResult& sweep, std::size_t i, const CalibrationPtr& task,
+                         const Outcome& optimum) {
   try {
-    point = conclude(problem, {optimum, {}});
+    return conclude(task, {optimum, {}});
   } catch (const ComputationError& error) {
-    point.model = problem->model.name;
-    point.warnings = {{"failed", error.what()}};
+    FitResult failed = failed_fit(task->model().name, error.what());
     for (std::size_t k = 0; k < sweep.swept.size(); ++k)
-      point.parameters.push_back({sweep.swept[k], sweep.values_at(i)[k]});
+      failed.parameters.push_back({sweep.swept[k], sweep.values_at(i)[k]});
+    return failed;
   }
+}
+
+// A cost leaves out constants, and a known size of the noise is one that a sweep may change.
+double misfit_of(const Optimum& optimum) {
+  const Objective& objective = optimum.objective;
+  return objective.terms[0].sizes ? -objective.log_density(optimum.outcome.point, nullptr)
+                                  : optimum.outcome.cost;
+}
+
+void choose_best(SweepResult& sweep) {
+  double least = kInfinity;
+  for (std::size_t i = 0; i < sweep.points.size(); ++i) {
+    const FitResult& point = sweep.points[i];
+    sweep.solves += point.solves;
+    const double misfit = point.optimum ? misfit_of(*point.optimum) : kInfinity;
+    if (misfit >= least) continue;
+    least = misfit;
+    sweep.best = i;
+  }
+  const FitResult& best = sweep.points[sweep.best];
+  if (!best.optimum)
+    give_up("no point of the sweep could be solved. At the first, {}", best.warnings[0].message);
 }
 
 }  // namespace
@@ -118,54 +105,49 @@ Vector SweepResult::values_at(std::size_t point) const {
                           : Vector{grid[0][point / width], grid[1][point % width]};
 }
 
-SweepResult run_sweep(const Settings& settings) {
-  SweepResult sweep;
-  read_axes(settings, sweep);
-  static_cast<void>(settings.model.definition());
-  const Source source(settings);
-  const auto series = std::make_shared<const Series>(source.read_all());
-  const RowList rows = source.reader().table().all_rows();
-  const auto problem_at = [&](std::size_t i) {
-    return std::make_shared<const Problem>(settings_at(settings, sweep, i), source, series, rows);
-  };
-  const auto start = std::chrono::steady_clock::now();
-  Problems problems(sweep.points.size());
-  problems[0] = problem_at(0);  // so that bad input gives the same error on any number of threads
-  if (contains(sweep.swept, "order") && !has_order(problems[0]->model)) {
+SweepResult run_sweep(const Specification& spec, const SweepSpec& wanted) {
+  SweepResult sweep{wanted.names, wanted.grid};
+  sweep.points.resize(wanted.grid[0].size() *
+                      (wanted.grid.size() == 2 ? wanted.grid[1].size() : 1));
+  const Model& model = spec.model.model;
+  const auto require_order = [&](bool has_one) {
+    if (has_one || !contains(sweep.swept, "order")) return;
     refuse(
         "the model {} has no order to sweep: it is on a time scale, or nothing in it depends on "
         "the order. Sweep a parameter with --over.",
-        in_quotes(settings.model.name()));
-  }
-  std::vector<Outcome> optima(problems.size());
-  with_threads(settings.threads, [&] {
+        in_quotes(model.name()));
+  };
+  require_order(model.definition().find("order") != nullptr);
+  const Source source(spec);
+  const Cases cases = source.cases(spec_at(spec, wanted, sweep.values_at(0)));
+  const auto task_at = [&](std::size_t i) {
+    return std::make_shared<const Calibration>(spec_at(spec, wanted, sweep.values_at(i)), cases);
+  };
+  const Stopwatch stopwatch;
+  std::vector<CalibrationPtr> tasks(sweep.points.size());
+  tasks[0] = task_at(0);  // so that bad input gives the same error on any number of threads
+  require_order(has_order(tasks[0]->model()));
+  std::vector<Outcome> optima(tasks.size());
+  with_threads(spec.threads, [&] {
     {
-      Progress progress("sweep", problems.size());
-      parallel_for(problems.size(), [&](std::size_t i) {
-        if (i > 0) problems[i] = problem_at(i);
-        if (i == 0 || !stop_requested()) optima[i] = search(*problems[i]).best;
+      Progress progress("sweep", tasks.size());
+      parallel_for(tasks.size(), [&](std::size_t i) {
+        if (i > 0) tasks[i] = task_at(i);
+        if (i == 0 || !stop_requested()) optima[i] = search(*tasks[i]).best;
         progress.advance();
       });
     }
-    const bool is_exhaustive = settings.optimizer == "grid" || settings.optimizer == "random";
-    if (problems[0]->objective.space.size() > 0 && !is_exhaustive)
-      share_optima(sweep, problems, optima);
-    parallel_for(problems.size(),
-                 [&](std::size_t i) { conclude_point(sweep, i, problems[i], optima[i]); });
+    const bool is_exhaustive = spec.search.optimizer == "grid" || spec.search.optimizer == "random";
+    if (tasks[0]->objective.space.size() > 0 && !is_exhaustive) share_optima(sweep, tasks, optima);
+    parallel_for(tasks.size(), [&](std::size_t i) {
+      sweep.points[i] = conclude_point(sweep, i, tasks[i], optima[i]);
+    });
+    choose_best(sweep);
   });
-  double least = kInfinity;
-  for (std::size_t i = 0; i < optima.size(); ++i) {
-    sweep.solves += sweep.points[i].solves;
-    if (!sweep.points[i].problem || optima[i].cost >= least) continue;
-    least = optima[i].cost;
-    sweep.best = i;
-  }
-  FitResult& best = sweep.points[sweep.best];
-  if (!best.problem)
-    give_up("no point of the sweep could be solved. At the first, {}", best.warnings[0].message);
-  best.notes.insert(best.notes.begin(), source.notes().begin(), source.notes().end());
+  Names& notes = sweep.points[sweep.best].notes;
+  notes.insert(notes.begin(), source.notes().begin(), source.notes().end());
   sweep.was_interrupted = stop_requested();
-  sweep.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  sweep.seconds = stopwatch.seconds();
   return sweep;
 }
 

@@ -7,7 +7,7 @@ namespace fracalib {
 struct SweepResult {
   Names swept;
   std::vector<Vector> grid;       ///< the values of each swept name
-  std::vector<FitResult> points;  ///< the last name changes fastest; a failed one has no problem
+  std::vector<FitResult> points;  ///< the last name changes fastest; a failed one has no findings
   std::size_t best = 0;
   double seconds = 0;
   std::size_t solves = 0;
@@ -17,6 +17,6 @@ struct SweepResult {
   [[nodiscard]] Vector values_at(std::size_t point) const;
 };
 
-SweepResult run_sweep(const Settings& settings);
+SweepResult run_sweep(const Specification& spec, const SweepSpec& wanted);
 
 }  // namespace fracalib

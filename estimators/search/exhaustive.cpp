@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "search/optimizer.hpp"
-#include "search/parallel.hpp"
 #include "support/call.hpp"
 #include "support/limits.hpp"
+#include "support/parallel.hpp"
 
 namespace fracalib {
 namespace {

@@ -1,84 +1,67 @@
 #include "search/gauss_newton.hpp"
 
-#include <cmath>
+#include <algorithm>
 
 namespace fracalib {
 
-ScaledSpectrum::ScaledSpectrum(const Matrix& curvature, const std::vector<bool>& used)
-    : scales(used.size()) {
-  const std::size_t n = used.size();
-  for (std::size_t i = 0; i < n; ++i)
-    scales[i] = used[i] && curvature(i, i) > 1e-280 ? std::sqrt(curvature(i, i)) : 0;
-  Matrix scaled = Matrix::identity(n);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) {
-      if (scales[i] > 0 && scales[j] > 0) scaled(i, j) = curvature(i, j) / scales[i] / scales[j];
-    }
-  }
+Eigen::VectorXd curvature_scales(const Eigen::VectorXd& diagonal, const Mask& used) {
+  return (used && diagonal.array() > 1e-280).select(diagonal.cwiseSqrt(), 0);
+}
+
+Eigen::VectorXd reciprocals(const Eigen::VectorXd& scales) {
+  return (scales.array() > 0).select(scales.cwiseInverse(), 0);
+}
+
+ScaledSpectrum::ScaledSpectrum(const Matrix& curvature, const Mask& used)
+    : inverse_scales(reciprocals(curvature_scales(curvature.diagonal(), used))) {
+  Matrix scaled = inverse_scales.asDiagonal() * curvature * inverse_scales.asDiagonal();
+  scaled.diagonal().setOnes();
   eigen = symmetric_eigen(scaled);
 }
 
 Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
-  const std::size_t n = scales.size();
-  Matrix inverse(n, n);
-  for (std::size_t k = 0; k < n; ++k) {
-    for (std::size_t j = 0; j < n && eigen.values[k] > floor; ++j) {
-      for (std::size_t i = 0; i < n; ++i) {
-        if (scales[i] == 0 || scales[j] == 0) continue;
-        inverse(i, j) +=
-            eigen.vectors(i, k) * eigen.vectors(j, k) / eigen.values[k] / scales[i] / scales[j];
-      }
-    }
-  }
-  return inverse;
+  const Eigen::VectorXd inverses =
+      (eigen.values.array() > floor).select(eigen.values.cwiseInverse(), 0);
+  const Matrix directions = inverse_scales.asDiagonal() * eigen.vectors;
+  return directions * inverses.asDiagonal() * directions.transpose();
 }
 
 // One BFGS update of the Gauss-Newton matrix, which keeps it positive (after Fletcher and Xu,
 // 1987).
-void correct_along_step(Evaluation& here, const Vector& point, const Evaluation& last,
-                        const Vector& last_point) {
-  const std::size_t n = point.size();
-  Vector step(n);
-  Vector change(n);
-  for (std::size_t i = 0; i < n; ++i) {
-    step[i] = point[i] - last_point[i];
-    change[i] = here.gradient[i] - last.gradient[i];
-  }
-  const Vector expected = here.curvature * step;
-  const double modelled = dot(step, expected);
-  const double seen = dot(step, change);
+void correct_along_step(Quadratic& here, const Quadratic& last) {
+  const Eigen::VectorXd step = as_column(here.point) - as_column(last.point);
+  const Eigen::VectorXd change = here.gradient - last.gradient;
+  const Eigen::VectorXd expected = here.curvature * step;
+  const double modelled = step.dot(expected);
+  const double seen = step.dot(change);
   // In a curved valley the change points across it, and says nothing of the curvature along it.
   const Matrix inverse =
-      ScaledSpectrum(here.curvature, std::vector<bool>(n, true)).pseudo_inverse(1e-14);
-  if (!(seen > 0.02 * modelled && dot(change, inverse * change) < 10 * seen)) return;
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i)
-      here.curvature(i, j) += change[i] * change[j] / seen - expected[i] * expected[j] / modelled;
-  }
+      ScaledSpectrum(here.curvature, Mask::Ones(step.size())).pseudo_inverse(1e-14);
+  if (!(seen > 0.02 * modelled && change.dot(inverse * change) < 10 * seen)) return;
+  here.curvature += change * change.transpose() / seen - expected * expected.transpose() / modelled;
 }
 
 // A coordinate on a bound is held if its gradient points out, or if the joint step would. The
 // second kind is let go once the others have settled, since its step then follows its gradient.
-GaussNewton::GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation)
-    : moves(point.size()) {
-  const Vector& gradient = evaluation.gradient;
+GaussNewton::GaussNewton(const Space& space, const Quadratic& here) : moves(space.size()) {
   const auto leaves = [&](std::size_t i, double direction) {
-    const Axis& axis = space.axes[i];
-    return (direction <= 0 && point[i] <= axis.lower()) ||
-           (direction >= 0 && point[i] >= axis.upper());
+    return space.axes[i].leaves(here.point[i], direction);
   };
-  for (std::size_t i = 0; i < point.size(); ++i) moves[i] = !leaves(i, -gradient[i]);
-  for (bool is_changed = true; is_changed;) {
-    step = ScaledSpectrum(evaluation.curvature, moves).pseudo_inverse(1e-14) * gradient;
-    is_changed = false;
-    for (std::size_t i = 0; i < point.size(); ++i) {
-      step[i] = -step[i];
-      if (is_changed || !moves[i] || !leaves(i, step[i])) continue;
-      moves[i] = false;
-      is_changed = true;
-    }
+  const Indices axes = first_indices(space.size());
+  for (const std::size_t i : axes) moves[i] = !leaves(i, -here.gradient[i]);
+  while (true) {
+    step = -(ScaledSpectrum(here.curvature, moves).pseudo_inverse(1e-14) * here.gradient);
+    const auto blocked = std::find_if(
+        axes.begin(), axes.end(), [&](std::size_t i) { return moves[i] && leaves(i, step[i]); });
+    if (blocked == axes.end()) break;
+    moves[*blocked] = false;
   }
-  for (std::size_t i = 0; i < point.size(); ++i) decrease -= gradient[i] * step[i] / 2;
+  decrease = -here.gradient.dot(step) / 2;
+}
+
+Goal Goal::of(const Objective& objective) {
+  return {std::clamp(1e-3 * objective.precision, 1e-15, 1e-9),
+          std::max(1e-2 * objective.precision, 1e-13)};
 }
 
 }  // namespace fracalib

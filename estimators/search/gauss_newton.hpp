@@ -6,32 +6,61 @@
 
 namespace fracalib {
 
+/// Which coordinates count.
+using Mask = Eigen::Array<bool, Eigen::Dynamic, 1>;
+
+/// The root of a curvature's diagonal; 0 for a coordinate that is not used or has no effect.
+Eigen::VectorXd curvature_scales(const Eigen::VectorXd& diagonal, const Mask& used);
+/// 1 / scale, or 0 for a scale of 0.
+Eigen::VectorXd reciprocals(const Eigen::VectorXd& scales);
+
 /// The eigenvectors of a curvature matrix scaled to a unit diagonal, so that its rank does not
 /// depend on the parameters' units. Coordinates that are not `used` count as absent.
 struct ScaledSpectrum {
-  ScaledSpectrum(const Matrix& curvature, const std::vector<bool>& used);
+  ScaledSpectrum(const Matrix& curvature, const Mask& used);
 
   /// Over the eigenvalues above `floor`.
   [[nodiscard]] Matrix pseudo_inverse(double floor) const;
 
-  Vector scales;  ///< the root of the diagonal; 0 for a coordinate that is absent or has no effect
+  Eigen::VectorXd inverse_scales;
   SymmetricEigen eigen;
+};
+
+/// The cost about one point, to second order.
+struct Quadratic {
+  Vector point;
+  double cost = kInfinity;
+  Eigen::VectorXd gradient;  ///< empty if only the cost is known
+  Matrix curvature;
 };
 
 /// Near an optimum with large residuals, which real case data have, Gauss-Newton misjudges the
 /// curvature and converges slowly. This makes it agree with how the gradient changed in the last
 /// step.
-void correct_along_step(Evaluation& here, const Vector& point, const Evaluation& last,
-                        const Vector& last_point);
+void correct_along_step(Quadratic& here, const Quadratic& last);
 
-/// The quadratic model of the cost at a point, with coordinates held on the bounds that they press
-/// on.
+/// The minimum of a quadratic, with coordinates held on the bounds that they press on.
 struct GaussNewton {
-  GaussNewton(const Space& space, const Vector& point, const Evaluation& evaluation);
+  GaussNewton(const Space& space, const Quadratic& here);
 
-  std::vector<bool> moves;
-  Vector step;
-  double decrease = 0;  ///< that the model predicts
+  Mask moves;
+  Eigen::VectorXd step;
+  double decrease = 0;  ///< that the quadratic predicts
+};
+
+/// A descent ends when a full step would be shorter than `step`, or gain less than `share` of the
+/// cost.
+struct Goal {
+  /// As near as the objective's precision allows.
+  static Goal of(const Objective& objective);
+
+  [[nodiscard]] bool is_met(double decrease, double magnitude,
+                            const Eigen::VectorXd& full_step) const {
+    return decrease <= share * magnitude || full_step.lpNorm<Eigen::Infinity>() <= step;
+  }
+
+  double share;
+  double step;
 };
 
 }  // namespace fracalib

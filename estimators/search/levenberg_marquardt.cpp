@@ -19,15 +19,6 @@ constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
 
-// A descent ends when a full step would be shorter than `step`, or gain less than `share` of the
-// cost.
-struct Goal {
-  double share;
-  double step;
-  int rounds;
-  bool may_climb = false;  ///< that cuts the corners of a curved valley, but can leave the basin
-};
-
 // What is known at the last point that Ceres asked about.
 class Descent final : public ceres::IterationCallback {
  public:
@@ -35,65 +26,46 @@ class Descent final : public ceres::IterationCallback {
       : objective_(objective), goal_(goal), tracker_(objective) {}
 
   bool move_to(const Vector& point, bool needs_derivatives) {
-    if (point == point_ && here_ && (!needs_derivatives || !here_->gradient.empty())) return true;
-    point_ = point;
+    const bool is_at_hand =
+        point == here_.point && (!needs_derivatives || here_.gradient.size() > 0);
+    if (is_at_hand) return true;
     // Most trial steps are accepted, and one solve with derivatives is cheaper than two.
-    here_ = tracker_(point, needs_derivatives || objective_.has_cheap_derivatives);
-    return here_.has_value();
+    const auto found = tracker_(point, needs_derivatives || objective_.has_cheap_derivatives);
+    here_ = found ? Quadratic{point, found->cost, found->gradient, found->curvature.dense()}
+                  : Quadratic();
+    return found.has_value();
   }
 
-  bool evaluate(const double* parameters, double* residuals, double* jacobian) {
-    const std::size_t n = objective_.space.size();
-    if (!move_to(Vector(parameters, parameters + n), jacobian != nullptr)) return false;
-    std::fill_n(residuals, n + 1, 0);
-    residuals[0] = std::sqrt(2 * here().cost);
-    if (jacobian == nullptr) return true;
-    // Ceres asks for a Jacobian only where it has accepted a step.
-    if (is_creeping()) correct_along_step(*here_, point_, last_, last_point_);
-    last_ = {.cost = here().cost, .gradient = here().gradient};
-    last_point_ = point_;
-    const GaussNewton model = test_convergence();
-    undamped_length_ = largest_magnitude(model.step);
-    fill_jacobian(jacobian, model.moves);
-    return true;
+  // Ceres is not written for exceptions, so a user's waits until it has returned.
+  bool evaluate(const double* parameters, double* residuals, double* jacobian) noexcept {
+    try {
+      return !error_ && fill(parameters, residuals, jacobian);
+    } catch (...) {
+      error_ = std::current_exception();
+      return jacobian != nullptr && fill_with_zeros(residuals, jacobian);
+    }
   }
 
-  GaussNewton test_convergence() {
-    GaussNewton model(objective_.space, point_, here());
-    converged =
-        model.decrease <= goal_.share * here().cost || largest_magnitude(model.step) <= goal_.step;
-    return model;
+  void rethrow() const {
+    if (error_) std::rethrow_exception(error_);
   }
 
   // The least damping that keeps the first step short, so that it cannot leap onto a plateau.
   double first_damping() {
-    const GaussNewton model = test_convergence();
-    const std::size_t n = point_.size();
-    Matrix curvature(n, n);
-    for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t i = 0; i < n; ++i)
-        curvature(i, j) = model.moves[i] && model.moves[j] ? here().curvature(i, j) : 0;
-    }
-    const SymmetricEigen eigen = symmetric_eigen(curvature);
-    const double greatest = std::max(eigen.values.back(), 1e-250);
-    double damping = greatest;
-    for (const double value : eigen.values)
-      damping = value > 1e-13 * greatest ? std::min(damping, 0.01 * value) : damping;
-    for (;; damping *= 2) {
-      double squared_length = 0;
-      for (std::size_t k = 0; k < n; ++k) {
-        double slope = 0;
-        for (std::size_t i = 0; i < n; ++i)
-          slope += model.moves[i] ? eigen.vectors(i, k) * here().gradient[i] : 0;
-        squared_length += std::pow(slope / (std::abs(eigen.values[k]) + damping), 2);
-      }
-      if (!(squared_length > kLongestFirstStep * kLongestFirstStep)) return damping;
-    }
+    const Eigen::VectorXd moves = test_convergence().moves.cast<double>();
+    const SymmetricEigen eigen =
+        symmetric_eigen(moves.asDiagonal() * here_.curvature * moves.asDiagonal());
+    const Eigen::ArrayXd slopes = eigen.vectors.transpose() * moves.cwiseProduct(here_.gradient);
+    const Eigen::ArrayXd values = eigen.values;
+    const double greatest = std::max(values.maxCoeff(), 1e-250);
+    double damping = (values > 1e-13 * greatest).select(0.01 * values, greatest).minCoeff();
+    while ((slopes / (values.abs() + damping)).matrix().norm() > kLongestFirstStep) damping *= 2;
+    return damping;
   }
 
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override {
-    return converged || stop_requested() ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
-                                         : ceres::SOLVER_CONTINUE;
+    return converged || error_ || stop_requested() ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
+                                                   : ceres::SOLVER_CONTINUE;
   }
 
   [[nodiscard]] Outcome outcome() const { return tracker_.outcome(converged); }
@@ -101,55 +73,76 @@ class Descent final : public ceres::IterationCallback {
   bool converged = false;
 
  private:
-  [[nodiscard]] const Evaluation& here() const { return here_.value(); }
+  using Jacobian =
+      Eigen::Map<Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>>;
+
+  bool fill(const double* parameters, double* residuals, double* jacobian) {
+    const std::size_t n = objective_.space.size();
+    if (!move_to(Vector(parameters, parameters + n), jacobian != nullptr)) return false;
+    Eigen::VectorXd::Map(residuals, n + 1) =
+        std::sqrt(2 * here_.cost) * Eigen::VectorXd::Unit(n + 1, 0);
+    if (jacobian == nullptr) return true;
+    // Ceres asks for a Jacobian only where it has accepted a step.
+    if (is_creeping()) correct_along_step(here_, last_);
+    last_ = {here_.point, here_.cost, here_.gradient};
+    const GaussNewton model = test_convergence();
+    undamped_length_ = model.step.lpNorm<Eigen::Infinity>();
+    fill_jacobian(Jacobian(jacobian, n + 1, n), model.moves);
+    return true;
+  }
+
+  // A Jacobian that is refused would make Ceres write to the host's log.
+  bool fill_with_zeros(double* residuals, double* jacobian) const {
+    const std::size_t n = objective_.space.size();
+    std::fill_n(residuals, n + 1, 0);
+    std::fill_n(jacobian, (n + 1) * n, 0);
+    return true;
+  }
+
+  GaussNewton test_convergence() {
+    GaussNewton model(objective_.space, here_);
+    converged = goal_.is_met(model.decrease, objective_.magnitude(here_.cost), model.step);
+    return model;
+  }
 
   // Full steps that gain little are the mark of large residuals, whose curvature Gauss-Newton
   // leaves out. Damped steps mark a curved valley, where a correction does harm.
   [[nodiscard]] bool is_creeping() const {
-    double length = 0;
-    for (std::size_t i = 0; i < last_point_.size(); ++i)
-      length = std::max(length, std::abs(point_[i] - last_point_[i]));
-    return objective_.loss->traits().is_smooth && length > 0.9 * undamped_length_ &&
-           here().cost > 0.97 * last_.cost;
+    if (last_.point.empty() || !objective_.loss->traits().is_smooth) return false;
+    const double length =
+        (as_column(here_.point) - as_column(last_.point)).lpNorm<Eigen::Infinity>();
+    return length > 0.9 * undamped_length_ &&
+           last_.cost - here_.cost < 0.03 * objective_.magnitude(last_.cost);
   }
 
   // Row 0 gives the gradient. The others are a square root of what it leaves of the curvature.
-  void fill_jacobian(double* jacobian, const std::vector<bool>& moves) const {
-    const std::size_t n = moves.size();
-    const double residual = std::sqrt(2 * here().cost);
-    Vector scales(n);
-    for (std::size_t i = 0; i < n; ++i) {
-      jacobian[i] = moves[i] && residual > 0 ? here().gradient[i] / residual : 0;
-      scales[i] = moves[i] ? std::max(std::sqrt(here().curvature(i, i)), std::abs(jacobian[i])) : 0;
-    }
-    Matrix rest(n, n);
-    for (std::size_t j = 0; j < n; ++j) {
-      for (std::size_t i = 0; i < n; ++i) {
-        if (scales[i] > 1e-140 && scales[j] > 1e-140)
-          rest(i, j) = (here().curvature(i, j) - jacobian[i] * jacobian[j]) / scales[i] / scales[j];
-      }
-    }
-    const SymmetricEigen eigen = symmetric_eigen(rest);
-    for (std::size_t k = 0; k < n; ++k) {
-      for (std::size_t i = 0; i < n; ++i)
-        jacobian[(1 + k) * n + i] =
-            std::sqrt(std::max(eigen.values[k], 0.0)) * eigen.vectors(i, k) * scales[i];
-    }
+  void fill_jacobian(Jacobian jacobian, const Mask& moves) const {
+    const double residual = std::sqrt(2 * here_.cost);
+    const Eigen::VectorXd first =
+        moves.select(here_.gradient * (residual > 0 ? 1 / residual : 0), 0);
+    const Eigen::VectorXd scales =
+        curvature_scales(here_.curvature.diagonal().cwiseMax(first.cwiseAbs2()), moves);
+    const Eigen::VectorXd inverses = reciprocals(scales);
+    const Matrix rest = here_.curvature - first * first.transpose();
+    const SymmetricEigen eigen =
+        symmetric_eigen(inverses.asDiagonal() * rest * inverses.asDiagonal());
+    jacobian.row(0) = first;
+    jacobian.bottomRows(first.size()) = eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal() *
+                                        eigen.vectors.transpose() * scales.asDiagonal();
   }
 
   const Objective& objective_;
   Goal goal_;
   Tracker tracker_;
-  Vector point_;
-  std::optional<Evaluation> here_;
-  Vector last_point_;
-  Evaluation last_;
-  double undamped_length_ = 0;  ///< of the step from `last_point_`
+  Quadratic here_;
+  Quadratic last_;
+  double undamped_length_ = 0;  ///< of the step from `last_`
+  std::exception_ptr error_;
 };
 
-class Residuals final : public ceres::CostFunction {
+class CeresResiduals final : public ceres::CostFunction {
  public:
-  Residuals(Descent& descent, std::size_t size) : descent_(descent) {
+  CeresResiduals(Descent& descent, std::size_t size) : descent_(descent) {
     set_num_residuals(static_cast<int>(size + 1));
     mutable_parameter_block_sizes()->push_back(static_cast<int>(size));
   }
@@ -180,15 +173,17 @@ ceres::Solver::Options common_options(Descent& descent) {
   return options;
 }
 
-Outcome descend(const Objective& objective, const Vector& start, const Goal& goal) {
+// A descent that may climb cuts the corners of a curved valley, but can leave the basin.
+Outcome descend(const Objective& objective, const Vector& start, const Goal& goal, int rounds,
+                bool may_climb) {
   const Space& space = objective.space;
   Descent descent(objective, goal);
   Vector point = space.clamp(start);
-  for (int round = 0; round < goal.rounds && descent.move_to(point, true); ++round) {
+  for (int round = 0; round < rounds && descent.move_to(point, true); ++round) {
     const double damping = descent.first_damping();
     if (descent.converged || stop_requested()) break;
     ceres::Solver::Options options = common_options(descent);
-    options.use_nonmonotonic_steps = goal.may_climb;
+    options.use_nonmonotonic_steps = may_climb;
     // Equal damping for all coordinates keeps a parameter with little effect from running off.
     // Marquardt's scaling is the better in a long narrow valley, so the rounds take turns.
     if (round % 2 == 0) {
@@ -197,7 +192,7 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
       options.initial_trust_region_radius = 1;
     }
     ceres::Problem problem;
-    problem.AddResidualBlock(new Residuals(descent, space.size()), nullptr, point.data());
+    problem.AddResidualBlock(new CeresResiduals(descent, space.size()), nullptr, point.data());
     for (std::size_t i = 0; i < space.size(); ++i) {
       const Axis& axis = space.axes[i];
       if (axis.is_pinned()) continue;
@@ -209,11 +204,12 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
     const double before = descent.outcome().cost;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem, &summary);
+    descent.rethrow();
     if (descent.converged) break;
     point = descent.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.
     // Ceres says so once its steps have shrunk to nothing; it may also have failed, or run out.
-    const bool has_stalled = before - descent.outcome().cost <= 1e-7 * before;
+    const bool has_stalled = before - descent.outcome().cost <= 1e-7 * objective.magnitude(before);
     if (round > 0 && has_stalled) {
       descent.converged = summary.termination_type == ceres::CONVERGENCE;
       if (summary.termination_type != ceres::NO_CONVERGENCE) break;
@@ -226,14 +222,13 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& /*options*/) {
-  return descend(objective, start,
-                 {std::clamp(1e-3 * objective.precision, 1e-15, 1e-9),
-                  std::max(1e-2 * objective.precision, 1e-13), kMostRounds});
+  if (objective.is_sparse()) return descend_sparsely(objective, start);
+  return descend(objective, start, Goal::of(objective), kMostRounds, false);
 }
 
 Vector approach_optimum(const Objective& rough, const Vector& start) {
-  const Outcome outcome =
-      descend(rough, start, {.share = 1e-6, .step = 1e-4, .rounds = 1, .may_climb = true});
+  if (rough.is_sparse()) return start;
+  const Outcome outcome = descend(rough, start, {.share = 1e-6, .step = 1e-4}, 1, true);
   return outcome.is_usable() ? outcome.point : start;
 }
 

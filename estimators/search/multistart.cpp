@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "search/parallel.hpp"
 #include "support/call.hpp"
+#include "support/parallel.hpp"
 
 namespace fracalib {
 namespace {
@@ -84,8 +84,9 @@ std::vector<Vector> most_promising(const Objective& objective, std::vector<Vecto
 Vector first_start(const Objective& rough, StartSampler& sampler) {
   const Space& space = rough.space;
   const Vector start = space.start();
-  const auto unguessed = static_cast<std::size_t>(std::count_if(
-      space.axes.begin(), space.axes.end(), [](const Axis& a) { return !a.is_start_given; }));
+  const auto unguessed = static_cast<std::size_t>(
+      std::count_if(space.axes.begin(), space.axes.end(),
+                    [](const Axis& a) { return !a.is_start_given && !a.is_pinned(); }));
   std::vector<Vector> points = {start};
   for (std::size_t k = 0; k < kScreenedPerStart * unguessed; ++k) {
     Vector& point = points.emplace_back(sampler.next());
@@ -112,7 +113,8 @@ std::size_t Estimate::agreeing(const Objective& objective) const {
       distance = std::max(distance, std::abs(run.point[i] - best.point[i]));
     const double slack =
         objective.loss->traits().is_likelihood ? 0.01 * objective.cost_per_nat(best.cost) : 0;
-    return run.cost - best.cost <= std::max(slack, 1e-4 * std::abs(best.cost)) || distance < 1e-4;
+    return run.cost - best.cost <= std::max(slack, 1e-4 * objective.magnitude(best.cost)) ||
+           distance < 1e-4;
   }));
 }
 
@@ -128,10 +130,10 @@ Estimate minimize(const Objective& objective, const Objective& rough,
   if (!optimizer.is_local) return {optimizer.run(objective, space.start(), options), {}};
 
   const auto count = static_cast<std::size_t>(
-      options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.size()), 24)));
-  const bool approaches = options.optimizer == "auto" && rough.precision > objective.precision &&
-                          objective.loss->traits().has_curvature &&
-                          objective.loss->traits().is_smooth;
+      options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.moving().size()), 24)));
+  const bool approaches =
+      options.optimizer == "auto" && !options.function && rough.precision > objective.precision &&
+      objective.loss->traits().has_curvature && objective.loss->traits().is_smooth;
   StartSampler sampler(space, options.seed);
   Estimate estimate;
   // Unless told how many starts to use, go on while only one has found the best.
@@ -153,8 +155,8 @@ Estimate minimize(const Objective& objective, const Objective& rough,
         const Vector start =
             approaches && done + i > 0 ? approach_optimum(rough, starts[i]) : starts[i];
         estimate.runs[done + i] = optimizer.run(objective, start, options);
-        if (count > 1)
-          estimate.runs[done + i].predicted.reset();  // or memory would grow with the starts
+        // Or memory would grow with the starts.
+        if (count > 1) estimate.runs[done + i].predicted.reset();
       }
       progress.advance();
     });

@@ -19,4 +19,8 @@ struct Estimate {
 /// `rough` first.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
+/// The same for a joint fit, in a time that is linear in its groups.
+Estimate minimize_jointly(const Objective& objective, const Objective& rough,
+                          const SearchOptions& options);
+
 }  // namespace fracalib

@@ -50,10 +50,10 @@ std::optional<Algorithm> find_algorithm(std::string name) {
 class Run {
  public:
   Run(const Objective& objective, const Vector& start)
-      : space_(objective.space), tracker_(objective), point_(space_.clamp(start)) {
-    for (std::size_t i = 0; i < space_.size(); ++i) {
-      if (!space_.axes[i].is_pinned()) moving_.push_back(i);
-    }
+      : space_(objective.space),
+        tracker_(objective),
+        point_(space_.clamp(start)),
+        moving_(space_.moving()) {
     if (const auto first = tracker_(point_, false))
       scale_ = std::max(std::abs(first->cost), 1e-100);
   }
@@ -64,7 +64,8 @@ class Run {
     const Handle optimizer = make(algorithm.id);
     handle_ = optimizer.get();
     const auto count = static_cast<int>(moving_.size());
-    nlopt_set_maxeval(handle_, algorithm.is_global ? 2000 * count : 1000 + 500 * count * count);
+    nlopt_set_maxeval(
+        handle_, algorithm.is_global ? 2000 * count : 1000 + 500 * count * std::min(count, 100));
     if (algorithm.is_global)
       nlopt_set_local_optimizer(
           handle_, make(algorithm.uses_gradient ? NLOPT_LD_SLSQP : NLOPT_LN_BOBYQA).get());
@@ -135,7 +136,7 @@ class Run {
   const Space& space_;
   Tracker tracker_;
   Vector point_;
-  std::vector<std::size_t> moving_;
+  Indices moving_;
   double scale_ = 1;
   double worst_ = 1;
   nlopt_opt handle_ = nullptr;
@@ -149,7 +150,7 @@ std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Obj
   if (!algorithm) return std::nullopt;
   if (algorithm->uses_gradient && !objective.loss->traits().has_gradient) {
     refuse(
-        "the optimizer {} needs a gradient, which a loss function does not have. Use auto or "
+        "the optimizer {} needs a gradient, which your loss does not have. Use auto or "
         "bobyqa.",
         name);
   }
@@ -165,13 +166,14 @@ Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchO
     run.minimize(algorithm);
     // A global search finds the basin, but not many digits.
     const Outcome rough = run.outcome(false);
-    return rough.is_usable() ? refine(objective, rough.point) : rough;
+    return rough.is_usable() ? refine(objective, rough.point, {}) : rough;
   }
   // A simplex can collapse, and a line search stall, short of the minimum. A fresh start shows it.
   for (int round = 0; round < 8 && run.outcome(false).is_usable() && !stop_requested(); ++round) {
     const double before = run.outcome(false).cost;
     const bool has_ended = run.minimize(algorithm);
-    if (before - run.outcome(false).cost <= 1e-8 * std::abs(before)) return run.outcome(has_ended);
+    if (before - run.outcome(false).cost <= 1e-8 * objective.magnitude(before))
+      return run.outcome(has_ended);
   }
   return run.outcome(false);
 }

@@ -11,17 +11,12 @@ namespace {
 constexpr std::size_t kRejectionsKept = 32;
 constexpr double kBlockingDistance = 1e-6;
 
-Outcome run_automatic(const Objective& objective, const Vector& start,
-                      const SearchOptions& /*options*/) {
-  return refine(objective, start);
-}
-
 struct Entry {
   std::string_view name;
   Optimizer optimizer;
 };
 
-constexpr std::array<Entry, 4> kOptimizers = {{{"auto", {run_automatic, true}},
+constexpr std::array<Entry, 4> kOptimizers = {{{"auto", {refine, true}},
                                                {"lm", {run_levenberg_marquardt, true}},
                                                {"grid", {run_grid, false}},
                                                {"random", {run_random, false}}}};
@@ -58,7 +53,8 @@ Outcome Tracker::outcome(bool converged) const {
   return result;
 }
 
-Outcome refine(const Objective& objective, const Vector& start) {
+Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options) {
+  if (options.function) return run_user_optimizer(objective, start, options);
   const Loss::Traits& traits = objective.loss->traits();
   Outcome outcome;
   if (traits.has_curvature) {
@@ -67,6 +63,7 @@ Outcome refine(const Objective& objective, const Vector& start) {
   } else if (traits.has_gradient) {
     outcome = run_nlopt(objective, start, {"slsqp"});
   }
+  if (objective.is_sparse() && outcome.is_usable()) return outcome;  // too large for a simplex
   // A kink, or the edge of where the model can be solved, stalls every method that uses slopes. A
   // simplex goes on from there.
   const Outcome polished =
@@ -78,6 +75,7 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
   if (options.grid_step && (options.optimizer != "grid" || !(*options.grid_step > 0))) {
     refuse("--grid-step must be positive, and goes with --optimizer grid");
   }
+  if (options.function) return {run_user_optimizer, true};
   if (options.optimizer == "lm" && !objective.loss->traits().has_curvature) {
     refuse(
         "--optimizer lm needs a built-in loss. For your own, use auto or an NLopt algorithm such "

@@ -1,28 +1,21 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 
 #include "objective/objective.hpp"
+#include "search/options.hpp"
 
 namespace fracalib {
-
-struct SearchOptions {
-  std::string optimizer = "auto";
-  std::optional<int> starts;
-  std::optional<double> grid_step;
-  std::uint64_t seed = 1;
-};
 
 /// The best point of one run. It starts as a failure.
 struct Outcome {
   Vector point;
   double cost = kInfinity;
   bool converged = false;
-  bool is_blocked = false;                  ///< by points right beside it that could not be solved
-  std::string failure;                      ///< why the last rejected point was
-  std::shared_ptr<const Matrix> predicted;  ///< at `point`, with derivatives, if at hand
+  bool is_blocked = false;  ///< by points right beside it that could not be solved
+  std::string failure;      ///< why the last rejected point was
+  std::shared_ptr<const Predicted> predicted;  ///< at `point`, with derivatives, if at hand
 
   [[nodiscard]] bool is_usable() const { return cost < kInfinity; }
 };
@@ -52,14 +45,17 @@ struct Optimizer {
 /// Refuses an unknown optimiser, or one that does not suit the loss.
 Optimizer find_optimizer(const SearchOptions& options, const Objective& objective);
 
-/// The local search that suits the loss.
-Outcome refine(const Objective& objective, const Vector& start);
+/// The user's own optimiser if there is one, or else the local search that suits the loss.
+Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options);
 
 /// A short descent on a cheap form of the objective, to give the accurate one a close start.
 Vector approach_optimum(const Objective& rough, const Vector& start);
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& options);
+Outcome descend_sparsely(const Objective& objective, const Vector& start);
+Outcome run_user_optimizer(const Objective& objective, const Vector& start,
+                           const SearchOptions& options);
 Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_random(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options);

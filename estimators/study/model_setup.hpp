@@ -1,23 +1,16 @@
 #pragma once
 
-#include "data/series.hpp"
-#include "model/definition.hpp"
 #include "objective/space.hpp"
-#include "solver/solver.hpp"
-#include "study/settings.hpp"
+#include "study/specification.hpp"
 
 namespace fracalib {
 
-/// The study's model, with --set and --time-scale applied.
-ModelDefinition configured_model(const Settings& settings);
+/// The model with the values and the time scale that were chosen, and with `more` quantities.
+ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quantity>& more = {});
 
-/// Those of --derive.
-std::vector<Formula> derived_formulas(const Settings& settings);
-
-SolverOptions solver_options(const Settings& settings);
-
-/// The free parameters. `data_sizes` are the values of `guess_variables()`.
-Space free_space(const Settings& settings, const ModelDefinition& model, const Vector& data_sizes);
+/// The free parameters of one group. `data_sizes` are the values of `guess_variables()`.
+Space free_space(const Choices& choices, const ModelDefinition& model, const Vector& data_sizes,
+                 const std::string& group = "");
 
 /// Whether the order could be fitted: the model is on the real line, and something depends on it.
 bool has_order(const ModelDefinition& model);

@@ -74,12 +74,17 @@ std::span<const Option> all_options() {
     {"Loss", "loss", "LOSS", &S::loss, kFitting,
      "rmse (default), mae, log-rmse, huber, poisson, negbin, or an expression in observed, "
      "predicted and t"},
+    {"Loss", "noise", "[OUTPUT=]FAMILY[(SIZE)]", &S::noise, kFitting,
+     "for one series or for all: normal(sd), lognormal(sd), laplace(scale), poisson or "
+     "negbin(dispersion). SIZE is a number, @COLUMN, or an expression in parameters and "
+     "predicted; left out, it is estimated"},
     {"Loss", "huber-delta", "SIZE", &S::huber_delta, kFitting,
      "the residual at which huber turns linear. Default: from the data's noise"},
     {"Loss", "separate-variances", "", &S::separate_variances, kFitting,
-     "estimate a variance for each series, under rmse or log-rmse"},
+     "estimate the size of the noise for each series: its variance, or its dispersion"},
     {"Loss", "prior", "NAME=PRIOR", &S::prior, kFitting,
-     "a penalty: normal(m,s), or lognormal(m,s) with m and s those of the logarithm"},
+     "a penalty on a free or derived value: normal(m,s), or lognormal(m,s) with m and s those of "
+     "the logarithm"},
 
     {"Search", "optimizer", "NAME", &S::optimizer, kFitting,
      "auto (default), lm, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
@@ -120,8 +125,11 @@ std::span<const Option> all_options() {
     {"Sweep", "hold", "", &S::hold, kSweep,
      "only evaluate, with the other parameters at their set or starting values"},
 
-    {"Batch", "by", "COLUMN[,COLUMN]", &S::by, kBatch,
-     "one fit for each value"},
+    {"Groups", "by", "COLUMN[,COLUMN]", &S::by, kFitting,
+     "split the rows into groups. batch fits each alone; the other commands fit them jointly"},
+    {"Groups", "each", "NAME", &S::each, kFit | kSweep | kCompare,
+     "in a joint fit, this free value is each group's own. The others are shared"},
+
     {"Batch", "shard", "I/N", &S::shard, kBatch,
      "fit only part I of N, counting from 1"},
     {"Batch", "resume", "", &S::resume, kBatch,

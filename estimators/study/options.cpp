@@ -54,7 +54,8 @@ std::string text_of(const std::optional<T>& value) {
 }
 
 void merge(Names& entries, const Names& values, std::string_view option) {
-  if (option == "free" || option == "observe" || option == "over" || option == "weight")
+  if (option == "free" || option == "observe" || option == "over" || option == "weight" ||
+      option == "noise" || option == "each")
     entries.clear();
   const auto key = [&](const std::string& entry) {
     return option == "where" ? fold(Assignment(entry).name) : Assignment(entry).name;
@@ -71,6 +72,29 @@ void load_models(Settings& settings, const Names& names) {
   if (names.empty()) return;
   settings.model = settings.rivals.front();
   settings.rivals.erase(settings.rivals.begin());
+}
+
+// An empty list would mean the default.
+void erase_named(Names& entries, const std::string& name) {
+  const bool had_entries = !entries.empty();
+  std::erase_if(entries, [&](const std::string& entry) { return Assignment(entry).name == name; });
+  if (had_entries && entries.empty()) entries = {"none"};
+}
+
+// What is now set is no longer free, and the reverse. --loss and --noise replace each other.
+void withdraw(Settings& settings, std::string_view option, const Assignment& value) {
+  const auto is_named = [&](const std::string& entry) {
+    return Assignment(entry).name == value.name;
+  };
+  if (option == "set" || option == "free") std::erase_if(settings.set, is_named);
+  if (option == "set") {
+    std::erase_if(settings.start, is_named);
+    std::erase_if(settings.prior, is_named);
+    erase_named(settings.free, value.name);
+    erase_named(settings.each, value.name);
+  }
+  if (option == "loss") settings.noise.clear();
+  if (option == "noise" && !value.has_value) settings.loss = Study().loss;
 }
 
 }  // namespace
@@ -121,13 +145,8 @@ const Option& find_option(const std::string& name, const Location& where) {
 }
 
 void apply_overrides(Settings& settings, const Overrides& overrides) {
-  // What is now set is no longer free, and the reverse.
   for (const auto& [option, values] : overrides) {
-    for (const std::string& value : values) {
-      const std::string name = Assignment(value).name;
-      if (option->name == "set") settings.fix(name, 0);
-      if (option->name == "set" || option->name == "free") erase_named(settings.set, name);
-    }
+    for (const std::string& value : values) withdraw(settings, option->name, Assignment(value));
     if (option->name == "data") {
       settings.columns.clear();
       settings.checksum.clear();

@@ -13,27 +13,36 @@ Location Settings::location(const std::string& option, const std::string& entry)
   return {entry.empty() ? "--" + option : fmt::format("--{} {}", option, in_quotes(entry))};
 }
 
-void Settings::fix(const std::string& name, double value) {
-  const bool had_list = !free.empty();
-  for (Names* entries : {&set, &free, &start, &prior}) erase_named(*entries, name);
-  if (had_list && free.empty()) free = {"none"};
-  set.push_back(name + "=" + exact_text(value));
+namespace {
+
+std::size_t find_equals(std::string_view text) {
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '(' || text[i] == '[') ++depth;
+    if (text[i] == ')' || text[i] == ']') --depth;
+    if (text[i] == '=' && depth <= 0) return i;
+  }
+  // A column's name may leave a bracket open.
+  return depth > 0 ? text.find('=') : std::string_view::npos;
 }
 
+}  // namespace
+
 Assignment::Assignment(std::string_view text) {
-  const std::size_t equals = text.find('=');
+  const std::size_t equals = find_equals(text);
   name = trim(text.substr(0, equals));
   has_value = equals != std::string_view::npos;
   if (has_value) value = trim(text.substr(equals + 1));
 }
 
-void erase_named(Names& entries, const std::string& name) {
-  std::erase_if(entries, [&](const std::string& entry) { return Assignment(entry).name == name; });
-}
-
-bool has_named(const Names& entries, const std::string& name) {
-  return std::any_of(entries.begin(), entries.end(),
-                     [&](const std::string& entry) { return Assignment(entry).name == name; });
+Names list_items(const Names& entries) {
+  Names items;
+  for (const std::string& entry : entries) {
+    for (const std::string& part : split(entry, ',')) {
+      if (part != "none") items.push_back(part);
+    }
+  }
+  return items;
 }
 
 std::vector<double> parse_values(const std::string& text, std::size_t most, const Location& where) {

@@ -10,31 +10,29 @@
 
 namespace fracalib {
 
-/// A study, with the options that only the program has, and where each option was given.
-struct Settings : Study {
-  Settings() = default;
-  explicit Settings(const Study& study) : Study(study) {}
-
-  std::vector<Model> rivals;  ///< every --model after the first
-  std::string by;
+/// How one run of the program delivers its result. None of it changes a fit.
+struct Delivery {
   std::string shard;
   bool resume = false;
   bool json = false;
   std::string out;
-  std::string checksum;        ///< that the data had when the study was saved
   bool copies_stream = false;  ///< whether data that can be read only once are kept for a report
+};
 
+/// The options as users write them, and where each was given. `specify` gives them their meaning.
+struct Settings : Study, Delivery {
+  Settings() = default;
+  explicit Settings(const Study& study) : Study(study) {}
+
+  std::string checksum;  ///< that the data had when the study was saved
   /// By option, and by "option value" for each entry of a list.
   std::map<std::string, Location> locations;
 
   /// The place in a study file, or else the flag.
   [[nodiscard]] Location location(const std::string& option, const std::string& entry = "") const;
-
-  /// Gives a name one value, whatever was said of it before.
-  void fix(const std::string& name, double value);
 };
 
-/// NAME=VALUE, or NAME alone.
+/// NAME=VALUE, or NAME alone. A sign inside brackets does not count.
 struct Assignment {
   explicit Assignment(std::string_view text);
 
@@ -43,9 +41,8 @@ struct Assignment {
   bool has_value = false;
 };
 
-/// Removes the entries for `name`.
-void erase_named(Names& entries, const std::string& name);
-bool has_named(const Names& entries, const std::string& name);
+/// For options that take lists: "a,b" means both, and "none" neither.
+Names list_items(const Names& entries);
 
 /// FROM:TO:STEP, or a list of numbers and such ranges.
 std::vector<double> parse_values(const std::string& text, std::size_t most, const Location& where);

@@ -1,28 +1,13 @@
 #include "study/source.hpp"
 
-#include "model/definition.hpp"
+#include <algorithm>
+#include <map>
+
 #include "support/files.hpp"
 #include "support/random.hpp"
 
 namespace fracalib {
 namespace {
-
-SeriesOptions series_options(const Settings& settings) {
-  if (settings.period && !(*settings.period > 0))
-    refuse(settings.location("period"), "a period must be positive");
-  return {.time = settings.time.empty() ? Names() : split(settings.time, ','),
-          .date_format = settings.date_format,
-          .decimal = settings.decimal,
-          .from = settings.from,
-          .to = settings.to,
-          .negatives = settings.negatives,
-          .smooth = settings.smooth,
-          .period = settings.period.value_or(0),
-          .days_per_unit = days_per_unit(settings),
-          .sum = settings.sum,
-          .keep_repeats = settings.keep_repeats,
-          .keep_plain_repeats = settings.model && settings.model.definition().rates.empty()};
-}
 
 std::string checksum_of(const std::vector<Column>& columns) {
   std::uint64_t hash = 0;
@@ -35,143 +20,135 @@ std::string checksum_of(const std::vector<Column>& columns) {
   return fmt::format("fnv:{:016x}", hash);
 }
 
-void add_weight(const std::string& entry, const Location& where,
-                std::vector<Observation>& observations, std::vector<ColumnRequest>& requests) {
-  const Assignment weight(entry);
-  const std::string& value = weight.has_value ? weight.value : weight.name;
-  const auto number = parse_number(value);
-  if (value.empty() || (number && *number <= 0))
-    refuse(where, "a weight is a positive number or a column");
-  Names targets;
-  bool is_used = false;
-  for (std::size_t k = 0; k < observations.size(); ++k) {
-    Observation& observation = observations[k];
-    targets.push_back(observation.target.text());
-    if (weight.has_value &&
-        !contains({targets.back(), observation.target.output, requests[k].name}, weight.name))
-      continue;
-    is_used = true;
-    observation.weight *= number.value_or(1);
-    if (!number) observation.weight_columns.push_back(requests.size());
-  }
-  if (!is_used)
-    refuse(where, "{} is not observed. {}", in_quotes(weight.name), suggest(weight.name, targets));
-  if (!number) requests.push_back({value, "", false, true});
+std::string group_name(const Names& keys) {
+  if (keys.size() == 1) return keys[0];
+  Names escaped;
+  for (const std::string& key : keys)
+    escaped.push_back(replace_all(replace_all(key, "\\", "\\\\"), "/", "\\/"));
+  return join(escaped, "/");
 }
 
 }  // namespace
 
-double days_per_unit(const Settings& settings) {
-  const Names units = {"day", "week", "year"};
-  const auto index = index_of(units, settings.time_unit);
-  if (!index)
-    refuse(settings.location("time-unit"), "unknown unit {}. {}", in_quotes(settings.time_unit),
-           suggest(settings.time_unit, units));
-  return Vector{1, 7, 365.25}[*index];
-}
-
-Source::Source(const Settings& settings) {
-  if (settings.columns.empty() && !is_file(settings.data)) dataset_ = find_dataset(settings.data);
-  const SeriesOptions options = series_options(settings);
-  std::vector<ColumnRequest> requests = plan(settings).requests;
-  Names reserved = settings.by.empty() ? Names() : split(settings.by, ',');
-  Table table = read(settings);
-  for (const std::string& entry : settings.set) {
-    const Assignment setting(entry);
-    if (setting.value.starts_with('@'))
-      reserved.push_back(std::to_string(table.column(setting.value.substr(1), "--set") + 1));
-  }
+Source::Source(const Specification& spec) {
+  const DataSpec& data = spec.data;
+  if (!data.columns && !is_file(data.file)) dataset_ = find_dataset(data.file);
+  std::vector<ColumnRequest> requests = plan(spec).requests;
+  Table whole = read(data);
+  Names reserved = data.by;
+  for (const std::string& name : data.by) key_columns_.push_back(whole.column(name, "--by"));
+  for (const ColumnChoice& choice : spec.model.choices.set_by_column)
+    reserved.push_back(std::to_string(whole.column(choice.column, "--set") + 1));
   reader_ =
-      std::make_unique<SeriesReader>(std::move(table), std::move(requests), options, reserved);
+      std::make_unique<SeriesReader>(std::move(whole), std::move(requests), data.series, reserved);
   notes_ = reader_->notes();
-  if (settings.checksum.empty() || settings.checksum == record_.checksum) return;
+  if (data.checksum.empty() || data.checksum == record_.checksum) return;
   notes_.push_back(fmt::format(
       "warning: {} has changed since this study was saved (its checksum was {}, and is {}), so "
       "the result may differ",
-      reader_->table().source, settings.checksum, record_.checksum));
+      table().source, data.checksum, record_.checksum));
 }
 
-Table Source::read(const Settings& settings) {
-  TableOptions options{settings.encoding, settings.separator, settings.sheet, settings.header_row,
-                       settings.where};
-  if (dataset_ || !settings.columns.empty()) {
-    const std::vector<Column>& columns = dataset_ ? dataset_->columns : settings.columns;
+Table Source::read(const DataSpec& data) {
+  TableOptions options = data.table;
+  if (dataset_ || data.columns) {
+    const std::vector<Column>& columns = dataset_ ? dataset_->columns : *data.columns;
     options.header_row = 1;
     record_.checksum = checksum_of(columns);
     return read_table(*open_columns(columns), dataset_ ? dataset_->name : "data", options);
   }
   const Names bundled = names_of(embedded_series());
-  if (settings.data.empty())
+  if (data.file.empty())
     refuse("no data were given. Name a file, a study file, or one of: {}.", join(bundled));
-  if (settings.data != "-" && !is_file(settings.data)) {
-    refuse(settings.locations.contains("data") ? settings.location("data") : Location(),
-           "{} is neither a file nor a bundled data set. {}", in_quotes(settings.data),
-           suggest(settings.data, bundled));
+  if (data.file != "-" && !is_file(data.file)) {
+    refuse(data.file_location, "{} is neither a file nor a bundled data set. {}",
+           in_quotes(data.file), suggest(data.file, bundled));
   }
-  ByteStream bytes = ByteStream::open(settings.data);
-  if (settings.copies_stream && is_stream(settings.data)) {
+  ByteStream bytes = ByteStream::open(data.file);
+  if (data.copies_stream && is_stream(data.file)) {
     const auto copy = std::make_shared<std::string>();
     bytes.copy_to(*copy);
     record_.bytes = copy;
   }
-  Table table = read_table(*open_records(bytes, options), bytes.name(), options);
+  Table whole = read_table(*open_records(bytes, options), bytes.name(), options);
   record_.checksum = bytes.checksum();
-  return table;
+  return whole;
 }
 
-Source::Plan Source::plan(const Settings& settings) const {
-  const Names outputs = settings.model ? settings.model.definition().output_names() : Names{""};
-  Target usual{Target::Reading::kValue, outputs.front()};
-  if (dataset_ && contains(outputs, Target::parse(dataset_->observe).output))
-    usual = Target::parse(dataset_->observe);
-
-  Plan result;
-  for (const std::string& entry : settings.observe.empty() ? Names{""} : settings.observe) {
-    const Assignment pair(entry);
-    Target target = Target::parse(pair.name);
-    ColumnRequest request = ColumnRequest::parse(pair.value);
-    if (!pair.has_value && !contains(outputs, target.output)) {
-      request = ColumnRequest::parse(pair.name);
-      target.output.clear();
-    }
-    if (target.output.empty())
-      target = {target.reading == Target::Reading::kValue ? usual.reading : target.reading,
-                usual.output};
-    if (settings.model && !contains(outputs, target.output)) {
-      refuse(settings.location("observe", entry), "the model {} has no output {}. {}",
-             in_quotes(settings.model.name()), in_quotes(target.output),
-             suggest(target.output, outputs));
-    }
-    request.preferred = target.output;
-    result.observations.push_back({target});
-    result.requests.push_back(request);
-  }
-  for (const std::string& entry : settings.weight)
-    add_weight(entry, settings.location("weight", entry), result.observations, result.requests);
-  return result;
+ObservationPlan Source::plan(const Specification& spec) const {
+  return {spec, dataset_ ? Target::parse(dataset_->observe) : Target()};
 }
 
-std::vector<Observation> Source::observations(const Settings& settings) const {
-  return plan(settings).observations;
+Names Source::key_names() const {
+  Names names;
+  for (const std::size_t column : key_columns_) names.push_back(table().names[column]);
+  return names;
 }
 
-Settings Source::complete(Settings settings, const RowList& rows, Names& notes) const {
-  for (std::string& entry : settings.set) {
-    const Assignment setting(entry);
-    if (setting.value.starts_with('@'))
-      entry = setting.name + "=" + exact_text(reader_->constant_in(rows, setting.value.substr(1)));
+std::vector<RowGroup> Source::groups() const {
+  std::map<Names, RowList> by_keys;
+  Names keys(key_columns_.size());
+  for (const std::uint32_t row : table().all_rows()) {
+    for (std::size_t k = 0; k < keys.size(); ++k) keys[k] = table().cell(row, key_columns_[k]);
+    by_keys[keys].push_back(row);
   }
-  if (!dataset_) return settings;
-  if (settings.origin.empty()) settings.origin = dataset_->origin;
-  const ModelDefinition& model = settings.model.definition();
-  const bool is_bundled = contains(Model::bundled_names(), model.origin);
-  const bool is_freed = has_named(split(join(settings.free, ","), ','), "N");
-  if (is_bundled && model.find("N") != nullptr && !has_named(settings.set, "N") && !is_freed) {
-    settings.set.push_back("N=" + dataset_->population);
-    notes.push_back(fmt::format("took N = {} from the data set (--set N=... changes that)",
-                                dataset_->population));
+  std::vector<RowGroup> found;
+  for (auto& [own_keys, rows] : by_keys) {
+    // Notes and totals below the table are no group.
+    if (rows.size() == 1 && !reader_->times().at(rows[0])) continue;
+    found.push_back({group_name(own_keys), own_keys, std::move(rows)});
   }
-  return settings;
+  if (found.empty())
+    refuse(Location{table().source}, "no row has a valid time. See --time and --date-format.");
+  return found;
+}
+
+Cases Source::without_groups(const Specification& spec) const {
+  Cases all{.observations = plan(spec).observations, .record = record_};
+  std::string origin = spec.data.origin;
+  if (dataset_ && origin.empty() && !spec.data.starts_at_first_case) origin = dataset_->origin;
+  if (!origin.empty()) all.origin = reader_->times().parse(origin, "--origin");
+  if (dataset_) all.population = Formula::parse("N", dataset_->population, {dataset_->name});
+  return all;
+}
+
+GroupCases Source::group_cases(const Choices& choices, const RowList& rows) const {
+  GroupCases group{.series = std::make_shared<const Series>(reader_->read(rows))};
+  for (const ColumnChoice& choice : choices.set_by_column)
+    group.constants[choice.column] = reader_->constant_in(rows, choice.column);
+  return group;
+}
+
+Cases Source::cases(const Specification& spec, const RowList& rows) const {
+  Cases all = without_groups(spec);
+  all.groups = {group_cases(spec.model.choices, rows)};
+  return all;
+}
+
+Cases Source::jointly(const Specification& spec) const {
+  Cases all = without_groups(spec);
+  for (const RowGroup& rows : groups()) {
+    const std::string name = rows.name.empty() ? "(blank)" : rows.name;
+    all.groups.push_back(
+        naming_group(name, [&] { return group_cases(spec.model.choices, rows.rows); }));
+    all.groups.back().name = name;
+  }
+  return all;
+}
+
+Cases Source::cases(const Specification& spec) const {
+  if (spec.data.by.empty()) return cases(spec, table().all_rows());
+  if (spec.data.is_joint) return jointly(spec);
+  // A study for `batch` whose rows also make one series, as with --sum, means that series here.
+  try {
+    Cases all = cases(spec, table().all_rows());
+    all.notes = {
+        "fitted the rows as one series, though the study has 'by'. For a joint fit, add 'each', "
+        "which may be none."};
+    return all;
+  } catch (const InputError&) {
+    return jointly(spec);
+  }
 }
 
 }  // namespace fracalib

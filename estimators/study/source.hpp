@@ -3,40 +3,38 @@
 #include <memory>
 #include <optional>
 
-#include "data/series_reader.hpp"
 #include "datasets.hpp"
-#include "objective/predictor.hpp"
-#include "study/settings.hpp"
+#include "study/cases.hpp"
 
 namespace fracalib {
 
-/// One series of a study: series i is column i of the `Series`.
-struct Observation {
-  Target target;
-  double weight = 1;
-  std::vector<std::size_t> weight_columns;
-};
-
-/// What a saved study needs to know of its data.
-struct DataRecord {
-  std::string checksum;
-  std::shared_ptr<const std::string> bytes;  ///< of a stream, if they were to be kept
+/// The rows that have the same values in the columns of --by.
+struct RowGroup {
+  std::string name;
+  Names keys;  ///< its value in each of those columns
+  RowList rows;
 };
 
 /// A study's data, read once. Threads may share it.
 class Source {
  public:
-  /// With no model in `settings`, only the columns of --observe count.
-  explicit Source(const Settings& settings);
+  /// With no model in `spec`, only the columns of --observe count.
+  explicit Source(const Specification& spec);
 
-  [[nodiscard]] const SeriesReader& reader() const { return *reader_; }
-  [[nodiscard]] Series read_all() const { return reader_->read(reader_->table().all_rows()); }
+  [[nodiscard]] const Table& table() const { return reader_->table(); }
+  [[nodiscard]] Series read_all() const { return reader_->read(table().all_rows()); }
 
-  /// What the columns measure in the model of `settings`, which may differ from the first.
-  [[nodiscard]] std::vector<Observation> observations(const Settings& settings) const;
+  /// The columns of --by, as the table heads them.
+  [[nodiscard]] Names key_names() const;
+  /// By name.
+  [[nodiscard]] std::vector<RowGroup> groups() const;
 
-  /// With a bundled data set's assumptions, and each @COLUMN replaced by its value in `rows`.
-  [[nodiscard]] Settings complete(Settings settings, const RowList& rows, Names& notes) const;
+  /// For one fit to all the rows, which is a joint one if they are in groups.
+  [[nodiscard]] Cases cases(const Specification& spec) const;
+  /// For a fit to these rows alone.
+  [[nodiscard]] Cases cases(const Specification& spec, const RowList& rows) const;
+  /// What the columns measure in the model of `spec`, which may differ from the first.
+  [[nodiscard]] ObservationPlan plan(const Specification& spec) const;
 
   [[nodiscard]] const DataRecord& record() const { return record_; }
   /// What was assumed in reading, and whether the data have changed.
@@ -44,21 +42,16 @@ class Source {
   [[nodiscard]] const std::optional<Dataset>& dataset() const { return dataset_; }
 
  private:
-  struct Plan {
-    std::vector<Observation> observations;
-    std::vector<ColumnRequest> requests;
-  };
-
-  [[nodiscard]] Plan plan(const Settings& settings) const;
-  Table read(const Settings& settings);
+  Table read(const DataSpec& data);
+  [[nodiscard]] Cases without_groups(const Specification& spec) const;
+  [[nodiscard]] Cases jointly(const Specification& spec) const;
+  [[nodiscard]] GroupCases group_cases(const Choices& choices, const RowList& rows) const;
 
   std::optional<Dataset> dataset_;
   DataRecord record_;
   Names notes_;
+  ColumnList key_columns_;
   std::unique_ptr<SeriesReader> reader_;
 };
-
-/// The length of the unit of model time, for dates.
-double days_per_unit(const Settings& settings);
 
 }  // namespace fracalib

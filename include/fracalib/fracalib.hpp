@@ -3,6 +3,7 @@
 #include "fracalib/analysis.hpp"
 #include "fracalib/error.hpp"
 #include "fracalib/mittag_leffler.hpp"
+#include "fracalib/problem.hpp"
 #include "fracalib/results.hpp"
 #include "fracalib/study.hpp"
 
@@ -13,6 +14,9 @@ namespace fracalib {
 
 Fit fit(const Study& study);
 Sweep sweep(const Study& study);
+/// Of `model` and the `rivals`.
+Comparison compare(const Study& study);
+Batch batch(const Study& study);
 Simulation simulate(const Study& study);
 Analysis analyze(const Study& study);
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "fracalib/forward_solver.hpp"
 #include "fracalib/symbol.hpp"
 
 #pragma GCC visibility push(default)
@@ -14,7 +15,7 @@ namespace fracalib {
 
 struct ModelDefinition;
 
-/// A parameter of a functor model, or one of its states with the initial value.
+/// A parameter of a model made in code, or one of its states with the initial value.
 struct Variable {
   std::string name;
   double value = 0;
@@ -41,6 +42,10 @@ class Model {
   /// A model from a functor templated on its scalar, which is called once, here.
   static Model from_functor(const std::string& name, const std::vector<Variable>& states,
                             const std::vector<Variable>& parameters, const Rates& rates);
+
+  /// A model that your own code solves. It has an order only if a parameter is called `order`.
+  static Model from_solver(const std::string& name, const std::vector<Variable>& parameters,
+                           const std::vector<std::string>& outputs, ForwardSolver solver);
 
   /// This model with one more output, such as ("cumulative", "I + R").
   [[nodiscard]] Model with_output(const std::string& name, const std::string& expression) const;

@@ -28,6 +28,7 @@ struct Parameter {
   double lower = kNaN;  ///< of the interval; an open end is infinite
   double upper = kNaN;
   std::string expression;  ///< if it was given as one
+  std::string group;       ///< whose own it is, in a joint fit. Its name is then NAME[group].
 };
 
 struct Metrics {
@@ -47,6 +48,7 @@ struct FittedSeries {
   std::vector<double> t;  ///< model time
   std::vector<double> observed;
   std::vector<double> predicted;
+  std::string group;  ///< in a joint fit
 };
 
 /// A value that the fit has not seen, with its prediction band.
@@ -57,6 +59,7 @@ struct Prediction {
   double lower = kNaN;
   double upper = kNaN;
   double observed = kNaN;  ///< if it was held out
+  std::string group;       ///< in a joint fit
 };
 
 struct Holdout {
@@ -67,13 +70,14 @@ struct Holdout {
 };
 
 struct Fit {
-  /// "converged", "not-converged" or "interrupted"; in a sweep also "failed".
+  /// "converged", "not-converged" or "interrupted"; in a sweep or a batch also "failed".
   std::string status = "failed";
   std::string model;
   std::size_t observations = 0;
   std::vector<Parameter> parameters;
   std::vector<Parameter> derived;
-  /// Between the free parameters, in their order in `parameters`.
+  /// Between the free parameters, in their order in `parameters`. Empty for a joint fit of
+  /// more than 100.
   std::vector<std::vector<double>> correlation;
   Metrics metrics;
   std::vector<Warning> warnings;
@@ -92,6 +96,40 @@ struct Sweep {
   std::vector<std::string> swept;  ///< one name or two; the last changes fastest
   std::vector<Fit> points;
   std::size_t best = 0;
+};
+
+struct Candidate : Fit {
+  std::string label;
+  /// Of a fit that did not see the last rows, on those rows.
+  double held_out_mae = kNaN;
+};
+
+/// A likelihood-ratio test of order < 1 against order = 1.
+struct OrderTest {
+  std::string model;
+  double order = kNaN;
+  double statistic = kNaN;
+  double p_value = kNaN;  ///< NaN if withheld
+  std::optional<bool> supported;
+  std::string verdict;
+};
+
+struct Comparison {
+  std::string criterion;              ///< "aicc", or "loss" where that has no value
+  std::vector<Candidate> candidates;  ///< best first
+  std::vector<OrderTest> order_tests;
+  std::vector<Warning> warnings;  ///< such as of candidates that could not be fitted
+};
+
+/// A group that failed has the reason as its warning.
+struct GroupFit : Fit {
+  std::string group;
+  std::vector<std::string> keys;  ///< its value in each column of `by`
+};
+
+struct Batch {
+  std::vector<GroupFit> groups;  ///< by name. After a stop, those not yet done are "interrupted".
+  std::vector<std::string> notes;
 };
 
 struct Simulation {

@@ -9,6 +9,7 @@
 #include "fracalib/column.hpp"
 #include "fracalib/loss.hpp"
 #include "fracalib/model.hpp"
+#include "fracalib/optimizer.hpp"
 #include "fracalib/progress.hpp"
 
 #pragma GCC visibility push(default)
@@ -81,6 +82,13 @@ struct Study {
   /// Ends the call early, with its best result so far and the status "interrupted".
   std::stop_token stop;
   ProgressCallback progress;
+
+  std::vector<Model> rivals;  ///< for `compare`, the models after the first
+  std::vector<std::string> noise;
+  std::string by;
+  std::vector<std::string> each;
+  CustomLoss custom_loss;                ///< in place of `loss`
+  OptimizerFunction optimizer_function;  ///< in place of `optimizer`
 };
 
 }  // namespace fracalib

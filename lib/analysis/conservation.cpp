@@ -52,18 +52,13 @@ std::vector<Vector> linear_invariants(const System& system, std::span<const doub
   const std::size_t n = system.states.size();
   if (samples.size() <= n) return {};
   Matrix matrix(samples.size(), n);
-  Vector scales(n, 1e-300);
-  for (std::size_t k = 0; k < samples.size(); ++k) {
-    const double size = std::max(largest_magnitude(samples[k]), 1e-300);
-    for (std::size_t i = 0; i < n; ++i) {
-      matrix(k, i) = samples[k][i] / size;
-      scales[i] = std::max(scales[i], std::abs(matrix(k, i)));
-    }
-  }
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t k = 0; k < samples.size(); ++k) matrix(k, i) /= scales[i];
-  }
-  std::vector<Vector> invariants = null_space(matrix, kRounding);
+  for (std::size_t k = 0; k < samples.size(); ++k)
+    matrix.row(k) = as_column(samples[k]) / std::max(largest_magnitude(samples[k]), 1e-300);
+  const Eigen::RowVectorXd scales = matrix.colwise().lpNorm<Eigen::Infinity>().cwiseMax(1e-300);
+  matrix.array().rowwise() /= scales.array();
+  const Matrix basis = null_space(matrix, kRounding);
+  std::vector<Vector> invariants;
+  for (const auto& column : basis.colwise()) invariants.push_back(to_vector(column));
   for (Vector& weights : invariants) {
     for (std::size_t i = 0; i < n; ++i)
       weights[i] = std::abs(weights[i]) < 1e-8 ? 0 : weights[i] / scales[i];

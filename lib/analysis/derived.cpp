@@ -6,11 +6,8 @@ namespace fracalib {
 
 DerivedValues::DerivedValues(const ModelDefinition& model, const Names& inputs,
                              const std::vector<Formula>& extra) {
-  const bool has_own_r0 = model.find("R0") != nullptr ||
-                          contains(names_of(model.definitions), "R0") ||
-                          contains(model.output_names(), "R0");
   Names variables = inputs;
-  if (!model.new_infections.empty() && !has_own_r0) {
+  if (!model.new_infections.empty() && !model.defines("R0")) {
     next_generation_ = std::make_shared<NextGeneration>(model, inputs);
     variables.emplace_back("R0");
   }

@@ -31,29 +31,24 @@ Vector healthy_start(const SteadyStates& steady, const Indices& infected, Indice
   Indices chosen;
   const auto weights = [&] {
     Matrix matrix(totals.size(), chosen.size());
-    for (std::size_t j = 0; j < chosen.size(); ++j) {
-      for (std::size_t k = 0; k < totals.size(); ++k) matrix(k, j) = totals[k][chosen[j]];
-    }
+    for (std::size_t k = 0; k < totals.size(); ++k) matrix.row(k) = as_column(totals[k])(chosen);
     return matrix;
   };
   for (const std::size_t state : healthy) {
     chosen.push_back(state);
-    if (!null_space(weights(), 1e-9).empty()) chosen.pop_back();
+    if (null_space(weights(), 1e-9).cols() > 0) chosen.pop_back();
   }
   if (chosen.empty()) return start;
-  const Vector shares = least_squares(weights(), missing);
+  const Eigen::VectorXd shares = least_squares(weights(), as_column(missing));
   for (std::size_t j = 0; j < chosen.size(); ++j) start[chosen[j]] += shares[j];
   return start;
 }
 
 Modes modes_among(const Indices& states, const Matrix& jacobian) {
-  Matrix part(states.size(), states.size());
-  for (std::size_t j = 0; j < states.size(); ++j) {
-    for (std::size_t i = 0; i < states.size(); ++i) part(i, j) = jacobian(states[i], states[j]);
-  }
-  if (!all_finite(part.entries())) return {};
+  const Matrix part = jacobian(states, states);
+  if (!part.allFinite()) return {};
   auto modes = eigenvalues(part);
-  const double noise = 1e-10 * largest_magnitude(part.entries());
+  const double noise = 1e-10 * largest_magnitude(entries(part));
   std::erase_if(modes, [&](const auto& mode) { return std::abs(mode) <= noise; });
   return modes;
 }
@@ -84,7 +79,7 @@ bool are_close(const Vector& root, const Vector& here, const Vector& start, cons
 std::size_t follow(const System& system, std::span<const double> inputs, double duration,
                    Vector& states) {
   const std::size_t n = states.size();
-  InitialConditions conditions{states, Vector(n, 1), Matrix(n, 0), Matrix(n, 0)};
+  InitialConditions conditions{states, Vector(n, 1), Matrix::Zero(n, 0), Matrix::Zero(n, 0)};
   const Request nothing;
   Sampler sampler(system, inputs, nothing, 0);
   Collocation(system, 1e-8).integrate(inputs, {0, duration}, conditions, sampler);

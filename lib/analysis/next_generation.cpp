@@ -16,10 +16,9 @@ ModelDefinition on_real_line(ModelDefinition model) {
 // Whether every infection ends: then the transitions have no mode that stands still or grows. They
 // are the difference of two slopes, and so are known only to the rounding of the larger.
 bool always_ends(const Matrix& transitions, const Matrix& infections) {
-  if (!all_finite(transitions.entries())) return false;
-  double largest = 0;
-  for (std::size_t i = 0; i < transitions.rows(); ++i)
-    largest = std::max({largest, std::abs(transitions(i, i)), std::abs(infections(i, i))});
+  if (!transitions.allFinite()) return false;
+  const double largest = std::max(transitions.diagonal().lpNorm<Eigen::Infinity>(),
+                                  infections.diagonal().lpNorm<Eigen::Infinity>());
   const auto modes = eigenvalues(transitions);
   return std::all_of(modes.begin(), modes.end(),
                      [&](const auto& mode) { return mode.real() > 1e-13 * largest; });
@@ -43,21 +42,11 @@ std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {
   if (!state) return std::nullopt;
   Evaluator inflows(inflows_, inputs);
   inflows.run_at(0, *state, Tape::kStatePartials);
-  const Matrix inflow_slopes = inflows.state_jacobian();
-  const Matrix rate_slopes = steady.jacobian(*state);
-
-  const std::size_t n = infected_.size();
-  Matrix infections(n, n);
-  Matrix transitions(n, n);
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = 0; j < n; ++j) {
-      infections(i, j) = inflow_slopes(i, infected_[j]);
-      transitions(i, j) = infections(i, j) - rate_slopes(infected_[i], infected_[j]);
-    }
-  }
+  const Matrix infections = inflows.state_jacobian()(Eigen::all, infected_);
+  const Matrix transitions = infections - steady.jacobian(*state)(infected_, infected_);
   if (!always_ends(transitions, infections)) return std::nullopt;
   const auto generation = solve(transitions, infections);
-  if (!generation || !all_finite(generation->entries())) return std::nullopt;
+  if (!generation) return std::nullopt;
   double radius = 0;
   for (const auto& eigenvalue : eigenvalues(*generation))
     radius = std::max(radius, std::abs(eigenvalue));

@@ -17,9 +17,9 @@ using Spectrum = std::vector<std::complex<double>>;
 
 Spectrum spectrum_at(SteadyStates& steady, const Vector& point) {
   const Matrix jacobian = steady.reduced_jacobian(point);
-  if (jacobian.rows() == 0 || !all_finite(jacobian.entries())) return {};
+  if (jacobian.rows() == 0 || !jacobian.allFinite()) return {};
   Spectrum spectrum = eigenvalues(jacobian);
-  const double noise = 1e-12 * largest_magnitude(jacobian.entries());
+  const double noise = 1e-12 * largest_magnitude(entries(jacobian));
   const auto clean = [&](double x) { return std::abs(x) <= noise ? 0 : x; };
   for (auto& value : spectrum) value = {clean(value.real()), clean(value.imag())};
   std::sort(spectrum.begin(), spectrum.end(), [](const auto& a, const auto& b) {

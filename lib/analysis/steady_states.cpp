@@ -36,7 +36,7 @@ Matrix SteadyStates::jacobian(const Vector& point) {
 SteadyStates::Equations SteadyStates::equations_at(const Vector& point, const Indices& unknown) {
   const Matrix slopes = jacobian(point);
   const std::size_t count = active_.size() + invariants_.size();
-  Equations equations{Matrix(count, unknown.size()), Vector(count)};
+  Equations equations{Matrix::Zero(count, unknown.size()), Vector(count)};
   Vector row(point.size());
   for (std::size_t k = 0; k < count; ++k) {
     const bool is_rate = k < active_.size();
@@ -60,9 +60,9 @@ std::optional<Vector> SteadyStates::settle(Vector start, const Indices& unknown)
   Vector& point = start;
   for (int iteration = 0; iteration < kMostIterations && !unknown.empty(); ++iteration) {
     const Equations equations = equations_at(point, unknown);
-    if (!all_finite(equations.residuals) || !all_finite(equations.slopes.entries()))
-      return std::nullopt;
-    const Vector step = least_squares(equations.slopes, equations.residuals);
+    if (!all_finite(equations.residuals) || !equations.slopes.allFinite()) return std::nullopt;
+    const Vector step =
+        to_vector(least_squares(equations.slopes, as_column(equations.residuals)).col(0));
     for (std::size_t j = 0; j < unknown.size(); ++j) point[unknown[j]] -= step[j];
     if (largest_magnitude(step) <=
         1e-14 * std::max(largest_magnitude(point), 1e-6 * largest_magnitude(initial_)))
@@ -75,7 +75,7 @@ std::optional<Vector> SteadyStates::settle(Vector start, const Indices& unknown)
 }
 
 bool SteadyStates::is_isolated(const Vector& point) {
-  return null_space(equations_at(point, active_).slopes, 1e-11).empty();
+  return null_space(equations_at(point, active_).slopes, 1e-11).cols() == 0;
 }
 
 // Two roots with another halfway between are the same one, or lie on one line of them.
@@ -110,25 +110,13 @@ std::vector<Vector> SteadyStates::find_all(std::vector<Vector> known, const Vect
 }
 
 Matrix SteadyStates::reduced_jacobian(const Vector& point) {
-  const Matrix full = jacobian(point);
-  const std::size_t n = active_.size();
-  Matrix part(n, n);
-  Matrix totals(invariants_.size(), n);
-  for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t i = 0; i < n; ++i) part(i, j) = full(active_[i], active_[j]);
-    for (std::size_t k = 0; k < invariants_.size(); ++k) totals(k, j) = invariants_[k][active_[j]];
-  }
+  Matrix part = jacobian(point)(active_, active_);
   if (invariants_.empty()) return part;
-  const std::vector<Vector> directions = null_space(totals, 1e-11);
-  Matrix basis(n, directions.size());
-  for (std::size_t j = 0; j < directions.size(); ++j)
-    std::copy_n(directions[j].data(), n, basis.column(j));
-  Matrix reduced(directions.size(), directions.size());
-  for (std::size_t j = 0; j < directions.size(); ++j) {
-    std::copy_n(least_squares(basis, part * directions[j]).data(), directions.size(),
-                reduced.column(j));
-  }
-  return reduced;
+  Matrix totals(invariants_.size(), active_.size());
+  for (std::size_t k = 0; k < invariants_.size(); ++k)
+    totals.row(k) = as_column(invariants_[k])(active_);
+  const Matrix basis = null_space(totals, 1e-11);
+  return basis.cols() == 0 ? Matrix() : least_squares(basis, part * basis);
 }
 
 }  // namespace fracalib

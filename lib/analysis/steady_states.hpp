@@ -8,8 +8,6 @@
 
 namespace fracalib {
 
-using Indices = std::vector<std::size_t>;
-
 /// Finds where a system's rates vanish, with its conserved totals at their initial values.
 class SteadyStates {
  public:

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 /// Dates are days since 1970-01-01, with the time of day as a fraction. No locale or zone is used.
 namespace fracalib {

@@ -79,9 +79,9 @@ void SeriesReader::choose_columns(const Names& reserved) {
     }
     columns_.push_back(request.name.empty()
                            ? 0
-                           : table_.column(request.name, request.is_weight
-                                                             ? option_name("weight")
-                                                             : option_name("observe")));
+                           : table_.column(request.name, option_name(request.side_option.empty()
+                                                                         ? "observe"
+                                                                         : request.side_option)));
     if (!request.name.empty()) taken.push_back(columns_.back());
   }
   ColumnList time;
@@ -222,13 +222,13 @@ Series SeriesReader::read(const RowList& rows) const {
   }
   cut(series);
   for (std::size_t k = 0; k < requests_.size(); ++k) {
-    if (requests_[k].is_weight) continue;
+    if (!requests_[k].side_option.empty()) continue;
     treat_negatives(series, k, options_.negatives);
     if (options_.smooth > 1) smooth(series, k, options_.smooth);
   }
   const std::size_t blank = series.keep_if([&](std::size_t row) {
     for (std::size_t k = 0; k < requests_.size(); ++k) {
-      if (!requests_[k].is_weight && !std::isnan(series.columns[k][row])) return true;
+      if (requests_[k].side_option.empty() && !std::isnan(series.columns[k][row])) return true;
     }
     return false;
   });

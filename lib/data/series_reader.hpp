@@ -14,7 +14,9 @@ struct ColumnRequest {
   std::string name;       ///< empty for the one that clearly fits
   std::string preferred;  ///< which, if there is a choice, is the one of this name
   bool is_increase = false;
-  bool is_weight = false;  ///< left as it is by `negatives` and `smooth`
+  /// The option that wants it, if it only describes the observations, as weights do. Such a column
+  /// is left as it is by `negatives` and `smooth`.
+  std::string_view side_option;
 
   /// COLUMN or increase(COLUMN).
   static ColumnRequest parse(std::string_view text);

@@ -6,7 +6,7 @@
 
 #include "expression/graph.hpp"
 #include "expression/syntax.hpp"
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 

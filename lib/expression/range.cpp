@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 namespace {

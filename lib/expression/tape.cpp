@@ -171,7 +171,7 @@ Vector Evaluator::values() const {
 }
 
 Matrix Evaluator::dense(const std::vector<Partial>& partials, std::size_t columns) const {
-  Matrix jacobian(tape_->size(), columns);
+  Matrix jacobian = Matrix::Zero(tape_->size(), columns);
   for (const auto& partial : partials) jacobian(partial.row, partial.column) = (*this)[partial][0];
   return jacobian;
 }

@@ -39,6 +39,11 @@ const Quantity* ModelDefinition::find(std::string_view quantity) const {
   return found == quantities.end() ? nullptr : &*found;
 }
 
+bool ModelDefinition::defines(std::string_view wanted) const {
+  return wanted == "t" || find(wanted) != nullptr || contains(column_names(), wanted) ||
+         contains(names_of(definitions), wanted);
+}
+
 Quantity& ModelDefinition::at(std::string_view quantity, const Location& option) {
   const Names names = quantity_names();
   if (const auto index = index_of(names, quantity)) return quantities[*index];
@@ -66,7 +71,7 @@ Names ModelDefinition::column_names() const {
 }
 
 void ModelDefinition::add_default_orders() {
-  if (find("order") == nullptr) {
+  if (find("order") == nullptr && !solver) {
     quantities.push_back({Formula::number("order", 1), kLowestSearchedOrder, 1, true, {}});
   }
   for (const auto& rate : rates) {
@@ -78,10 +83,9 @@ void ModelDefinition::add_default_orders() {
 
 void ModelDefinition::apply(const std::vector<Formula>& settings, const Names& to_be_free) {
   const Names given = followed_by(names_of(settings), to_be_free);
-  const Names taken = followed_by(followed_by(column_names(), names_of(definitions)), {"t"});
   for (const auto& setting : settings) {
     for (const auto& used : names_in(setting.syntax)) {
-      const bool is_new = find(used) == nullptr && !contains(taken, used) && is_plain_name(used);
+      const bool is_new = !defines(used) && is_plain_name(used);
       if (is_new && contains(given, used)) {
         quantities.push_back({Formula::number(used, kNaN), -kInfinity, kInfinity, false, {}});
       }

@@ -1,12 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "expression/syntax.hpp"
-#include "support/matrix.hpp"
+#include "fracalib/forward_solver.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 
@@ -54,6 +56,14 @@ struct ModelDefinition {
   std::vector<Formula> derived;  ///< functions of the parameters, reported beside them
   std::string time_scale;
   Location time_scale_location;
+  /// The user's own code, which then gives the outputs from `solver_parameters`.
+  std::shared_ptr<const ForwardSolver> solver;
+  Names solver_parameters;
+
+  /// Whether it runs on from time 0, and so has no value before. A closed form has.
+  [[nodiscard]] bool has_start() const { return !rates.empty() || solver != nullptr; }
+  /// Whether the name stands for anything in its expressions.
+  [[nodiscard]] bool defines(std::string_view wanted) const;
 
   [[nodiscard]] const Quantity* find(std::string_view quantity) const;
   /// Refuses an unknown name, blaming `option`.

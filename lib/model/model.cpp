@@ -129,8 +129,32 @@ Model Model::from_functor(const std::string& name, const std::vector<Variable>& 
   return Model(std::move(model));
 }
 
+Model Model::from_solver(const std::string& name, const std::vector<Variable>& parameters,
+                         const std::vector<std::string>& outputs, ForwardSolver solver) {
+  if (outputs.empty() || !solver.values)
+    refuse("the model {} needs at least one output, and a function for their values",
+           in_quotes(name));
+  ModelDefinition model;
+  model.name = name;
+  model.solver = std::make_shared<const ForwardSolver>(std::move(solver));
+  for (const Variable& parameter : parameters) {
+    Quantity& quantity = model.quantities.emplace_back(to_quantity(parameter.name, parameter));
+    model.solver_parameters.push_back(parameter.name);
+    if (!is_order(parameter.name)) continue;
+    if (quantity.min <= 0) quantity.min = kLowestSearchedOrder;
+    quantity.max = std::min(quantity.max, 1.0);
+  }
+  // To expressions, an output is something that changes with time.
+  for (const std::string& output : outputs)
+    model.outputs.push_back({output, "(from your own solver)", make_name("t"), {name}});
+  return Model(std::move(model));
+}
+
 Model Model::with_output(const std::string& name, const std::string& expression) const {
   ModelDefinition extended = definition();
+  if (extended.solver)
+    refuse("the outputs of {} come from its solver. Add {} there.", in_quotes(extended.name),
+           in_quotes(name));
   extended.outputs.push_back(Formula::parse(name, expression, {"output " + name}));
   extended.origin.clear();
   extended.text.clear();

@@ -115,7 +115,8 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
 InitialConditions System::initial_conditions(std::span<const double> input_values) const {
   Evaluator evaluator(start, input_values);
   const std::size_t n = states.size();
-  InitialConditions initial{Vector(n), Vector(n), {n, inputs.size()}, {n, inputs.size()}};
+  InitialConditions initial{Vector(n), Vector(n), Matrix::Zero(n, inputs.size()),
+                            Matrix::Zero(n, inputs.size())};
   for (std::size_t i = 0; i < n; ++i) {
     initial.values[i] = evaluator.value(i)[0];
     initial.orders[i] = evaluator.value(n + i)[0];

@@ -1,6 +1,6 @@
 // The Poisson and negative binomial likelihoods. The cost is measured from that of a Poisson model
-// that hits every count, so it is never negative. The dispersion is estimated afresh for each set
-// of predictions; at its optimum it adds nothing to the gradient.
+// that hits every count, so it is never negative. A dispersion that is not stated is estimated
+// afresh for each set of predictions; at its optimum it adds nothing to the gradient.
 
 #include <algorithm>
 #include <cmath>
@@ -11,13 +11,35 @@
 namespace fracalib {
 namespace {
 
-constexpr double kLeastDispersion = 1e-3;
-constexpr double kMostDispersion = 1e6;
+// The derivative of one count's log-likelihood by the dispersion k.
+double dispersion_score(double count, double mean, double k, double digamma_k) {
+  return (count > 0 ? digamma(k + count) - digamma_k : 0) - std::log1p(mean / k) +
+         (mean - count) / (k + mean);
+}
+
+// One count's Fisher information about k, in a form that is right for a large mean or a large k.
+double rough_dispersion_information(double mean, double k) {
+  return (trigamma(k) - 1 / k) * std::pow(mean / (k + mean), 2);
+}
+
+// The same from its series (Lawless, 1987), where that is short.
+double dispersion_information(double mean, double k) {
+  if (mean > 200 || k > 100) return rough_dispersion_information(mean, k);
+  double probability = std::pow(k / (k + mean), k);
+  double tail = -std::expm1(-k * std::log1p(mean / k));
+  double sum = -mean / (k * (k + mean));
+  for (int count = 0; count < 100'000 && tail > 1e-14; ++count) {
+    sum += tail / ((k + count) * (k + count));
+    probability *= (k + count) / (count + 1) * mean / (k + mean);
+    tail -= probability;
+  }
+  return std::max(sum, 0.0);
+}
 
 class CountLoss final : public Loss {
  public:
-  CountLoss(Rows data, bool is_dispersed)
-      : Loss(std::move(data), {.is_likelihood = true}), is_dispersed_(is_dispersed) {
+  CountLoss(Rows data, const NoiseModel& model)
+      : Loss(std::move(data), {.is_likelihood = true}), model_(model) {
     for (std::size_t i = 0; i < rows().size(); ++i) {
       const double count = rows().observed[i];
       if (count < 0) {
@@ -30,14 +52,18 @@ class CountLoss final : public Loss {
     }
   }
 
-  [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
-    const double k = dispersion(predicted);
-    const double log_gamma_k = std::isinf(k) ? 0 : log_gamma(k);
+  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+    double k = dispersion(predicted);
+    double log_gamma_k = std::isinf(k) ? 0 : log_gamma(k);
     double sum = 0;
-    for (std::size_t i = 0; i < predicted.size(); ++i) {
+    for (std::size_t i = 0; i < rows().size(); ++i) {
+      if (is_stated() && predicted.sizes[i] != k) {
+        k = stated_size(rows(), predicted, i);
+        log_gamma_k = log_gamma(k);
+      }
       const double count = rows().observed[i];
       const double weight = rows().weights[i];
-      const Positive positive = mean_of(predicted[i]);
+      const Positive positive = mean_of(predicted.means[i]);
       const double mean = positive.value;
       double term = (count > 0 ? count * std::log(count / mean) : 0) - count;
       if (std::isinf(k)) {
@@ -51,49 +77,58 @@ class CountLoss final : public Loss {
       const double information = weight / (mean + mean * mean / k);
       slopes->first[i] = information * (mean - count) * positive.slope;
       slopes->second[i] = information * positive.slope * positive.slope;
+      slopes->share(i, std::max(weight * term, 0.0));
+      if (model_.size != NoiseModel::Size::kFitted) continue;
+      slopes->size_first[i] = -weight * dispersion_score(count, mean, k, digamma(k));
+      slopes->size_second[i] = weight * (slopes->use == Slopes::Use::kInformation
+                                             ? dispersion_information(mean, k)
+                                             : rough_dispersion_information(mean, k));
     }
     return std::max(sum, 0.0);
   }
 
-  [[nodiscard]] double reported(Predictions predicted) const override {
-    return -log_likelihood(predicted);
-  }
-  [[nodiscard]] double log_likelihood(Predictions predicted) const override {
+  [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
     return best_possible_ - cost(predicted, nullptr);
   }
-  [[nodiscard]] std::size_t noise_parameters() const override { return is_dispersed_ ? 1 : 0; }
+  [[nodiscard]] std::size_t noise_parameters() const override { return is_estimated() ? 1 : 0; }
 
-  [[nodiscard]] Noise noise(Predictions predicted, std::size_t /*fitted*/) const override {
-    Noise noise{Noise::Family::kCounts, {}, 0, dispersion(predicted)};
-    if (std::isinf(noise.dispersion)) return noise;
-    constexpr double kStep = 1e-3;
-    const double centre = std::log(noise.dispersion);
-    const double information =
-        (score(predicted, centre - kStep) - score(predicted, centre + kStep)) / (2 * kStep);
-    noise.log_dispersion_error = 1 / std::sqrt(information);
-    return noise;
+  [[nodiscard]] std::vector<SeriesNoise> noise(const Predictions& predicted,
+                                               double /*spent*/) const override {
+    const double k = is_stated() ? kNaN : dispersion(predicted);
+    SeriesNoise shared{{model_.family, k}, k};
+    if (std::isfinite(k)) {
+      constexpr double kStep = 1e-3;
+      const double centre = std::log(k);
+      const double information =
+          (score(predicted, centre - kStep) - score(predicted, centre + kStep)) / (2 * kStep);
+      shared.log_size_error = 1 / std::sqrt(information);
+    }
+    return {rows().series_count(), shared};
   }
 
  private:
   static Positive mean_of(double predicted) { return {predicted, 1e-9}; }
 
+  [[nodiscard]] bool is_stated() const { return model_.size != NoiseModel::Size::kEstimated; }
+  [[nodiscard]] bool is_estimated() const {
+    return model_.family == NoiseFamily::kNegbin && !is_stated();
+  }
+
   // The derivative of the log-likelihood by log k.
-  [[nodiscard]] double score(Predictions predicted, double log_k) const {
+  [[nodiscard]] double score(const Predictions& predicted, double log_k) const {
     const double k = std::exp(log_k);
     const double digamma_k = digamma(k);
     double sum = 0;
-    for (std::size_t i = 0; i < predicted.size(); ++i) {
-      const double count = rows().observed[i];
-      const double mean = mean_of(predicted[i]).value;
-      sum += rows().weights[i] * ((count > 0 ? digamma(k + count) - digamma_k : 0) -
-                                  std::log1p(mean / k) + (mean - count) / (k + mean));
+    for (std::size_t i = 0; i < rows().size(); ++i) {
+      sum += rows().weights[i] *
+             dispersion_score(rows().observed[i], mean_of(predicted.means[i]).value, k, digamma_k);
     }
     return k * sum;
   }
 
   // Infinite where the counts scatter no more than Poisson counts do.
-  [[nodiscard]] double dispersion(Predictions predicted) const {
-    if (!is_dispersed_) return kInfinity;
+  [[nodiscard]] double dispersion(const Predictions& predicted) const {
+    if (!is_estimated()) return kInfinity;
     const auto f = [&](double log_k) { return score(predicted, log_k); };
     double here = 2;
     double at_here = f(here);
@@ -111,18 +146,14 @@ class CountLoss final : public Loss {
     return stride > 0 ? kInfinity : std::exp(here);
   }
 
-  bool is_dispersed_;
+  NoiseModel model_;
   double best_possible_ = 0;
 };
 
 }  // namespace
 
-LossPtr make_poisson_loss(const LossOptions& /*options*/, Rows rows) {
-  return std::make_shared<CountLoss>(std::move(rows), false);
-}
-
-LossPtr make_negbin_loss(const LossOptions& /*options*/, Rows rows) {
-  return std::make_shared<CountLoss>(std::move(rows), true);
+LossPtr make_count_loss(const NoiseModel& noise, Rows rows) {
+  return std::make_shared<CountLoss>(std::move(rows), noise);
 }
 
 }  // namespace fracalib

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "expression/lowering.hpp"
-#include "expression/parser.hpp"
 #include "expression/tape.hpp"
 #include "objective/loss.hpp"
 
@@ -11,7 +10,7 @@ namespace fracalib {
 namespace {
 
 Tape compile(const LossOptions& options) {
-  const SyntaxPtr syntax = parse_expression(options.name, options.location);
+  const SyntaxPtr& syntax = options.expression;
   Graph graph;
   const NodeId term =
       lower_with(graph, syntax, {"predicted", "observed", "t"},
@@ -27,7 +26,7 @@ class ExpressionLoss final : public Loss {
       : Loss(std::move(data), {.has_curvature = false, .is_smooth = false}),
         tape_(std::move(tape)) {}
 
-  [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
+  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
     const Rows& data = rows();
     Evaluator term(tape_, {});
     double sum = 0;
@@ -35,16 +34,17 @@ class ExpressionLoss final : public Loss {
       const std::size_t count = std::min(kLanes, data.size() - first);
       Lanes times{};
       std::copy_n(&data.times[first], count, times.data());
-      std::copy_n(&predicted[first], count, term.states()[0].data());
+      std::copy_n(&predicted.means[first], count, term.states()[0].data());
       std::copy_n(&data.observed[first], count, term.states()[1].data());
       term.set_time(times);
       term.run(slopes != nullptr ? Tape::kStatePartials : Tape::kValues);
       for (std::size_t lane = 0; lane < count; ++lane) {
         const double weight = data.weights[first + lane];
         sum += weight * term.value(0)[lane];
+        if (slopes == nullptr) continue;
+        slopes->share(first + lane, weight * term.value(0)[lane]);
         for (const Partial& partial : tape_.by_state()) {
-          if (slopes != nullptr && partial.column == 0)
-            slopes->first[first + lane] = weight * term[partial][lane];
+          if (partial.column == 0) slopes->first[first + lane] = weight * term[partial][lane];
         }
       }
     }
@@ -57,16 +57,35 @@ class ExpressionLoss final : public Loss {
 
 class FunctionLoss final : public Loss {
  public:
-  FunctionLoss(Rows data, LossFunction function)
-      : Loss(std::move(data), {.has_gradient = false, .has_curvature = false, .is_smooth = false}),
-        function_(std::move(function)) {}
+  FunctionLoss(Rows data, CustomLoss loss)
+      : Loss(std::move(data), {.is_likelihood = loss.is_likelihood,
+                               .has_gradient = static_cast<bool>(loss.gradient),
+                               .has_curvature = false,
+                               .is_smooth = false}),
+        loss_(std::move(loss)) {
+    for (std::size_t k = 0; k < rows().series_count(); ++k)
+      series_.resize(rows().starts[k + 1], rows().kinds[k]);
+  }
 
-  [[nodiscard]] double cost(Predictions predicted, Slopes* /*slopes*/) const override {
-    return function_(rows().observed, predicted, rows().times);
+  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+    const LossInput input{rows().observed, predicted.means, rows().times, rows().weights, series_};
+    if (slopes != nullptr && loss_.gradient) {
+      slopes->first = loss_.gradient(input);
+      if (slopes->first.size() != rows().size()) {
+        refuse("the gradient of your loss has {}, but must have one for each of the {}",
+               count_of(slopes->first.size(), "value"), count_of(rows().size(), "prediction"));
+      }
+    }
+    return loss_.value(input);
+  }
+
+  [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
+    return loss_.is_likelihood ? -cost(predicted, nullptr) : kNaN;
   }
 
  private:
-  LossFunction function_;
+  CustomLoss loss_;
+  Indices series_;
 };
 
 }  // namespace
@@ -75,13 +94,8 @@ LossPtr make_expression_loss(const LossOptions& options, Rows rows) {
   return std::make_shared<ExpressionLoss>(std::move(rows), compile(options));
 }
 
-LossPtr make_function_loss(const LossOptions& options, Rows rows) {
-  if (std::any_of(rows.weights.begin(), rows.weights.end(),
-                  [](double weight) { return weight != 1; })) {
-    refuse(
-        "a loss function is not given the weights. Apply them inside it, and leave out 'weight'.");
-  }
-  return std::make_shared<FunctionLoss>(std::move(rows), options.function);
+LossPtr make_custom_loss(CustomLoss loss, Rows rows) {
+  return std::make_shared<FunctionLoss>(std::move(rows), std::move(loss));
 }
 
 }  // namespace fracalib

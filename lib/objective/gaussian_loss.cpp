@@ -2,6 +2,7 @@
 // variance.
 
 #include <cmath>
+#include <map>
 #include <numbers>
 #include <numeric>
 
@@ -13,35 +14,35 @@ namespace {
 
 class GaussianLoss final : public Loss {
  public:
-  GaussianLoss(Rows data, bool separate_variances, std::optional<double> log_offset)
+  GaussianLoss(Rows data, const std::vector<NoiseModel>& models, std::optional<double> log_offset)
       : Loss(std::move(data), {.is_likelihood = true, .degree = 2}),
         log_offset_(log_offset),
-        targets_(rows().observed) {
-    groups_ = separate_variances ? rows().starts : std::vector<std::size_t>{0, rows().size()};
-    groups_.erase(std::unique(groups_.begin(), groups_.end()), groups_.end());
-    for (std::size_t i = 0; log_offset && i < targets_.size(); ++i) {
-      if (!(targets_[i] + *log_offset > 0)) {
-        refuse(rows().location(i),
-               "`loss` log-rmse cannot take the negative value {}. See `negatives`.", targets_[i]);
-      }
-      targets_[i] = std::log(targets_[i] + *log_offset);
+        targets_(log_offset ? logarithms_of(rows(), *log_offset) : rows().observed) {
+    std::map<std::size_t, std::size_t> places;
+    for (std::size_t k = 0; k < rows().series_count(); ++k) {
+      pools_.push_back(places.emplace(models[rows().kinds[k]].pool, places.size()).first->second);
+      counts_.resize(places.size());
+      counts_[pools_[k]] += static_cast<double>(rows().starts[k + 1] - rows().starts[k]);
     }
   }
 
-  // With a variance for each group, the likelihood depends on the geometric mean of the variances.
-  [[nodiscard]] double cost(Predictions predicted, Slopes* slopes) const override {
+  // With a variance for each pool, the likelihood depends on the geometric mean of the variances.
+  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
     Vector own;
     Vector& residuals = slopes != nullptr ? slopes->first : own;
     const Vector variances = variances_of(predicted, residuals);
     const double mean = geometric_mean(variances);
-    for (std::size_t g = 0; slopes != nullptr && g < variances.size(); ++g) {
-      const double share = variances.size() == 1 ? 1 : mean / variances[g];
-      for (std::size_t i = groups_[g]; i < groups_[g + 1]; ++i) {
-        slopes->second[i] = share * rows().weights[i];
-        slopes->first[i] *= slopes->second[i];
-      }
+    if (slopes == nullptr) return count() * mean / 2;
+    for (std::size_t k = 0; k < pools_.size(); ++k) {
+      const double emphasis = variances.size() == 1 ? 1 : mean / variances[pools_[k]];
+      for (std::size_t i = rows().starts[k]; i < rows().starts[k + 1]; ++i)
+        slopes->second[i] = emphasis * rows().weights[i];
     }
-    for (std::size_t i = 0; slopes != nullptr && log_offset_ && i < predicted.size(); ++i) {
+    for (std::size_t i = 0; i < slopes->shares.size(); ++i)
+      slopes->share(i, slopes->second[i] * residuals[i] * residuals[i] / 2);
+    for (std::size_t i = 0; i < residuals.size(); ++i)
+      slopes->first[i] = slopes->second[i] * residuals[i];
+    for (std::size_t i = 0; log_offset_ && i < targets_.size(); ++i) {
       const Positive shifted = shift(predicted, i);
       const double chain = shifted.slope / shifted.value;
       slopes->first[i] *= chain;
@@ -50,13 +51,13 @@ class GaussianLoss final : public Loss {
     return count() * mean / 2;
   }
 
-  [[nodiscard]] double reported(Predictions predicted) const override {
+  [[nodiscard]] double reported(const Predictions& predicted) const override {
     return std::sqrt(2 * cost(predicted, nullptr) /
                      std::reduce(rows().weights.begin(), rows().weights.end()));
   }
 
   // Of the observations themselves, so that it compares with other losses on the same data.
-  [[nodiscard]] double log_likelihood(Predictions predicted) const override {
+  [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
     double sum =
         -count() / 2 * (std::log(4 * std::numbers::pi * cost(predicted, nullptr) / count()) + 1);
     for (std::size_t i = 0; i < targets_.size(); ++i) {
@@ -66,41 +67,42 @@ class GaussianLoss final : public Loss {
     return sum;
   }
 
-  [[nodiscard]] Noise noise(Predictions predicted, std::size_t fitted) const override {
+  [[nodiscard]] std::vector<SeriesNoise> noise(const Predictions& predicted,
+                                               double spent) const override {
     Vector residuals;
     const Vector variances = variances_of(predicted, residuals);
-    const double correction = count() / std::max(count() - static_cast<double>(fitted), 1.0);
-    Noise noise{log_offset_ ? Noise::Family::kLogarithmic : Noise::Family::kAdditive,
-                {},
-                log_offset_.value_or(0)};
-    for (std::size_t k = 0, g = 0; k < rows().series_count(); ++k) {
-      while (g + 1 < variances.size() && groups_[g + 1] <= rows().starts[k]) ++g;
-      noise.deviations.push_back(std::sqrt(variances[g] * correction));
+    const NoiseFamily family = log_offset_ ? NoiseFamily::kLognormal : NoiseFamily::kNormal;
+    std::vector<SeriesNoise> all;
+    for (const std::size_t pool : pools_) {
+      all.push_back({{family, std::sqrt(variances[pool] / (1 - spent)), log_offset_.value_or(0)},
+                     std::sqrt(variances[pool]),
+                     1 / std::sqrt(2 * counts_[pool] * (1 - spent))});
     }
-    return noise;
+    return all;
   }
 
-  [[nodiscard]] std::size_t noise_parameters() const override { return groups_.size() - 1; }
+  [[nodiscard]] std::size_t noise_parameters() const override { return counts_.size(); }
 
  private:
   [[nodiscard]] double count() const { return static_cast<double>(targets_.size()); }
 
-  [[nodiscard]] Positive shift(Predictions predicted, std::size_t i) const {
+  [[nodiscard]] Positive shift(const Predictions& predicted, std::size_t i) const {
     const double offset = log_offset_.value_or(0);
-    return {predicted[i] + offset, 1e-12 * (rows().observed[i] + offset)};
+    return {predicted.means[i] + offset, 1e-12 * (rows().observed[i] + offset)};
   }
 
-  Vector variances_of(Predictions predicted, Vector& residuals) const {
-    residuals.assign(predicted.begin(), predicted.end());
+  Vector variances_of(const Predictions& predicted, Vector& residuals) const {
+    residuals.assign(predicted.means.begin(), predicted.means.end());
     for (std::size_t i = 0; log_offset_ && i < residuals.size(); ++i)
       residuals[i] = std::log(shift(predicted, i).value);
     for (std::size_t i = 0; i < residuals.size(); ++i) residuals[i] -= targets_[i];
-    Vector variances;
-    for (std::size_t g = 0; g + 1 < groups_.size(); ++g) {
-      const std::size_t size = groups_[g + 1] - groups_[g];
-      const double* const first = &residuals[groups_[g]];
-      const double sum = sum_of_products(size, first, first, &rows().weights[groups_[g]]);
-      variances.push_back(sum / static_cast<double>(size) + (groups_.size() > 2 ? 1e-300 : 0));
+    Vector variances(counts_.size(), counts_.size() > 1 ? 1e-300 : 0);
+    for (std::size_t k = 0; k < pools_.size(); ++k) {
+      const std::size_t start = rows().starts[k];
+      const double* const first = &residuals[start];
+      variances[pools_[k]] +=
+          sum_of_products(rows().starts[k + 1] - start, first, first, &rows().weights[start]) /
+          counts_[pools_[k]];
     }
     return variances;
   }
@@ -108,25 +110,23 @@ class GaussianLoss final : public Loss {
   [[nodiscard]] double geometric_mean(const Vector& variances) const {
     if (variances.size() == 1) return variances[0];
     double sum = 0;
-    for (std::size_t g = 0; g < variances.size(); ++g)
-      sum += static_cast<double>(groups_[g + 1] - groups_[g]) * std::log(variances[g]);
+    for (std::size_t pool = 0; pool < variances.size(); ++pool)
+      sum += counts_[pool] * std::log(variances[pool]);
     return std::exp(sum / count());
   }
 
   std::optional<double> log_offset_;
   Vector targets_;
-  std::vector<std::size_t> groups_;  // rows that share a variance
+  Indices pools_;  // by series
+  Vector counts_;  // of rows, by pool
 };
 
 }  // namespace
 
-LossPtr make_rmse_loss(const LossOptions& options, Rows rows) {
-  return std::make_shared<GaussianLoss>(std::move(rows), options.separate_variances, std::nullopt);
-}
-
-LossPtr make_log_rmse_loss(const LossOptions& options, Rows rows) {
-  return std::make_shared<GaussianLoss>(std::move(rows), options.separate_variances,
-                                        options.log_offset.value_or(0));
+LossPtr make_gaussian_loss(const LossOptions& options, const NoiseModel& noise, Rows rows) {
+  return std::make_shared<GaussianLoss>(
+      std::move(rows), options.noise,
+      noise.family == NoiseFamily::kLognormal ? std::optional(options.log_offset) : std::nullopt);
 }
 
 }  // namespace fracalib

@@ -1,25 +1,25 @@
 #include "objective/loss.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-
-#include "support/text.hpp"
 
 namespace fracalib {
 namespace {
 
-struct Entry {
-  std::string_view name;
-  LossPtr (*make)(const LossOptions&, Rows);
-};
+double offset_for_zeros(const LossOptions& options, const Rows& rows) {
+  bool has_zero = false;
+  double smallest = 1;
+  for (std::size_t k = 0; k < rows.series_count(); ++k) {
+    if (options.noise[rows.kinds[k]].family != NoiseFamily::kLognormal) continue;
+    for (const double value : rows.part(rows.observed, k)) {
+      has_zero = has_zero || value == 0;
+      if (value > 0) smallest = std::min(smallest, value);
+    }
+  }
+  return has_zero ? smallest : 0;
+}
 
-constexpr std::array<Entry, 6> kLosses = {{{"rmse", make_rmse_loss},
-                                           {"mae", make_mae_loss},
-                                           {"log-rmse", make_log_rmse_loss},
-                                           {"huber", make_huber_loss},
-                                           {"poisson", make_poisson_loss},
-                                           {"negbin", make_negbin_loss}}};
+}  // namespace
 
 // Second differences cancel a smooth trend and leave sqrt(6) times the noise, so this needs no fit.
 double noise_level(const Rows& rows) {
@@ -36,50 +36,51 @@ double noise_level(const Rows& rows) {
   return std::max(0.01 * largest_magnitude(rows.observed), 1e-12);
 }
 
-double offset_for_zeros(const Vector& observed) {
-  if (std::count(observed.begin(), observed.end(), 0.0) == 0) return 0;
-  double smallest = 1;
-  for (const double value : observed) {
-    if (value > 0) smallest = std::min(smallest, value);
+Vector logarithms_of(const Rows& rows, double offset) {
+  Vector logarithms;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (!(rows.observed[i] + offset > 0)) {
+      refuse(rows.location(i),
+             "log-rmse and lognormal noise cannot take the negative value {}. See `negatives`.",
+             rows.observed[i]);
+    }
+    logarithms.push_back(std::log(rows.observed[i] + offset));
   }
-  return smallest;
+  return logarithms;
 }
 
-}  // namespace
+double stated_size(const Rows& rows, const Predictions& predicted, std::size_t row) {
+  const double size = predicted.sizes[row];
+  if (size > 0 && std::isfinite(size)) return size;
+  give_up(
+      "{}the size of the noise must be positive, but is {:.6g} where the prediction is {:.6g}. Add "
+      "a constant to it.",
+      prefix(rows.location(row)), size, predicted.means[row]);
+}
 
 void LossOptions::settle(const Rows& rows) {
-  if (huber_delta && (name != "huber" || !(*huber_delta > 0)))
-    refuse("`huber-delta` must be positive, and goes with `loss` huber");
-  if (separate_variances && name != "rmse" && name != "log-rmse")
-    refuse("`separate-variances` goes with `loss` rmse or log-rmse");
   constexpr double kEfficientAtNormal = 1.345;
-  if (name == "huber" && !huber_delta) huber_delta = kEfficientAtNormal * noise_level(rows);
-  if (name == "log-rmse" && !log_offset) log_offset = offset_for_zeros(rows.observed);
+  if (kind == Kind::kHuber && !huber_delta) huber_delta = kEfficientAtNormal * noise_level(rows);
+  if (kind == Kind::kLikelihood) log_offset = offset_for_zeros(*this, rows);
 }
 
-Noise Loss::noise(Predictions predicted, std::size_t fitted) const {
+std::vector<SeriesNoise> Loss::noise(const Predictions& predicted, double spent) const {
   double sum = 0;
   for (std::size_t i = 0; i < rows_.size(); ++i)
-    sum += rows_.weights[i] * std::pow(rows_.observed[i] - predicted[i], 2);
-  const double freedom =
-      std::max(static_cast<double>(rows_.size()) - static_cast<double>(fitted), 1.0);
-  return {Noise::Family::kAdditive, Vector(rows_.series_count(), std::sqrt(sum / freedom))};
+    sum += rows_.weights[i] * std::pow(rows_.observed[i] - predicted.means[i], 2);
+  const double deviation = std::sqrt(sum / static_cast<double>(rows_.size()) / (1 - spent));
+  return {rows_.series_count(), SeriesNoise{{NoiseFamily::kNormal, deviation}}};
 }
 
 LossPtr make_loss(const LossOptions& options, Rows rows) {
-  if (options.function) return make_function_loss(options, std::move(rows));
-  Names names;
-  for (const Entry& entry : kLosses) {
-    if (entry.name == options.name) return entry.make(options, std::move(rows));
-    names.emplace_back(entry.name);
+  using enum LossOptions::Kind;
+  switch (options.kind) {
+    case kLikelihood: return make_likelihood(options, std::move(rows));
+    case kAbsolute: return make_absolute_loss(std::move(rows), false);
+    case kHuber: return make_huber_loss(std::move(rows), options.huber_delta.value_or(1));
+    case kExpression: return make_expression_loss(options, std::move(rows));
+    default: return make_custom_loss(options.custom, std::move(rows));
   }
-  if (options.name.find_first_of("(+*/^") == std::string::npos &&
-      options.name.find("predicted") == std::string::npos) {
-    refuse(options.location,
-           "unknown loss {}. {} Or write an expression in observed, predicted and t.",
-           in_quotes(options.name), suggest(options.name, names));
-  }
-  return make_expression_loss(options, std::move(rows));
 }
 
 }  // namespace fracalib

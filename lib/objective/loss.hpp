@@ -5,38 +5,81 @@
 #include <span>
 #include <string>
 
+#include "expression/syntax.hpp"
 #include "fracalib/loss.hpp"
 #include "objective/noise.hpp"
 #include "objective/rows.hpp"
 
 namespace fracalib {
 
+/// The noise of one kind of series.
+struct NoiseModel {
+  enum class Size {
+    kEstimated,  ///< the likeliest for each set of predictions
+    kKnown,      ///< stated, and the same at every point
+    kFitted,     ///< stated in terms of parameters or predictions
+  };
+
+  NoiseFamily family = NoiseFamily::kNormal;
+  Size size = Size::kEstimated;
+  std::size_t pool = 0;  ///< kinds in one pool share an estimated size
+};
+
 struct LossOptions {
-  std::string name = "rmse";  ///< or an expression
-  Location location;
-  LossFunction function;  ///< used in place of `name` if given
-  bool separate_variances = false;
-  // Taken from the data by `settle` if not given, and then kept for resampled data.
+  enum class Kind { kLikelihood, kAbsolute, kHuber, kExpression, kCustom };
+
+  Kind kind = Kind::kLikelihood;
+  std::vector<NoiseModel> noise;  ///< of a likelihood, by kind of series
+  SyntaxPtr expression;
+  Location location;  ///< of the expression
+  CustomLoss custom;
+  // Taken from the data by `settle`, and then kept for resampled data.
   std::optional<double> huber_delta;
-  std::optional<double> log_offset;
+  double log_offset = 0;
 
   void settle(const Rows& rows);
 };
 
-/// The first derivative of a cost by each prediction, and a stand-in for the second that is never
-/// negative: for a likelihood, the Fisher information.
-struct Slopes {
-  Vector first;
-  Vector second;
+/// An entry for each row.
+struct Predictions {
+  std::span<const double> means;
+  std::span<const double> sizes;  ///< of the noise; empty if none is stated
 };
 
-using Predictions = std::span<const double>;
+/// The first derivative of a cost by each prediction, and a stand-in for the second that is never
+/// negative. The same by each size.
+struct Slopes {
+  enum class Use {
+    kSearch,
+    kInformation,  ///< the stand-in must be the Fisher information
+    kResiduals,    ///< `shares` is wanted
+  };
+
+  Slopes(const Predictions& predicted, Use purpose)
+      : use(purpose),
+        first(predicted.means.size()),
+        second(first.size()),
+        size_first(predicted.sizes.size()),
+        size_second(size_first.size()),
+        shares(purpose == Use::kResiduals ? first.size() : 0, kNaN) {}
+
+  void share(std::size_t row, double cost) {
+    if (!shares.empty()) shares[row] = cost;
+  }
+
+  Use use;
+  Vector first;
+  Vector second;
+  Vector size_first;
+  Vector size_second;
+  Vector shares;  ///< each row's part of the cost
+};
 
 /// Scores predictions against one set of rows. Threads may share it.
 class Loss {
  public:
   struct Traits {
-    /// Whether `cost` is a negative log-likelihood, or with `degree` 2, a sum of squares.
+    /// Whether `cost` is a negative log-likelihood, or with a `degree`, a function of one.
     bool is_likelihood = false;
     bool has_gradient = true;
     /// Whether the cost is never negative and `Slopes::second` is filled, as Ceres needs.
@@ -44,26 +87,31 @@ class Loss {
     bool is_smooth = true;
     /// If the cost scales as the residuals to this power, the noise level is estimated. Else 0.
     double degree = 0;
+    /// Whether a large constant keeps the cost positive, so that its size says nothing.
+    bool is_shifted = false;
   };
 
   Loss(Rows rows, const Traits& traits) : rows_(std::move(rows)), traits_(traits) {}
   virtual ~Loss() = default;
 
-  /// What optimisers minimise. `slopes` may be null; if not, its vectors have a place for each row.
-  [[nodiscard]] virtual double cost(Predictions predicted, Slopes* slopes) const = 0;
+  /// What optimisers minimise. `slopes` may be null.
+  [[nodiscard]] virtual double cost(const Predictions& predicted, Slopes* slopes) const = 0;
 
   /// The figure that users know the loss by, such as the RMSE.
-  [[nodiscard]] virtual double reported(Predictions predicted) const {
-    return cost(predicted, nullptr);
+  [[nodiscard]] virtual double reported(const Predictions& predicted) const {
+    return traits_.is_likelihood ? -log_likelihood(predicted) : cost(predicted, nullptr);
   }
 
-  /// NaN unless it is a likelihood.
-  [[nodiscard]] virtual double log_likelihood(Predictions /*predicted*/) const { return kNaN; }
+  /// With all its constants. NaN unless it is a likelihood.
+  [[nodiscard]] virtual double log_likelihood(const Predictions& /*predicted*/) const {
+    return kNaN;
+  }
 
-  /// `fitted` parameters have used up as many degrees of freedom.
-  [[nodiscard]] virtual Noise noise(Predictions predicted, std::size_t fitted) const;
+  /// By series. Parameters have used up the share `spent` of the degrees of freedom.
+  [[nodiscard]] virtual std::vector<SeriesNoise> noise(const Predictions& predicted,
+                                                       double spent) const;
 
-  /// How many numbers the noise adds to those estimated.
+  /// How many sizes it estimates by itself.
   [[nodiscard]] virtual std::size_t noise_parameters() const { return 0; }
 
   [[nodiscard]] const Rows& rows() const { return rows_; }
@@ -78,13 +126,25 @@ using LossPtr = std::shared_ptr<const Loss>;
 
 LossPtr make_loss(const LossOptions& options, Rows rows);
 
-LossPtr make_rmse_loss(const LossOptions& options, Rows rows);
-LossPtr make_log_rmse_loss(const LossOptions& options, Rows rows);
-LossPtr make_mae_loss(const LossOptions& options, Rows rows);
-LossPtr make_huber_loss(const LossOptions& options, Rows rows);
-LossPtr make_poisson_loss(const LossOptions& options, Rows rows);
-LossPtr make_negbin_loss(const LossOptions& options, Rows rows);
+/// A sum over the families that the series have.
+LossPtr make_likelihood(const LossOptions& options, Rows rows);
+// Its parts. In each, all series have the family of `noise`.
+LossPtr make_gaussian_loss(const LossOptions& options, const NoiseModel& noise, Rows rows);
+LossPtr make_sized_loss(const LossOptions& options, const NoiseModel& noise, Rows rows);
+LossPtr make_count_loss(const NoiseModel& noise, Rows rows);
+
+LossPtr make_absolute_loss(Rows rows, bool is_likelihood);
+LossPtr make_huber_loss(Rows rows, double delta);
 LossPtr make_expression_loss(const LossOptions& options, Rows rows);
-LossPtr make_function_loss(const LossOptions& options, Rows rows);
+LossPtr make_custom_loss(CustomLoss loss, Rows rows);
+
+/// The logarithms of the observations plus `offset`. Refuses a row that has none.
+Vector logarithms_of(const Rows& rows, double offset);
+
+/// The stated size of the noise in a row. Throws `ComputationError` unless it is positive.
+double stated_size(const Rows& rows, const Predictions& predicted, std::size_t row);
+
+/// A guess at the standard deviation, which needs no fit.
+double noise_level(const Rows& rows);
 
 }  // namespace fracalib

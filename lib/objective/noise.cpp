@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace fracalib {
 namespace {
@@ -13,31 +14,40 @@ double count_deviation(double mean, double dispersion) {
   return std::sqrt(mean + mean * mean / dispersion);
 }
 
-}  // namespace
-
-double Noise::standardize(double observed, double predicted, double weight,
-                          std::size_t series) const {
-  if (family == Family::kCounts)
-    return (observed - predicted) / count_deviation(predicted, dispersion);
-  const double residual = family == Family::kAdditive
-                              ? observed - predicted
-                              : std::log((observed + offset) / std::max(predicted + offset, kTiny));
-  return residual * std::sqrt(weight) / std::max(deviations[series], kTiny);
+double deviation_of(const Noise& noise) {
+  return noise.family == NoiseFamily::kLaplace ? std::numbers::sqrt2 * noise.size : noise.size;
 }
 
-double Noise::restore(double residual, double predicted, double weight, std::size_t series) const {
-  if (family == Family::kCounts) {
-    return std::max(0.0, std::round(predicted + residual * count_deviation(predicted, dispersion)));
-  }
-  const double change = residual * deviations[series] / std::sqrt(weight);
-  if (family == Family::kAdditive) return predicted + change;
+}  // namespace
+
+Noise Noise::weighted(double weight) const {
+  if (weight == 1 || is_for_counts(family)) return *this;
+  return {family, size / (family == NoiseFamily::kLaplace ? weight : std::sqrt(weight)), offset};
+}
+
+double Noise::standardize(double observed, double predicted) const {
+  if (is_for_counts(family)) return (observed - predicted) / count_deviation(predicted, size);
+  const double residual = family == NoiseFamily::kLognormal
+                              ? std::log((observed + offset) / std::max(predicted + offset, kTiny))
+                              : observed - predicted;
+  return residual / std::max(deviation_of(*this), kTiny);
+}
+
+double Noise::restore(double residual, double predicted) const {
+  if (is_for_counts(family))
+    return std::max(0.0, std::round(predicted + residual * count_deviation(predicted, size)));
+  const double change = residual * deviation_of(*this);
+  if (family != NoiseFamily::kLognormal) return predicted + change;
   return std::max(predicted + offset, 1e-12 * offset + kTiny) * std::exp(change) - offset;
 }
 
-double Noise::draw(double predicted, double weight, std::size_t series, Random& random) const {
-  if (family != Family::kCounts) return restore(random.normal(), predicted, weight, series);
-  return random.poisson(predicted *
-                        (std::isinf(dispersion) ? 1 : random.gamma(dispersion) / dispersion));
+double Noise::draw(double predicted, Random& random, double spread) const {
+  if (is_for_counts(family))
+    return random.poisson(predicted * (std::isinf(size) ? 1 : random.gamma(size) / size));
+  if (family != NoiseFamily::kLaplace) return restore(spread * random.normal(), predicted);
+  const double rise = -std::log(random.uniform());
+  const double fall = -std::log(random.uniform());
+  return predicted + spread * size * (rise - fall);
 }
 
 }  // namespace fracalib

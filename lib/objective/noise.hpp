@@ -1,28 +1,47 @@
 #pragma once
 
-#include "support/matrix.hpp"
+#include <cmath>
+
+#include "fracalib/noise.hpp"
 #include "support/random.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 
-/// How observations scatter around their predictions.
-struct Noise {
-  enum class Family { kAdditive, kLogarithmic, kCounts };
+constexpr double kLeastDispersion = 1e-3;
+constexpr double kMostDispersion = 1e6;
 
-  Family family = Family::kAdditive;
-  Vector deviations;              ///< by series, at weight 1; not for counts
-  double offset = 0;              ///< added before taking logarithms
-  double dispersion = kInfinity;  ///< of counts, whose variance is m + m^2 / dispersion
-  double log_dispersion_error = kNaN;
+constexpr bool is_for_counts(NoiseFamily family) {
+  return family == NoiseFamily::kPoisson || family == NoiseFamily::kNegbin;
+}
+
+/// How one observation scatters around its prediction.
+struct Noise {
+  NoiseFamily family = NoiseFamily::kNormal;
+  double size = kInfinity;  ///< for Poisson counts, an infinite dispersion
+  double offset = 0;        ///< added before taking logarithms
+
+  /// A weight narrows the noise, except that of counts.
+  [[nodiscard]] Noise weighted(double weight) const;
 
   /// The residual in standard deviations.
-  [[nodiscard]] double standardize(double observed, double predicted, double weight,
-                                   std::size_t series) const;
+  [[nodiscard]] double standardize(double observed, double predicted) const;
   /// The observation that has this standardised residual.
-  [[nodiscard]] double restore(double residual, double predicted, double weight,
-                               std::size_t series) const;
-  [[nodiscard]] double draw(double predicted, double weight, std::size_t series,
-                            Random& random) const;
+  [[nodiscard]] double restore(double residual, double predicted) const;
+  /// `spread` multiplies the residual, except that of counts.
+  [[nodiscard]] double draw(double predicted, Random& random, double spread = 1) const;
+};
+
+/// What a fit says about the noise of one series.
+struct SeriesNoise {
+  Noise noise;  ///< at weight 1, allowing for the parameters fitted; of size NaN if that is stated
+  double likeliest_size = kNaN;
+  double log_size_error = kNaN;
+
+  [[nodiscard]] Noise of_row(double weight, double stated_size) const {
+    return Noise{noise.family, std::isnan(noise.size) ? stated_size : noise.size, noise.offset}
+        .weighted(weight);
+  }
 };
 
 /// `x` where it exceeds `floor`. Below, it goes on smoothly towards 0 and stays positive, so that a

@@ -1,34 +1,48 @@
 #pragma once
 
 #include <atomic>
-#include <functional>
 #include <memory>
 
+#include "objective/curvature.hpp"
 #include "objective/loss.hpp"
-#include "objective/predictor.hpp"
-#include "objective/space.hpp"
+#include "objective/penalty.hpp"
+#include "objective/term.hpp"
 
 namespace fracalib {
 
-/// Adds z^2 / 2 to the negative log-likelihood. Returns z, and fills in its gradient by the point.
-using Penalty = std::function<double(const Vector& point, Vector& gradient)>;
+/// What all the terms predict at one point.
+struct Predicted {
+  explicit Predicted(std::vector<TermPrediction> by_term);
 
-/// NAME=normal(m, s) or NAME=lognormal(m, s).
-Penalty parse_prior(const std::string& text, const Space& space, const Location& where);
+  [[nodiscard]] Predictions view() const { return {means, sizes}; }
+
+  std::vector<TermPrediction> terms;
+  Vector means;  ///< term after term
+  Vector sizes;
+};
 
 struct Evaluation {
   double cost = kInfinity;
-  Vector gradient;
-  Matrix curvature;                         ///< Gauss-Newton; empty if the loss has none
-  std::shared_ptr<const Matrix> predicted;  ///< from `Objective::predict`, if with derivatives
+  // With derivatives:
+  Eigen::VectorXd gradient;
+  Curvature curvature;  ///< Gauss-Newton; empty if the loss has none
+  std::shared_ptr<const Predicted> predicted;
 };
 
-/// The function that optimisers minimise. Cheap to copy and change; threads may share it.
+/// A penalty at one point.
+struct PenaltyValue {
+  double quantity;
+  Eigen::VectorXd slopes;  ///< of the quantity, by the coordinates on its axes
+};
+
+/// A sum of terms and penalties over one set of parameters: all that optimisers and inference see.
+/// Cheap to copy and change; threads may share it.
 struct Objective {
-  std::shared_ptr<const Predictor> predictor;
-  LossPtr loss;
   Space space;
+  std::vector<Term> terms;
   std::vector<Penalty> penalties;
+  std::shared_ptr<const LossOptions> loss_options;
+  LossPtr loss;  ///< of the rows of all the terms, since they may share an estimated noise level
   /// The relative size of the noise in a prediction, below which there is nothing to optimise.
   double precision = 0;
   bool has_cheap_derivatives = true;
@@ -37,20 +51,34 @@ struct Objective {
   /// Throws `ComputationError` rather than return what is not finite.
   [[nodiscard]] Evaluation evaluate(const Vector& point, bool with_derivatives) const;
 
-  /// The same, from the result of `predict`.
-  [[nodiscard]] Evaluation score(const Vector& point, const Matrix& predicted,
-                                 bool with_derivatives) const;
+  /// Solves the terms, in parallel.
+  [[nodiscard]] Predicted predict(const Vector& point, bool with_derivatives) const;
+  /// The rest of `evaluate`. Derivatives are worked out if there is a `use` for them.
+  [[nodiscard]] Evaluation score(const Vector& point, const Predicted& predicted,
+                                 std::optional<Slopes::Use> use) const;
+  [[nodiscard]] PenaltyValue value_of(const Penalty& penalty, const Vector& point,
+                                      bool with_derivatives) const;
 
-  /// As `Predictor::predict`, with derivatives by the point.
-  [[nodiscard]] Matrix predict(const Vector& point, bool with_derivatives) const;
+  /// The log-likelihood plus the priors' log densities, with all their constants. A size of the
+  /// noise that is no parameter takes its likeliest value. `gradient` may be null.
+  [[nodiscard]] double log_density(const Vector& point, Eigen::VectorXd* gradient) const;
 
   /// Twice the negative log-likelihood, up to a constant.
   [[nodiscard]] double deviance(double cost) const;
   /// How much the cost rises when the negative log-likelihood rises by 1.
   [[nodiscard]] double cost_per_nat(double cost) const;
+  /// What a change in the cost is judged against.
+  [[nodiscard]] double magnitude(double cost) const;
+
+  /// Whether it has so many groups that its curvature is mostly zeros.
+  [[nodiscard]] bool is_sparse() const { return terms.size() > 1 && space.size() > 16; }
+
+  /// The same, with other observed values.
+  [[nodiscard]] Objective with_rows(Rows rows) const;
 };
 
-/// The sum over the rows of weight * derivative * derivative, from `Objective::predict`.
-Matrix weighted_products(const Matrix& predicted, const Vector& weights);
+/// The sum over a term's rows of weight * derivative * derivative, for a matrix of
+/// `TermPrediction`.
+Matrix weighted_products(const Matrix& predicted, const double* weights);
 
 }  // namespace fracalib

@@ -14,29 +14,14 @@ bool comes_before(const Window& a, const Window& b) {
 
 }  // namespace
 
-Target Target::parse(std::string_view text) {
-  text = trim(text);
-  const std::size_t open = text.find('(');
-  if (open == std::string_view::npos || !text.ends_with(')'))
-    return {Reading::kValue, std::string(text)};
-  const std::string_view function = trim(text.substr(0, open));
-  if (function != "increase" && function != "peak") return {Reading::kValue, std::string(text)};
-  return {function == "peak" ? Reading::kPeak : Reading::kIncrease,
-          std::string(trim(text.substr(open + 1, text.size() - open - 2)))};
-}
-
-std::string Target::text() const {
-  if (reading == Reading::kValue) return output;
-  return (reading == Reading::kPeak ? "peak(" : "increase(") + output + ")";
-}
-
-Predictor::Predictor(const std::shared_ptr<const System>& system, const SolverOptions& options,
+Predictor::Predictor(const Forward& forward, const SolverOptions& options,
                      const std::vector<Probe>& probes)
-    : simulator_(system, options, plan(*system, probes)) {}
+    : input_count_(forward.inputs().size()),
+      solve_(forward.prepare(options, plan(forward.outputs(), probes))) {}
 
-Request Predictor::plan(const System& system, const std::vector<Probe>& probes) {
+Request Predictor::plan(const Names& outputs, const std::vector<Probe>& probes) {
   const auto output_of = [&](const Probe& probe) {
-    return index_of(system.outputs, probe.target.output).value();
+    return index_of(outputs, probe.target.output).value();
   };
   Request request;
   Vector& times = request.times;
@@ -79,17 +64,14 @@ Request Predictor::plan(const System& system, const std::vector<Probe>& probes) 
 }
 
 Matrix Predictor::predict(std::span<const double> inputs, bool with_derivatives) const {
-  Samples samples =
-      with_derivatives ? simulator_.with_derivatives(inputs) : simulator_.values(inputs);
+  Samples samples = solve_(inputs, with_derivatives);
   if (is_direct_) return std::move(samples.outputs[0]);
   Matrix predicted(lookups_.size(), 1 + (with_derivatives ? inputs.size() : 0));
-  for (std::size_t column = 0; column < predicted.columns(); ++column) {
-    for (std::size_t row = 0; row < lookups_.size(); ++row) {
-      const auto& [reading, output, at, before] = lookups_[row];
-      const Matrix& source = reading == Reading::kPeak ? samples.peaks : samples.outputs[output];
-      predicted(row, column) =
-          source(at, column) - (reading == Reading::kIncrease ? source(before, column) : 0);
-    }
+  for (std::size_t row = 0; row < lookups_.size(); ++row) {
+    const auto& [reading, output, at, before] = lookups_[row];
+    const Matrix& source = reading == Reading::kPeak ? samples.peaks : samples.outputs[output];
+    predicted.row(row) = source.row(at);
+    if (reading == Reading::kIncrease) predicted.row(row) -= source.row(before);
   }
   return predicted;
 }

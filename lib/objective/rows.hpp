@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "support/errors.hpp"
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 
@@ -11,8 +11,10 @@ namespace fracalib {
 struct Rows {
   Vector observed;
   Vector weights;
-  Vector times;                           ///< of the model
-  std::vector<std::size_t> starts = {0};  ///< of each series, and then the end
+  Vector times;          ///< of the model
+  Indices starts = {0};  ///< of each series, and then the end
+  /// Which of the study's observations each series is. In a joint fit, many are of one kind.
+  Indices kinds;
   std::vector<int> lines;
   std::string source;
 
@@ -21,6 +23,14 @@ struct Rows {
   [[nodiscard]] Location location(std::size_t row) const {
     return {source, row < lines.size() ? lines[row] : 0};
   }
+
+  /// What belongs to one series, of values with an entry for each row.
+  [[nodiscard]] Vector part(std::span<const double> values, std::size_t series) const {
+    return {values.data() + starts[series], values.data() + starts[series + 1]};
+  }
+
+  /// Adds a series of `other` at the end.
+  void append(const Rows& other, std::size_t series);
 };
 
 }  // namespace fracalib

@@ -33,4 +33,23 @@ Vector Space::clamp(Vector point) const {
   return point;
 }
 
+Vector Space::values(const Vector& point, const Indices& chosen) const {
+  Vector result;
+  result.reserve(chosen.size());
+  for (const std::size_t i : chosen) result.push_back(axes[i].value(point[i]));
+  return result;
+}
+
+Space Space::only(const Indices& chosen) const {
+  Space part;
+  for (const std::size_t i : chosen) part.axes.push_back(axes[i]);
+  return part;
+}
+
+Indices Space::moving() const {
+  Indices indices = first_indices(size());
+  std::erase_if(indices, [&](std::size_t i) { return axes[i].is_pinned(); });
+  return indices;
+}
+
 }  // namespace fracalib

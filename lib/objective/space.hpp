@@ -5,15 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "support/matrix.hpp"
 #include "support/text.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 
 /// A free parameter as optimisers see it: a coordinate in which a change of 1 is large but not
 /// absurd. That is the logarithm of a positive parameter, and any other in its own unit.
 struct Axis {
-  std::string name;
+  std::string name;  ///< NAME[group] if it is a group's own
   double min = -kInfinity;
   double max = kInfinity;
   bool is_logarithmic = false;
@@ -23,6 +23,8 @@ struct Axis {
   /// Where the optimum probably lies, and so where most starts are drawn.
   double likely_min = 0;
   double likely_max = 0;
+  std::string parameter;  ///< what the model calls it
+  std::string group;
 
   [[nodiscard]] double coordinate(double value) const {
     return is_logarithmic ? std::log(value) : value / unit;
@@ -30,6 +32,10 @@ struct Axis {
   [[nodiscard]] double lower() const { return coordinate(min); }
   [[nodiscard]] double upper() const { return coordinate(max); }
   [[nodiscard]] bool is_pinned() const { return min == max; }
+  /// Whether a move from `x` in this direction would cross a bound at once.
+  [[nodiscard]] bool leaves(double x, double direction) const {
+    return (direction <= 0 && x <= lower()) || (direction >= 0 && x >= upper());
+  }
 
   /// Exactly a bound at the ends.
   [[nodiscard]] double value(double x) const {
@@ -52,6 +58,12 @@ struct Space {
   /// Moved inside the bounds if need be.
   [[nodiscard]] Vector point(const Vector& values) const;
   [[nodiscard]] Vector clamp(Vector point) const;
+
+  /// The values on some of the axes.
+  [[nodiscard]] Vector values(const Vector& point, const Indices& chosen) const;
+  [[nodiscard]] Space only(const Indices& chosen) const;
+  /// The axes that are not pinned.
+  [[nodiscard]] Indices moving() const;
 };
 
 }  // namespace fracalib

@@ -245,7 +245,7 @@ class Run {
   [[nodiscard]] Arrival arrival_at(double time, bool was_cut) const {
     const Segment last = stepper_.segment();
     const std::size_t n = system_.states.size();
-    Arrival arrival{time, Vector(n), stepper_.slopes_at(1), Matrix(n, sampler_.directions()),
+    Arrival arrival{time, Vector(n), stepper_.slopes_at(1), Matrix::Zero(n, sampler_.directions()),
                     was_cut ? crossing_sizes_ : stepper_.scales().sizes()};
     for (std::size_t i = 0; i < n; ++i) {
       arrival.states[i] = last.at_nodes[i].back();

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 

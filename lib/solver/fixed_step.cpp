@@ -85,7 +85,7 @@ void solve_implicit(const std::vector<Past>& past, double time, Evaluator& rates
   Vector residual(n);
   for (int iteration = 0; iteration < 100; ++iteration) {
     rates.run_at(time, y, Tape::kStatePartials);
-    Matrix newton = Matrix::identity(n);
+    Matrix newton = Matrix::Identity(n, n);
     for (const Partial& partial : rates.tape().by_state()) {
       const double slope = rates[partial][0];
       if (std::isfinite(slope))

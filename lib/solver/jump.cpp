@@ -17,7 +17,7 @@ namespace {
 
 Matrix Jump::shifted_jacobian(std::size_t offset, double factor) const {
   const std::size_t n = system_.states.size();
-  Matrix matrix = Matrix::identity(n);
+  Matrix matrix = Matrix::Identity(n, n);
   for (const Partial& partial : rates_.tape().by_state()) {
     if (partial.column < offset || partial.column >= offset + n) continue;
     matrix(partial.row, partial.column - offset) += factor * rates_[partial][0];

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "support/lanes.hpp"
-#include "support/matrix.hpp"
+#include "support/vector.hpp"
 
 namespace fracalib {
 

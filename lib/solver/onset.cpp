@@ -9,7 +9,7 @@ namespace fracalib {
 // whatever the states' units. It is if elimination meets only positive pivots.
 bool Onset::is_slower_than(double time) const {
   const std::size_t n = orders_.size();
-  Matrix m(n, n);
+  Matrix m = Matrix::Zero(n, n);
   for (std::size_t i = 0; i < n; ++i) {
     const bool repeats = i > 0 && orders_[i] == orders_[i - 1];
     m(i, i) = repeats ? m(i - 1, i - 1) : std::pow(time, -orders_[i]);

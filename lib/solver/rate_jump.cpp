@@ -30,7 +30,7 @@ RateJump::RateJump(Evaluator rates, const std::vector<std::size_t>& latches, dou
 // states that follow from it.
 Vector RateJump::response(const Vector& orders, double duration) const {
   const std::size_t n = jumps_.size();
-  Matrix newton = Matrix::identity(n);
+  Matrix newton = Matrix::Identity(n, n);
   Vector pushes(n);
   for (std::size_t i = 0; i < n; ++i) {
     const double gain = std::pow(duration, orders[i]) / std::tgamma(1 + orders[i]);

@@ -54,9 +54,10 @@ Sampler::Sampler(const System& system, std::span<const double> inputs, const Req
       directions_(directions),
       horizon_(request.horizon()),
       outputs_(system.output_values, inputs),
-      tracks_(request.times.size() + kLanes, (1 + directions) * system.observed_states.size()) {
-  samples_.peaks = Matrix(request.peaks.size(), 1 + directions);
-  std::fill_n(samples_.peaks.column(0), request.peaks.size(), -kInfinity);
+      tracks_(Matrix::Zero(request.times.size() + kLanes,
+                           (1 + directions) * system.observed_states.size())) {
+  samples_.peaks = Matrix::Zero(request.peaks.size(), 1 + directions);
+  samples_.peaks.col(0).setConstant(-kInfinity);
 }
 
 double Sampler::next_time_after(double time) const {
@@ -79,7 +80,7 @@ bool Sampler::wants_until(double time) const {
 
 void Sampler::take_point(double time, const InitialConditions& conditions) {
   Vector values = conditions.values;
-  const double* const derivatives = conditions.value_derivatives.column(0);
+  const double* const derivatives = conditions.value_derivatives.data();
   values.insert(values.end(), derivatives, derivatives + directions_ * conditions.values.size());
   take({time, 0, values, {}, {}});
 }
@@ -256,7 +257,7 @@ void Sampler::compute_outputs() {
           total.store(results[partial.row]);
         }
         for (std::size_t row = 0; row < tape.size(); ++row) {
-          double* const target = samples_.outputs[row].column(column) + first;
+          double* const target = &samples_.outputs[row](first, column);
           if (first + kLanes <= count) {
             V(results[row]).store(target);
           } else {
@@ -274,17 +275,16 @@ Samples Sampler::finish() {
   }
   compute_outputs();
   for (std::size_t output = 0; output < samples_.outputs.size(); ++output) {
-    const Vector& entries = samples_.outputs[output].entries();
-    if (all_finite(entries)) continue;
-    const auto index =
-        static_cast<std::size_t>(std::find_if_not(entries.begin(), entries.end(),
-                                                  [](double x) { return std::isfinite(x); }) -
-                                 entries.begin());
+    const auto values = entries(samples_.outputs[output]);
+    if (all_finite(values)) continue;
+    const auto index = static_cast<std::size_t>(
+        std::find_if_not(values.begin(), values.end(), [](double x) { return std::isfinite(x); }) -
+        values.begin());
     const std::size_t count = request_.times.size();
     give_up("{}{} is not a finite number at t = {:.6g}", index < count ? "" : "a derivative of ",
             system_.outputs[output], request_.times[index % count]);
   }
-  if (!all_finite(samples_.peaks.entries())) give_up("a peak is not a finite number");
+  if (!samples_.peaks.allFinite()) give_up("a peak is not a finite number");
   return std::move(samples_);
 }
 

@@ -38,7 +38,7 @@ class Sampler {
                                         std::size_t state) const;
   void compute_outputs();
   double* track(std::size_t column, std::size_t observed) {
-    return tracks_.column(column * system_.observed_states.size() + observed);
+    return tracks_.col(column * system_.observed_states.size() + observed).data();
   }
 
   const System& system_;

@@ -6,9 +6,7 @@ namespace fracalib {
 namespace {
 
 void put_difference(Matrix& target, std::size_t column, const Matrix& moved, double change) {
-  for (std::size_t i = 0; i < target.rows(); ++i) {
-    target(i, column) = (moved(i, 0) - target(i, 0)) / change;
-  }
+  target.col(column) = (moved.col(0) - target.col(0)) / change;
 }
 
 }  // namespace

@@ -161,10 +161,10 @@ bool Sliding::factorize(const NewtonMatrix& newton, const std::vector<const Bloc
     }
   }
   newton.solve(responses_.data(), unknowns);
-  Matrix complement(unknowns, unknowns);
+  Matrix complement = Matrix::Zero(unknowns, unknowns);
   for (std::size_t j = 0; j < unknowns; ++j)
-    std::copy_n(guard_changes(&responses_[j * states]).data(), unknowns, complement.column(j));
-  const auto inverse = solve(complement, Matrix::identity(unknowns));
+    complement.col(j) = as_column(guard_changes(&responses_[j * states]));
+  const auto inverse = solve(complement, Matrix::Identity(unknowns, unknowns));
   if (inverse) inverse_ = *inverse;
   return inverse.has_value();
 }
@@ -173,7 +173,7 @@ bool Sliding::factorize(const NewtonMatrix& newton, const std::vector<const Bloc
 void Sliding::cancel(const Vector& drift, Lanes* changes) {
   Vector total = guard_changes(changes);
   for (std::size_t j = 0; j < total.size(); ++j) total[j] += drift[j];
-  const Vector excess = inverse_ * total;
+  const Vector excess = to_vector(inverse_ * as_column(total));
   const std::size_t states = responses_.size() / excess.size();
   for (std::size_t j = 0; j < excess.size(); ++j) {
     surfaces_[j / kLanes].share_changes[j % kLanes] = -excess[j];

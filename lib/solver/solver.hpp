@@ -2,19 +2,11 @@
 
 #include <memory>
 #include <span>
-#include <string>
 
+#include "solver/options.hpp"
 #include "solver/sampler.hpp"
 
 namespace fracalib {
-
-struct SolverOptions {
-  std::string method = "auto";
-  double tolerance = 1e-7;  ///< of `auto`
-  double step = 0;          ///< of the fixed-step methods
-
-  [[nodiscard]] bool has_fixed_step() const { return method != "auto"; }
-};
 
 /// A way to solve one `System`. It keeps nothing between solves, so threads share it.
 class Solver {

@@ -38,8 +38,8 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       corrections_(states_),
       gains_(states_),
       noise_(system.rooted_states.empty() ? 0 : states_) {
-  const Vector& derivatives = initial.value_derivatives.entries();
-  start_.insert(start_.end(), derivatives.data(), derivatives.data() + directions * states_);
+  const double* const derivatives = initial.value_derivatives.data();
+  start_.insert(start_.end(), derivatives, derivatives + directions * states_);
   for (std::size_t i = 0; i < states_; ++i) {
     const auto same = std::find_if(orders_.begin(), orders_.end(),
                                    [&](const Order& o) { return o.value == initial.orders[i]; });

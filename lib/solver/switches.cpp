@@ -134,7 +134,7 @@ double Switches::margin_of(std::size_t guard, double time, const Vector& sizes) 
 // The guard stays 0 at the crossing, so its total derivative by each input vanishes.
 Switches::Motion Switches::motion_of(std::size_t guard, const Arrival& arrival) const {
   const Vector gradient = gradient_of(guard);
-  Motion motion{dot(gradient, arrival.slopes), Vector(arrival.derivatives.columns())};
+  Motion motion{dot(gradient, arrival.slopes), Vector(arrival.derivatives.cols())};
   for (const Partial& partial : system_.guards.by_time()) {
     if (partial.row == guard) motion.approach += guards_[partial][0];
   }

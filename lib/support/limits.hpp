@@ -26,5 +26,6 @@ constexpr std::size_t kTimeScalePoints = 1'000'000;
 constexpr std::size_t kOutputTimes = 10'000'000;
 constexpr std::size_t kGridPoints = 10'000'000;
 constexpr std::size_t kSweepPoints = 100'000;
+constexpr std::size_t kFreeValues = 12'000;
 
 }  // namespace fracalib::limits

@@ -2,6 +2,7 @@
 
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/special_functions/digamma.hpp>
+#include <boost/math/special_functions/trigamma.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
 namespace fracalib {
@@ -19,6 +20,8 @@ using Student = boost::math::students_t_distribution<double, Policy>;
 double log_gamma(double x) { return boost::math::lgamma(x, Policy()); }
 
 double digamma(double x) { return boost::math::digamma(x, Policy()); }
+
+double trigamma(double x) { return boost::math::trigamma(x, Policy()); }
 
 double two_sided_quantile(double level, double freedom) {
   return quantile(Student(freedom), (1 + level) / 2);

@@ -7,6 +7,7 @@ namespace fracalib {
 
 double log_gamma(double x);
 double digamma(double x);
+double trigamma(double x);
 
 /// The x that |X| stays below with probability `level`, for Student's t. Infinite `freedom` gives
 /// the normal distribution.

@@ -6,33 +6,41 @@ Each function is the command of the same name, and takes its options as keywords
 
 `data` is a path, a bundled data set, a study file, a pandas DataFrame or Series, a mapping of
 columns, a 2-D array, or a pair of arrays (times, values).
+
+Every call also takes `stop`, a threading.Event that ends it with its best so far, and `progress`,
+a function of (task, done, total).
 """
 
 from typing import Any
 
 from . import _core
-from ._arguments import Data, Path, columns_of, loss_of, options_of, subject_of
-from ._core import ComputationError, Error, InputError
+from ._arguments import Data, Path, columns_of, options_of, subject_of
+from ._core import ComputationError, Error, InputError, SearchTask
+from ._plugins import Loss, LossInput, Solver, take_parts
+from ._problem import Problem
 from ._result import Result
 
 __all__ = [
-    "ComputationError", "Error", "InputError", "Result",
-    "analyze", "compare", "fit", "reproduce", "simulate", "sweep",
+    "ComputationError", "Error", "InputError", "Loss", "LossInput", "Problem", "Result",
+    "SearchTask", "Solver",
+    "analyze", "batch", "compare", "fit", "reproduce", "simulate", "sweep",
 ]
 __version__ = _core.version
 
 
 def _run(command: str, subject: Data, options: dict[str, Any]) -> Result:
-    loss = loss_of(options.pop("loss")) if callable(options.get("loss")) else None
+    parts = take_parts(options)
     return Result(
-        _core.run(command, subject_of(subject), options_of(options), columns_of(subject), loss)
+        _core.run(command, subject_of(subject), options_of(options), columns_of(subject), parts)
     )
 
 
 def fit(data: Data, **options: Any) -> Result:
     """Calibrates parameters, initial values and orders.
 
-    `loss` may be a function of the arrays (observed, predicted) or (observed, predicted, t).
+    `loss` may be a function of the arrays (observed, predicted) or (observed, predicted, t),
+    or a `Loss`. `model` may be a function or a `Solver`, and `optimizer` a function of a
+    `SearchTask`.
     """
     return _run("fit", data, options)
 
@@ -45,6 +53,11 @@ def sweep(data: Data, **options: Any) -> Result:
 def compare(data: Data, **options: Any) -> Result:
     """Ranks the models in the list `model`, each at free order and at order 1."""
     return _run("compare", data, options)
+
+
+def batch(data: Data, **options: Any) -> Result:
+    """Fits each group of `by` alone. The result has a list `groups`, and a table of them."""
+    return _run("batch", data, options)
 
 
 def simulate(study: Path = "", **options: Any) -> Result:

@@ -1,9 +1,8 @@
 """Turns Python values into the text of options and the columns of a table."""
 
-import inspect
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Callable, Union
+from typing import Any, Union
 
 import numpy as np
 
@@ -11,14 +10,14 @@ Path = Union[str, "os.PathLike[str]"]
 Data = Union[Path, Mapping[str, Any], Iterable[Any]]
 
 # These take one text, so a sequence is joined with commas. The others may be repeated.
-_JOINED = {"time", "times", "orders"}
+_JOINED = {"time", "times", "orders", "by"}
 
 
-def _is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
 
 
-def _text(value: Any) -> str:
+def text_of(value: Any) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
     if isinstance(value, (float, np.floating)):
@@ -33,9 +32,9 @@ def _text(value: Any) -> str:
 def _assignments(key: str, name: str, value: Any) -> list[str]:
     if key == "free" and (value is None or isinstance(value, bool)):
         return [] if value is False else [name]
-    if not _is_sequence(value):
-        return [f"{name}={_text(value)}"]
-    parts = ["" if part is None else _text(part) for part in value]
+    if not is_sequence(value):
+        return [f"{name}={text_of(value)}"]
+    parts = ["" if part is None else text_of(part) for part in value]
     if key == "where":
         return [f"{name}={part}" for part in parts]
     return [name + "=" + (":" if key == "free" else ",").join(parts)]
@@ -44,9 +43,9 @@ def _assignments(key: str, name: str, value: Any) -> list[str]:
 def _values(key: str, value: Any) -> list[str]:
     if isinstance(value, Mapping):
         return [text for name, item in value.items() for text in _assignments(key, name, item)]
-    if not _is_sequence(value):
-        return [_text(value)]
-    texts = [_text(item) for item in value]
+    if not is_sequence(value):
+        return [text_of(value)]
+    texts = [text_of(item) for item in value]
     return [",".join(texts)] if key in _JOINED else texts
 
 
@@ -74,7 +73,7 @@ def _column(values: Any) -> Any:
     missing = [item is None or str(item) in ("nan", "NaT", "<NA>") for item in array]
     if all(gap or isinstance(item, (int, float)) for gap, item in zip(missing, array)):
         return np.array([np.nan if gap else item for gap, item in zip(missing, array)], float)
-    return ["" if gap else _text(item) for gap, item in zip(missing, array)]
+    return ["" if gap else text_of(item) for gap, item in zip(missing, array)]
 
 
 def _named_columns(data: Any) -> Iterable[tuple[Any, Any]]:
@@ -89,7 +88,7 @@ def _named_columns(data: Any) -> Iterable[tuple[Any, Any]]:
     if isinstance(data, np.ndarray) and data.dtype.names:
         return [(name, data[name]) for name in data.dtype.names]
     columns = list(data.T if isinstance(data, np.ndarray) else data)
-    if len(columns) < 2 or not all(_is_sequence(column) for column in columns):
+    if len(columns) < 2 or not all(is_sequence(column) for column in columns):
         raise ValueError("give the times too: (times, values), a 2-D array, or named columns")
     names = ["cases"] if len(columns) == 2 else [str(k + 2) for k in range(len(columns) - 1)]
     return zip(["time", *names], columns)
@@ -99,13 +98,3 @@ def columns_of(data: Data) -> list[tuple[str, Any]]:
     if isinstance(data, (str, os.PathLike)):
         return []
     return [(str(name), _column(values)) for name, values in _named_columns(data)]
-
-
-def loss_of(function: Callable[..., Any]) -> Callable[[Any, Any, Any], float]:
-    """An array of terms is summed."""
-    try:
-        inspect.signature(function).bind(0, 0)
-        count = 2
-    except (TypeError, ValueError):
-        count = 3
-    return lambda *arrays: float(np.sum(function(*arrays[:count])))

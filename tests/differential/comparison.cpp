@@ -26,21 +26,12 @@ void require_near(double actual, double expected, double error, const std::strin
 }
 
 double size_of(const Matrix& values, std::size_t column) {
-  return largest_magnitude(Vector(values.column(column), values.column(column) + values.rows()));
-}
-
-Matrix combination(double a, const Matrix& x, double b, const Matrix& y) {
-  Matrix sum(x.rows(), x.columns());
-  for (std::size_t j = 0; j < x.columns(); ++j) {
-    for (std::size_t i = 0; i < x.rows(); ++i) sum(i, j) = a * x(i, j) + b * y(i, j);
-  }
-  return sum;
+  return largest_magnitude(column_of(values, column));
 }
 
 Matrix by_state(const Samples& samples, std::size_t column) {
-  Matrix values(samples.outputs[0].rows(), samples.outputs.size());
-  for (std::size_t i = 0; i < values.columns(); ++i)
-    std::copy_n(samples.outputs[i].column(column), values.rows(), values.column(i));
+  Matrix values = Matrix::Zero(samples.outputs[0].rows(), samples.outputs.size());
+  for (Eigen::Index i = 0; i < values.cols(); ++i) values.col(i) = samples.outputs[i].col(column);
   return values;
 }
 
@@ -88,14 +79,14 @@ class Comparison {
     const Matrix coarse = reference_solution(model_, steps);
     const Matrix fine = reference_solution(model_, 2 * steps);
     const double size =
-        std::max(largest_magnitude(fine.entries()), largest_magnitude(model_.initial));
-    if (!all_finite(coarse.entries()) || !all_finite(fine.entries()) || size > 15) return kInfinity;
-    const double spread = largest_magnitude(combination(1, fine, -1, coarse).entries());
+        std::max(largest_magnitude(entries(fine)), largest_magnitude(model_.initial));
+    if (!coarse.allFinite() || !fine.allFinite() || size > 15) return kInfinity;
+    const double spread = largest_magnitude(entries(fine - coarse));
     // A switch or a kink falls anywhere within a step, so two meshes can agree by luck.
     double error = 1e-6 * size + spread;
     if (model_.has_kinks) error += 2 * spread + 0.2 * size * std::pow(steps, -1.5);
     if (model_.switches_on_states) error += 2 * spread + 2 * size / steps;
-    solution_ = {combination(4.0 / 3, fine, -1.0 / 3, coarse), Vector(fine.columns(), error)};
+    solution_ = {(4 * fine - coarse) / 3, Vector(fine.cols(), error)};
     return spread > 0.01 * size ? kInfinity : error / std::max(size, 1e-300);
   }
 
@@ -107,18 +98,18 @@ class Comparison {
       const auto slope = [&](double step) {
         Vector moved = values_;
         moved[p] += step;
-        return combination(1 / step, by_state(fine.values(moved), 0), -1 / step, here);
+        return Matrix((by_state(fine.values(moved), 0) - here) / step);
       };
       // One-sided, so that orders stay below 1 and coefficients above 0.
       const double step = is_order(inputs_[p]) ? -2e-5 : 2e-5;
       const Matrix near = slope(step);
       const Matrix far = slope(2 * step);
-      Expected& expected = derivatives_.emplace_back(Expected{combination(2, near, -1, far), {}});
+      Expected& expected = derivatives_.emplace_back(Expected{2 * near - far, {}});
       const double size =
-          std::max({largest_magnitude(near.entries()), largest_magnitude(here.entries()),
+          std::max({largest_magnitude(entries(near)), largest_magnitude(entries(here)),
                     largest_magnitude(model_.initial)});
-      const Matrix bend = combination(1, near, -1, far);
-      for (std::size_t i = 0; i < here.columns(); ++i)
+      const Matrix bend = near - far;
+      for (Eigen::Index i = 0; i < here.cols(); ++i)
         expected.errors.push_back(1e-4 * size + 10 * size_of(bend, i));
     }
   }
@@ -159,8 +150,8 @@ class Comparison {
   }
 
   void require_all(const Matrix& actual, const Expected& expected, const std::string& what) const {
-    for (std::size_t i = 0; i < actual.columns(); ++i) {
-      for (std::size_t row = 0; row < actual.rows(); ++row) {
+    for (Eigen::Index i = 0; i < actual.cols(); ++i) {
+      for (Eigen::Index row = 0; row < actual.rows(); ++row) {
         require_near(actual(row, i), expected.values(row, i), expected.errors[i],
                      fmt::format("{}{}({})", what, model_.states[i], model_.times[row]));
       }

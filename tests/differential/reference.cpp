@@ -144,7 +144,7 @@ Vector PlainRates::operator()(double time, const Vector& states, const Vector& n
 
 Matrix reference_solution(const RandomModel& model, int steps) {
   Reference reference(model);
-  Matrix solution(model.times.size(), model.states.size());
+  Matrix solution = Matrix::Zero(model.times.size(), model.states.size());
   const auto record = [&](double time) {
     const auto row = std::find(model.times.begin(), model.times.end(), time);
     for (std::size_t i = 0; row != model.times.end() && i < model.states.size(); ++i)

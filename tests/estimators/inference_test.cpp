@@ -176,8 +176,9 @@ TEST_CASE("profile intervals cover a fractional order and the test keeps its lev
     const Parameter order = fit(outbreak(0.8, seed, "--intervals profile --starts 2"))["order"];
     covered += order.lower <= 0.8 && 0.8 <= order.upper ? 1 : 0;
     detected += order.upper < 1 ? 1 : 0;
-    const FitResult classical = run_fit(Settings(outbreak(1, seed, "--starts 2 --set order=1")));
-    const FitResult fractional = run_fit(Settings(outbreak(1, seed, "--starts 2")));
+    const FitResult classical =
+        run_fit(specify(Settings(outbreak(1, seed, "--starts 2 --set order=1"))));
+    const FitResult fractional = run_fit(specify(Settings(outbreak(1, seed, "--starts 2"))));
     const OrderTest test = test_order(fractional, classical);
     rejected += test.supported == true ? 1 : 0;
     const double asymptotic = std::erfc(std::sqrt(test.statistic / 2)) / 2;
@@ -205,18 +206,18 @@ TEST_CASE("a forecast of negative new cases is reported") {
 }
 
 TEST_CASE("compare ranks models and tests the order") {
-  const Comparison school =
-      run_comparison(settings_of("compare boarding-school --model sir --model sis"));
+  const ComparisonResult school =
+      run_comparison(spec_of("compare boarding-school --model sir --model sis"));
   REQUIRE(school.candidates.size() == 4);
   CHECK(school.candidates[0].label == "sir, order 1");
   CHECK(school.candidates[0].held_out_mae > 0);
   CHECK_THAT(school.tests[0].verdict, Contains("no support"));
-  const OrderTest clear = run_comparison(Settings(outbreak(0.8, 1, ""))).tests.at(0);
+  const OrderTest clear = run_comparison(specify(Settings(outbreak(0.8, 1, "")))).tests.at(0);
   CHECK(clear.supported == true);
   CHECK(clear.p_value == near(std::erfc(std::sqrt(clear.statistic / 2)) / 2, 1e-6));
   const OrderTest withheld =
-      run_comparison(settings_of("compare brazil-covid19 --model logistic --model sir --set "
-                                 "K=3.8e7 --set init.y=1 --observe cumulative=cases"))
+      run_comparison(spec_of("compare brazil-covid19 --model logistic --model sir --set "
+                             "K=3.8e7 --set init.y=1 --observe cumulative=cases"))
           .tests.at(0);
   CHECK_THAT(withheld.verdict, Contains("withheld"));
   CHECK(std::isnan(withheld.p_value));

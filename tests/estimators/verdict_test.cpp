@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "helpers.hpp"
-#include "search/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace fracalib::testing {
 namespace {

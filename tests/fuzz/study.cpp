@@ -1,5 +1,6 @@
 #include "fuzz.hpp"
 #include "study/model_setup.hpp"
+#include "study/specify.hpp"
 #include "study/study_file.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -11,7 +12,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     read_options(parse_toml(text, "fuzz"), "fuzz", settings, {"format", "model"});
     static_cast<void>(parse_toml(study_text(settings, {}), "written"));
     settings.model = model;
-    static_cast<void>(free_space(settings, configured_model(settings), {1, 100, 10}));
+    const ModelSpec spec = specify(settings).model;
+    static_cast<void>(free_space(spec.choices, configured_model(spec), {1, 100, 10}));
     static_cast<void>(parse_values(settings.times, 1000, {}));
   });
 }

@@ -1,4 +1,5 @@
 #include "helpers.hpp"
+#include "support/matrix.hpp"
 
 namespace fracalib::testing {
 namespace {
@@ -198,11 +199,9 @@ TEST_CASE("there is no R0 where an infection never ends") {
 }
 
 TEST_CASE("a singular matrix has no solution in any units and a regular one has") {
-  Matrix matrix(3, 3);
-  const Vector entries = {0.1 + 0.2, -0.1, -0.2, -0.3, 0.3, 0, -0.7, 0, 0.7};
-  std::copy(entries.begin(), entries.end(), matrix.column(0));
+  const Matrix matrix{{0.1 + 0.2, -0.3, -0.7}, {-0.1, 0.3, 0}, {-0.2, 0, 0.7}};
   CHECK_FALSE(solve(matrix, Vector{1, 0, 0}));
-  Matrix units = Matrix::identity(2);
+  Matrix units = Matrix::Identity(2, 2);
   units(0, 1) = 1e30;
   CHECK(solve(units, Vector{0, 1}).value()[0] == near(-1e30, 1e-15));
 }

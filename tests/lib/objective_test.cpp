@@ -1,5 +1,5 @@
 #include "helpers.hpp"
-#include "study/problem.hpp"
+#include "jobs/fit.hpp"
 
 namespace fracalib::testing {
 namespace {
@@ -104,19 +104,19 @@ TEST_CASE("the gradient of every loss agrees with finite differences") {
       " --where 'town=Town A' --model sir --set N=8000 --set init.I=10 "
       "--observe I=ill --observe 'increase(R)=reported' --weight I=3 --tolerance 1e-12 --loss " +
       options);
-  const Problem problem(settings, Source(settings));
-  const Vector point = problem.objective.space.point({0.5, 0.2, 0.9});
+  const Objective objective = prepare(specify(settings))->objective;
+  const Vector point = objective.space.point({0.5, 0.2, 0.9});
   Vector differences;
   for (std::size_t i = 0; i < point.size(); ++i) {
     const auto cost = [&](double change) {
       Vector moved = point;
       moved[i] += change;
-      return problem.objective.evaluate(moved, false).cost;
+      return objective.evaluate(moved, false).cost;
     };
     differences.push_back((cost(1e-5) - cost(-1e-5)) / 2e-5);
   }
   CAPTURE(options);
-  CHECK(relative_error(problem.objective.evaluate(point, true).gradient, differences) < 1e-6);
+  CHECK(relative_error(to_vector(objective.evaluate(point, true).gradient), differences) < 1e-6);
 }
 
 }  // namespace fracalib::testing

@@ -37,9 +37,9 @@ void check_sensitivities(const ModelDefinition& model, const Names& inputs, cons
       const auto part = [&](const Samples& samples) -> const Matrix& {
         return k < exact.outputs.size() ? samples.outputs[k] : samples.peaks;
       };
-      const double size = largest_magnitude(part(moved[0]).entries()) / values[p];
+      const double size = largest_magnitude(entries(part(moved[0]))) / values[p];
       Vector differences;
-      for (std::size_t i = 0; i < part(exact).rows(); ++i) {
+      for (Eigen::Index i = 0; i < part(exact).rows(); ++i) {
         differences.push_back(
             (3 * part(moved[0])(i, 0) - 4 * part(moved[1])(i, 0) + part(moved[2])(i, 0)) /
             (2 * step));

@@ -108,7 +108,7 @@ TEST_CASE("a solution that blows up is an error and never a number") {
 
 TEST_CASE("sensitivities agree with finite differences") {
   const auto model = [](const std::string& options) {
-    return configured_model(settings_of("fit --model " + options));
+    return configured_model(spec_of("fit --model " + options).model);
   };
   const Request days{{1, 7, 20, 45, 90}, {}};
   for (const double order : {0.15, 0.6, 1.0}) {
@@ -135,7 +135,7 @@ TEST_CASE("sensitivities carry through switches in time and in the states") {
 
 TEST_CASE("the steps grow no faster than the horizon under seasonal forcing") {
   const ModelDefinition model = configured_model(
-      settings_of("fit --model sis --set order=0.8 --set 'beta=0.3*(1 + 0.5*sin(t/58))'"));
+      spec_of("fit --model sis --set order=0.8 --set 'beta=0.3*(1 + 0.5*sin(t/58))'").model);
   const auto steps = [&](double horizon) {
     return simulator_of(model, {}, {{horizon}, {}}, 1e-7).values({}).segments;
   };
@@ -150,7 +150,7 @@ TEST_CASE("every vector unit gives the same solution and derivatives") {
         simulator_of(model, {"beta", "order"}, {{0.01, 0.1, 1, 2, 3, 4, 5, 6, 7, 8}, {}}, 1e-7)
             .with_derivatives(Vector{1.355, 0.8});
     vector_unit() = usual;
-    return samples.outputs[0].entries();
+    return to_vector(samples.outputs[0].reshaped());
   };
   for (const VectorUnit unit : available_vector_units())
     CHECK(relative_error(solve_on(unit), solve_on(VectorUnit::kPortable)) < 1e-11);

@@ -1,4 +1,4 @@
-#include "search/parallel.hpp"
+#include "support/parallel.hpp"
 
 #include <tbb/global_control.h>
 #include <tbb/info.h>

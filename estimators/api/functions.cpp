@@ -1,18 +1,15 @@
 // The public functions: each hands over to its job, and keeps what the public types hold.
 
+#include "api/caller.hpp"
 #include "fracalib/fracalib.hpp"
+#include "jobs/batch.hpp"
+#include "jobs/compare.hpp"
 #include "jobs/simulate.hpp"
 #include "jobs/sweep.hpp"
-#include "study/options.hpp"
+#include "study/specify.hpp"
 #include "study/study_file.hpp"
-#include "support/call.hpp"
 
 namespace fracalib {
-namespace {
-
-Call call_of(const Study& study) { return Call({flag_of, study.stop, study.progress}); }
-
-}  // namespace
 
 Study Study::load(const std::string& path) { return read_study_file(path); }
 
@@ -37,25 +34,41 @@ const std::vector<double>& Simulation::operator[](const std::string& name) const
 }
 
 Fit fit(const Study& study) {
-  const Call call = call_of(study);
-  return run_fit(Settings(study));
+  const Call call(caller_of(study));
+  return run_fit(specify(Settings(study)));
 }
 
 Sweep sweep(const Study& study) {
-  const Call call = call_of(study);
-
-  const SweepResult result = run_sweep(Settings(study));
+  const Call call(caller_of(study));
+  const Settings settings(study);
+  const SweepResult result = run_sweep(specify(settings), specify_sweep(settings));
   return {result.swept, {result.points.begin(), result.points.end()}, result.best};
 }
 
+Comparison compare(const Study& study) {
+  const Call call(caller_of(study));
+  const ComparisonResult result = run_comparison(specify(Settings(study)));
+  Comparison comparison{result.criterion, {}, result.tests, result.warnings};
+  for (const CandidateResult& candidate : result.candidates)
+    comparison.candidates.push_back({candidate, candidate.label, candidate.held_out_mae});
+  return comparison;
+}
+
+Batch batch(const Study& study) {
+  const Call call(caller_of(study));
+  return run_batch(specify(Settings(study)));
+}
+
 Simulation simulate(const Study& study) {
-  const Call call = call_of(study);
-  return run_simulation(Settings(study));
+  const Call call(caller_of(study));
+  const Settings settings(study);
+  return run_simulation(specify(settings), specify_times(settings));
 }
 
 Analysis analyze(const Study& study) {
-  const Call call = call_of(study);
-  return run_analysis(Settings(study));
+  const Call call(caller_of(study));
+  const Settings settings(study);
+  return run_analysis(specify(settings), specify_horizon(settings));
 }
 
 }  // namespace fracalib

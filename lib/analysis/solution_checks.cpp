@@ -1,8 +1,10 @@
+#include "analysis/solution_checks.hpp"
+
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/conservation.hpp"
-#include "inference/diagnostics.hpp"
+#include "solver/simulator.hpp"
 
 namespace fracalib {
 namespace {
@@ -42,42 +44,48 @@ void check_step(const Names& names, const Samples& coarse, const Samples& conver
   double worst = 0;
   std::string where;
   for (std::size_t k = 0; k < names.size(); ++k) {
-    Vector errors = coarse.outputs[k].entries();
-    for (std::size_t row = 0; row < errors.size(); ++row)
-      errors[row] -= converged.outputs[k](row, 0);
-    const double error = largest_magnitude(errors) /
-                         std::max(largest_magnitude(converged.outputs[k].entries()), 1e-300);
+    const double error = largest_magnitude(entries(coarse.outputs[k] - converged.outputs[k])) /
+                         std::max(largest_magnitude(entries(converged.outputs[k])), 1e-300);
     if (error <= worst) continue;
     worst = error;
     where = names[k];
   }
   if (worst <= kToleratedStepError) return;
   warnings.push_back(
-      {"step-too-coarse", fmt::format("{} at step {} is off by {:.3g}% of the largest value of {}. "
-                                      "Use a shorter --step, or the default solver.",
-                                      solver.method, solver.step, 100 * worst, where)});
+      {"step-too-coarse", message("{} at step {} is off by {:.3g}% of the largest value of {}. "
+                                  "Use a shorter `step`, or the default solver.",
+                                  solver.method, solver.step, 100 * worst, where)});
+}
+
+bool may_have_several_orders(const ModelDefinition& model, const Names& inputs) {
+  const Names states = model.state_names();
+  return std::any_of(states.begin(), states.end(), [&](const std::string& state) {
+    return contains(inputs, "order." + state) ||
+           model.find("order." + state)->value.text != "order";
+  });
 }
 
 }  // namespace
 
-std::vector<Warning> check_solution(const ModelDefinition& model, const System& system,
-                                    const Vector& inputs, const SolverOptions& solver,
+std::vector<Warning> check_solution(const ModelDefinition& model, const Names& inputs,
+                                    const Vector& values, const SolverOptions& solver,
                                     const Vector& times) {
-  if (system.states.empty()) return {};
-  const Vector orders = system.initial_conditions(inputs).orders;
+  if (model.rates.empty() || (!may_have_several_orders(model, inputs) && !solver.has_fixed_step()))
+    return {};
+  const auto system = std::make_shared<System>(model, inputs, model.state_names());
+  const Vector orders = system->initial_conditions(values).orders;
   const bool orders_differ = !std::equal(orders.begin() + 1, orders.end(), orders.begin());
   if (!orders_differ && !solver.has_fixed_step()) return {};
 
   Request request{times, {}};
   std::sort(request.times.begin(), request.times.end());
-  const auto all_states = std::make_shared<System>(model, system.inputs, system.states);
   std::vector<Warning> warnings;
   try {
-    const Samples converged = Simulator(all_states, {}, request).values(inputs);
+    const Samples converged = Simulator(system, {}, request).values(values);
     if (solver.has_fixed_step())
-      check_step(system.states, Simulator(all_states, solver, request).values(inputs), converged,
+      check_step(system->states, Simulator(system, solver, request).values(values), converged,
                  solver, warnings);
-    if (orders_differ) check_conservation(system, inputs, converged, request.times, warnings);
+    if (orders_differ) check_conservation(*system, values, converged, request.times, warnings);
   } catch (const ComputationError& error) {
     if (solver.has_fixed_step())
       warnings.push_back(

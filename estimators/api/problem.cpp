@@ -1,0 +1,172 @@
+#include "fracalib/problem.hpp"
+
+#include <algorithm>
+
+#include "api/caller.hpp"
+#include "api/in_code.hpp"
+#include "jobs/fit.hpp"
+#include "objective/least_squares.hpp"
+#include "study/specify.hpp"
+#include "support/parallel.hpp"
+
+namespace fracalib {
+namespace {
+
+// Its coordinates are the values themselves, and have no bounds.
+Objective in_natural_units(Objective objective) {
+  for (Axis& axis : objective.space.axes) axis = {.name = axis.name};
+  return objective;
+}
+
+CalibrationPtr calibration_of(const Study& study) {
+  const Call call(caller_of(study));
+  return prepare(specify(Settings(study)));
+}
+
+Vector part_of_axes(const Space& space, double Axis::*part) {
+  Vector values;
+  for (const Axis& axis : space.axes) values.push_back(axis.*part);
+  return values;
+}
+
+}  // namespace
+
+struct Problem::State {
+  void require_length(std::size_t length, std::string_view what) const {
+    if (length == objective.space.size()) return;
+    refuse("{} has {}, but must have one for each of: {}", what, count_of(length, "value"),
+           list_some(objective.space.names()));
+  }
+
+  // Only a joint fit has anything to share between threads.
+  void at(std::span<const double> x, const std::function<void(const Vector&)>& work) const {
+    const Call call({flag_of});
+    require_length(x.size(), "x");
+    if (!all_finite(x)) give_up("x holds a value that is not a finite number");
+    const Vector point(x.begin(), x.end());
+    if (objective.terms.size() == 1) return work(point);
+    with_threads(calibration->spec.threads, [&] { work(point); });
+  }
+
+  void try_at(std::span<const double> x, const std::function<void(const Vector&)>& work) const {
+    try {
+      at(x, work);
+    } catch (const ComputationError&) {
+      // The caller's result stays as it began: no number.
+    }
+  }
+
+  void prepare_gradient(std::span<double> gradient) const {
+    require_length(gradient.size(), "the gradient");
+    if (!objective.loss->traits().has_gradient)
+      refuse("this loss has no gradient. Give it one, or minimise its value alone.");
+    std::fill(gradient.begin(), gradient.end(), kNaN);
+  }
+
+  void require_likelihood() const {
+    if (objective.loss->traits().is_likelihood) return;
+    refuse("this loss is no likelihood, so it has no density. Choose a family of noise.");
+  }
+
+  CalibrationPtr calibration;
+  Objective objective;
+  Caller caller;
+};
+
+Problem::Problem(std::shared_ptr<const Calibration> calibration, const Study& options) {
+  Objective objective = in_natural_units(calibration->objective);
+  state_ = std::make_shared<const State>(
+      State{std::move(calibration), std::move(objective), caller_of(options)});
+}
+
+Problem::Problem(const Study& study) : Problem(calibration_of(study), study) {}
+
+Problem::Problem(const Model& model, const std::vector<ObservedSeries>& series,
+                 const std::vector<Variable>& parameters, const Study& options)
+    : Problem(calibration_in_code(model, series, parameters, options), options) {}
+
+Names Problem::names() const { return state_->objective.space.names(); }
+
+Vector Problem::lower() const {
+  return part_of_axes(state_->calibration->objective.space, &Axis::min);
+}
+
+Vector Problem::upper() const {
+  return part_of_axes(state_->calibration->objective.space, &Axis::max);
+}
+
+Vector Problem::start() const {
+  return part_of_axes(state_->calibration->objective.space, &Axis::start);
+}
+
+Vector Problem::observed() const { return state_->objective.loss->rows().observed; }
+
+Vector Problem::predictions(std::span<const double> x) const {
+  Vector means;
+  state_->at(x,
+             [&](const Vector& point) { means = state_->objective.predict(point, false).means; });
+  return means;
+}
+
+double Problem::value(std::span<const double> x) const {
+  double cost = kInfinity;
+  state_->try_at(
+      x, [&](const Vector& point) { cost = state_->objective.evaluate(point, false).cost; });
+  return cost;
+}
+
+double Problem::value(std::span<const double> x, std::span<double> gradient) const {
+  state_->prepare_gradient(gradient);
+  double cost = kInfinity;
+  state_->try_at(x, [&](const Vector& point) {
+    const Evaluation evaluation = state_->objective.evaluate(point, true);
+    cost = evaluation.cost;
+    std::copy(evaluation.gradient.begin(), evaluation.gradient.end(), gradient.begin());
+  });
+  return cost;
+}
+
+Vector Problem::residuals(std::span<const double> x) const {
+  const Objective& objective = state_->objective;
+  Vector values(objective.loss->rows().size() + objective.penalties.size(), kInfinity);
+  state_->try_at(x, [&](const Vector& point) {
+    values = to_vector(LeastSquares(objective, point, false).residuals);
+  });
+  return values;
+}
+
+std::vector<Vector> Problem::jacobian(std::span<const double> x) const {
+  std::vector<Vector> rows;
+  state_->at(x, [&](const Vector& point) {
+    const LeastSquares form(state_->objective, point, true);
+    for (const auto& row : form.jacobian.rowwise()) rows.push_back(to_vector(row.transpose()));
+  });
+  return rows;
+}
+
+double Problem::log_density(std::span<const double> x) const {
+  state_->require_likelihood();
+  double density = -kInfinity;
+  state_->try_at(
+      x, [&](const Vector& point) { density = state_->objective.log_density(point, nullptr); });
+  return density;
+}
+
+double Problem::log_density(std::span<const double> x, std::span<double> gradient) const {
+  state_->require_likelihood();
+  state_->prepare_gradient(gradient);
+  double density = -kInfinity;
+  state_->try_at(x, [&](const Vector& point) {
+    Eigen::VectorXd slopes;
+    density = state_->objective.log_density(point, &slopes);
+    std::copy(slopes.begin(), slopes.end(), gradient.begin());
+  });
+  return density;
+}
+
+Fit Problem::fit(std::span<const double> start) const {
+  const Call call(state_->caller);
+  return run_fit(restarted(*state_->calibration, start));
+}
+
+}  // namespace fracalib

@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <cmath>
+
+#include "inference/information.hpp"
+#include "objective/least_squares.hpp"
+
+namespace fracalib {
+namespace {
+
+// A user's likelihood tells only its value, so its curvature is found by second differences along
+// the predictions' derivatives. That takes no solve.
+class LinearizedLoss {
+ public:
+  LinearizedLoss(const Objective& objective, const Predicted& predicted)
+      : loss_(*objective.loss),
+        means_(predicted.means),
+        jacobian_(prediction_jacobian(objective, predicted)),
+        centre_(loss_.cost({means_}, nullptr)) {}
+
+  [[nodiscard]] Matrix curvature() const {
+    const Eigen::Index size = jacobian_.cols();
+    Eigen::VectorXd steps(size);
+    for (Eigen::Index i = 0; i < size; ++i) steps[i] = step_along(i);
+    const Matrix moves = jacobian_ * steps.asDiagonal();
+    Matrix products(size, size);
+    for (Eigen::Index i = 0; i < size; ++i) {
+      for (Eigen::Index j = 0; j <= i; ++j) {
+        const double mixed = bend(moves.col(i) + moves.col(j)) - bend(moves.col(i) - moves.col(j));
+        products(i, j) = products(j, i) = mixed / (4 * steps[i] * steps[j]);
+      }
+    }
+    if (!products.allFinite()) give_up("your likelihood has no value beside its optimum");
+    return products;
+  }
+
+ private:
+  [[nodiscard]] double bend(const Eigen::VectorXd& move) const {
+    const Vector above = to_vector(as_column(means_) + move);
+    const Vector below = to_vector(as_column(means_) - move);
+    return loss_.cost({above}, nullptr) + loss_.cost({below}, nullptr) - 2 * centre_;
+  }
+
+  // About a hundredth of a standard error: far above rounding, and well within the quadratic part.
+  [[nodiscard]] double step_along(Eigen::Index i) const {
+    double step = 1e-6;
+    while (step < 0.01 && bend(step * jacobian_.col(i)) < 1e-5) step *= 4;
+    return step;
+  }
+
+  const Loss& loss_;
+  const Vector& means_;
+  Matrix jacobian_;
+  double centre_;
+};
+
+}  // namespace
+
+Curvature information_curvature(const Objective& objective, const Vector& point,
+                                const Predicted& predicted) {
+  const Loss::Traits& traits = objective.loss->traits();
+  if (traits.is_likelihood) {
+    Curvature curvature = objective.score(point, predicted, Slopes::Use::kInformation).curvature;
+    if (!traits.has_curvature)
+      curvature.blocks.push_back(
+          {first_indices(point.size()), LinearizedLoss(objective, predicted).curvature()});
+    return curvature;
+  }
+  Curvature curvature{point.size()};
+  const Rows& rows = objective.loss->rows();
+  for (std::size_t k = 0; k < objective.terms.size(); ++k) {
+    const Term& term = objective.terms[k];
+    const double* const weights = &rows.weights[rows.starts[term.series.front()]];
+    curvature.blocks.push_back({term.axes, weighted_products(predicted.terms[k].means, weights)});
+  }
+  return curvature;
+}
+
+}  // namespace fracalib

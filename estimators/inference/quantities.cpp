@@ -1,0 +1,86 @@
+#include "inference/quantities.hpp"
+
+#include "analysis/derived.hpp"
+
+namespace fracalib {
+namespace {
+
+// By result, then by coordinate. R0 comes from an equilibrium and an eigenvalue, so derived values
+// are differenced.
+std::vector<Vector> differences(const DerivedValues& function, const Space& inputs,
+                                const Vector& point) {
+  std::vector<Vector> slopes(function.names().size(), Vector(point.size()));
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    Vector low = point;
+    Vector high = point;
+    low[i] = std::max(point[i] - 1e-5, inputs.axes[i].lower());
+    high[i] = std::min(point[i] + 1e-5, inputs.axes[i].upper());
+    const Vector below = function(inputs.values(low));
+    const Vector above = function(inputs.values(high));
+    for (std::size_t k = 0; k < slopes.size(); ++k)
+      slopes[k][i] = (above[k] - below[k]) / (high[i] - low[i]);
+  }
+  return slopes;
+}
+
+}  // namespace
+
+std::string label_of(const std::string& name, const std::string& group) {
+  return group.empty() ? name : name + "[" + group + "]";
+}
+
+std::string plain_name(const Parameter& parameter) {
+  if (parameter.group.empty()) return parameter.name;
+  return parameter.name.substr(0, parameter.name.size() - parameter.group.size() - 2);
+}
+
+Quantities::Quantities(Space space, std::vector<DerivedSet> sets)
+    : space_(std::move(space)), sets_(std::move(sets)) {
+  std::erase_if(sets_, [](const DerivedSet& set) { return set.kept.empty(); });
+  for (const Axis& axis : space_.axes)
+    list_.push_back({.name = axis.name, .free = true, .group = axis.group});
+  for (const DerivedSet& set : sets_) {
+    for (const std::size_t k : set.kept)
+      list_.push_back({.name = label_of(set.function->names()[k], set.group), .group = set.group});
+  }
+}
+
+Vector Quantities::values(const Vector& point) const {
+  Vector all = space_.values(point);
+  for (const DerivedSet& set : sets_) {
+    const Vector more = values_at((*set.function)(space_.values(point, set.axes)), set.kept);
+    all.insert(all.end(), more.begin(), more.end());
+  }
+  return all;
+}
+
+std::vector<Gradient> Quantities::gradients(const Vector& point) const {
+  std::vector<Gradient> all;
+  for (std::size_t i = 0; i < space_.size(); ++i)
+    all.push_back({{i}, {space_.axes[i].slope(point[i])}});
+  for (const DerivedSet& set : sets_) {
+    const auto slopes =
+        differences(*set.function, space_.only(set.axes), values_at(point, set.axes));
+    for (const std::size_t k : set.kept) all.push_back({set.axes, slopes[k]});
+  }
+  return all;
+}
+
+Penalty Quantities::penalty(std::size_t index, const Prior& prior) const {
+  if (index < space_.size()) return Penalty::on_axis(index, prior);
+  index -= space_.size();
+  auto set = sets_.begin();
+  for (; index >= set->kept.size(); ++set) index -= set->kept.size();
+  const auto quantity = [function = set->function, inputs = space_.only(set->axes),
+                         k = set->kept[index]](const Vector& values, Vector* slopes) {
+    if (slopes != nullptr) {
+      const Vector point = inputs.point(values);
+      *slopes = differences(*function, inputs, point)[k];
+      for (std::size_t i = 0; i < point.size(); ++i) (*slopes)[i] /= inputs.axes[i].slope(point[i]);
+    }
+    return (*function)(values)[k];
+  };
+  return {set->axes, quantity, prior};
+}
+
+}  // namespace fracalib

@@ -1,0 +1,188 @@
+#include "jobs/fit_summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/derived.hpp"
+#include "support/parallel.hpp"
+
+namespace fracalib {
+namespace {
+
+constexpr std::size_t kMostCorrelated = 100;
+
+bool goes_without_saying(const Formula& formula, const ModelDefinition& model) {
+  return (formula.name.starts_with("order.") && formula.text == "order") ||
+         (formula.name == "order" && !model.has_start());
+}
+
+// Quantity `q`, once if it is the same in all the groups. `values` are by group.
+void add_fixed(const std::vector<Group>& groups, const std::vector<Vector>& values, std::size_t q,
+               std::vector<Parameter>& list) {
+  const bool is_shared = std::all_of(values.begin(), values.end(), [&](const Vector& own) {
+    return own[q] == values[0][q] || (std::isnan(own[q]) && std::isnan(values[0][q]));
+  });
+  for (std::size_t g = 0; g < (is_shared ? 1 : groups.size()); ++g) {
+    const Formula& formula = groups[g].model.quantities[q].value;
+    const std::string group = is_shared ? "" : groups[g].name;
+    list.push_back({.name = label_of(formula.name, group),
+                    .value = values[g][q],
+                    .expression = names_in(formula.syntax).empty() ? "" : formula.text,
+                    .group = group});
+  }
+}
+
+Outlook forecast_outlook(const Calibration& calibration, std::size_t g) {
+  const Group& group = calibration.groups[g];
+  Vector times;
+  for (int k = 1; k <= calibration.spec.inference.forecast; ++k)
+    times.push_back(group.data->period.after(group.data->times.back(), k));
+  std::vector<Probe> probes;
+  for (const Probe& probe : group.fitted.probes) probes.push_back(group.probe(probe.target, times));
+  return calibration.outlook(g, probes);
+}
+
+std::vector<Prediction> forecast_of(const Findings& findings) {
+  const Forecaster forecaster = findings.forecaster();
+  std::vector<std::vector<Prediction>> by_group(findings.calibration->groups.size());
+  parallel_for(by_group.size(), [&](std::size_t g) {
+    by_group[g] = forecaster.predict(forecast_outlook(*findings.calibration, g));
+  });
+  std::vector<Prediction> all;
+  for (const auto& rows : by_group) all.insert(all.end(), rows.begin(), rows.end());
+  return all;
+}
+
+std::optional<Holdout> holdout_of(const Findings& findings) {
+  const Calibration& calibration = *findings.calibration;
+  std::vector<Outlook> outlooks;
+  Vector observed;
+  for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
+    const auto& [probes, rows, sizes] = calibration.groups[g].held_out;
+    if (rows.size() == 0) continue;
+    outlooks.push_back(calibration.outlook(g, probes, sizes));
+    observed.insert(observed.end(), rows.observed.begin(), rows.observed.end());
+  }
+  if (outlooks.empty()) return std::nullopt;
+  return findings.forecaster().score(outlooks, observed);
+}
+
+}  // namespace
+
+Vector inputs_at_optimum(const Findings& findings, std::size_t group) {
+  const Objective& objective = findings.optimum->objective;
+  return objective.space.values(findings.optimum->outcome.point, objective.terms[group].axes);
+}
+
+Metrics errors_of(std::span<const FittedSeries> all) {
+  double n = 0;
+  double squares = 0;
+  double magnitudes = 0;
+  double spread = 0;
+  for (const FittedSeries& series : all) {
+    const auto observed = as_column(series.observed).array();
+    const auto residuals = observed - as_column(series.predicted).array();
+    n += static_cast<double>(observed.size());
+    squares += residuals.square().sum();
+    magnitudes += residuals.abs().sum();
+    spread += (observed - observed.mean()).square().sum();
+  }
+  return {.rmse = std::sqrt(squares / n),
+          .mae = magnitudes / n,
+          .r2 = spread > 0 ? 1 - squares / spread : kNaN};
+}
+
+Metrics metrics_of(const Optimum& optimum, const std::vector<FittedSeries>& series) {
+  const Loss& loss = *optimum.objective.loss;
+  const auto n = static_cast<double>(loss.rows().size());
+  const auto k = static_cast<double>(optimum.objective.space.size() + loss.noise_parameters());
+  Metrics metrics = errors_of(series);
+  metrics.loss = loss.reported(optimum.residuals.view());
+  metrics.log_likelihood = loss.log_likelihood(optimum.residuals.view());
+  metrics.aicc = n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * metrics.log_likelihood : kNaN;
+  metrics.bic = k * std::log(n) - 2 * metrics.log_likelihood;
+  return metrics;
+}
+
+Metrics errors_in_group(const FitResult& fit, std::size_t group) {
+  const Indices& own = fit.calibration->objective.terms[group].series;
+  return errors_of(std::span(fit.series).subspan(own.front(), own.size()));
+}
+
+std::vector<Parameter> parameters_of(const Findings& findings) {
+  const Calibration& calibration = *findings.calibration;
+  const std::vector<Group>& groups = calibration.groups;
+  const std::vector<Axis>& axes = calibration.objective.space.axes;
+  std::vector<Vector> values;
+  for (std::size_t g = 0; g < groups.size(); ++g)
+    values.push_back(
+        quantity_values(groups[g].model, groups[g].inputs, inputs_at_optimum(findings, g)));
+  std::vector<Parameter> list;
+  for (std::size_t q = 0; q < values[0].size(); ++q) {
+    const Formula& formula = calibration.model().quantities[q].value;
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      if (axes[i].parameter == formula.name) list.push_back(findings.uncertainty.estimates[i]);
+    }
+    if (!contains(groups[0].inputs, formula.name) &&
+        !goes_without_saying(formula, calibration.model()))
+      add_fixed(groups, values, q, list);
+  }
+  for (const auto& [name, series] : calibration.estimated_sizes) {
+    list.push_back(noise_estimate(name, findings.optimum->residuals.noise[series],
+                                  findings.uncertainty, calibration.inference.level));
+  }
+  return list;
+}
+
+std::vector<Parameter> derived_of(const Uncertainty& uncertainty) {
+  std::vector<Parameter> list = uncertainty.estimates;
+  std::erase_if(list, [](const Parameter& estimate) {
+    return estimate.free || (plain_name(estimate) == "R0" && std::isnan(estimate.value));
+  });
+  return list;
+}
+
+std::vector<Vector> correlation_of(const Findings& findings) {
+  const Information& information = findings.optimum->information;
+  const Matrix& covariance = information.covariance;
+  const auto size = static_cast<std::size_t>(covariance.rows());
+  if (findings.uncertainty.method == IntervalMethod::kNone ||
+      (findings.calibration->is_joint() && size > kMostCorrelated))
+    return {};
+  std::vector<Vector> rows(size, Vector(size, kNaN));
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) {
+      if (information.undetermined[i] || information.undetermined[j]) continue;
+      rows[i][j] =
+          std::clamp(covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j)), -1.0, 1.0);
+    }
+  }
+  return rows;
+}
+
+std::vector<FittedSeries> series_of(const Findings& findings) {
+  const Rows& rows = findings.optimum->objective.loss->rows();
+  std::vector<FittedSeries> list;
+  for (const Group& group : findings.calibration->groups) {
+    for (const Probe& probe : group.fitted.probes) {
+      const std::size_t k = list.size();
+      list.push_back({probe.target.text(), group.data->names[rows.kinds[k]], probe.times,
+                      rows.part(rows.observed, k),
+                      rows.part(findings.optimum->residuals.predicted, k), group.name});
+    }
+  }
+  return list;
+}
+
+Ahead predict_ahead(const Findings& findings) {
+  Ahead ahead;
+  try {
+    ahead.holdout = holdout_of(findings);
+    if (findings.calibration->spec.inference.forecast > 0) ahead.forecast = forecast_of(findings);
+  } catch (const ComputationError& error) {
+    ahead.failure = error.what();
+  }
+  return ahead;
+}
+
+}  // namespace fracalib

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "jobs/fit.hpp"
+
+/// The parts of a `Fit`, each from the findings alone.
+namespace fracalib {
+
+Metrics metrics_of(const Optimum& optimum, const std::vector<FittedSeries>& series);
+/// Only the RMSE, the MAE and R2.
+Metrics errors_of(std::span<const FittedSeries> all);
+Metrics errors_in_group(const FitResult& fit, std::size_t group);
+
+/// In the model's order, and then the sizes of the noise.
+std::vector<Parameter> parameters_of(const Findings& findings);
+std::vector<Parameter> derived_of(const Uncertainty& uncertainty);
+std::vector<Vector> correlation_of(const Findings& findings);
+std::vector<FittedSeries> series_of(const Findings& findings);
+
+struct Ahead {
+  std::optional<Holdout> holdout;
+  std::vector<Prediction> forecast;
+  std::string failure;  ///< if the model cannot be solved that far
+};
+
+Ahead predict_ahead(const Findings& findings);
+
+/// The values of a group's `inputs` at the optimum.
+Vector inputs_at_optimum(const Findings& findings, std::size_t group);
+
+}  // namespace fracalib

@@ -1,0 +1,169 @@
+#include "jobs/fit_warnings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "analysis/solution_checks.hpp"
+#include "inference/diagnostics.hpp"
+#include "support/call.hpp"
+
+namespace fracalib {
+namespace {
+
+using Warnings = std::vector<Warning>;
+
+void add_all(Warnings& warnings, const Warnings& more) {
+  warnings.insert(warnings.end(), more.begin(), more.end());
+}
+
+// Of each kind, the first group's is enough.
+void check_solutions(const Findings& findings, Warnings& warnings) {
+  const Calibration& calibration = *findings.calibration;
+  Names told;
+  for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
+    const Group& group = calibration.groups[g];
+    for (Warning& warning :
+         check_solution(group.model, group.inputs, inputs_at_optimum(findings, g),
+                        calibration.spec.model.solver, group.fitted.rows.times)) {
+      if (g > 0 && contains(told, warning.code)) continue;
+      told.push_back(warning.code);
+      if (calibration.is_joint())
+        warning.message = fmt::format("in {}, {}", in_quotes(group.name), warning.message);
+      warnings.push_back(std::move(warning));
+    }
+  }
+}
+
+std::string correlation_message(const Findings& findings) {
+  const std::string finding = fmt::format(
+      "the residuals are correlated ({:.2f} at lag 1), so Wald and profile intervals are too "
+      "narrow",
+      findings.optimum->residuals.autocorrelation);
+  const Group& group = findings.calibration->groups[0];
+  for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
+    const Target& target = group.fitted.probes[k].target;
+    const std::size_t column = group.fitted.rows.kinds[k];
+    if (target.reading != Target::Reading::kValue || !group.model.has_start() ||
+        !looks_cumulative(group.data->columns[column]))
+      continue;
+    return fmt::format(
+        "{}. A cumulative series carries each error forward. Fit the new cases instead: --observe "
+        "'increase({})=increase({})'",
+        finding, target.output, group.data->names[column]);
+  }
+  return finding + ". The model misses a pattern in the data. Try another model, " +
+         (findings.calibration->is_joint() ? "more of --each, " : "") +
+         "or --intervals bootstrap, which resamples in blocks.";
+}
+
+// A stated size is believed, so a wrong one makes every interval wrong.
+void check_stated_sizes(const Optimum& optimum, Warnings& warnings) {
+  const Rows& rows = optimum.objective.loss->rows();
+  const std::vector<NoiseModel>& models = optimum.objective.loss_options->noise;
+  double squares = 0;
+  double count = 0;
+  for (std::size_t k = 0; k < rows.series_count() && !models.empty(); ++k) {
+    if (models[rows.kinds[k]].size != NoiseModel::Size::kKnown) continue;
+    const Vector residuals = rows.part(optimum.residuals.standardized, k);
+    squares += dot(residuals, residuals);
+    count += static_cast<double>(residuals.size());
+  }
+  // Far enough out that heavy tails and few rows do not reach it by chance.
+  if (count == 0 || squares / count < 2 + 10 / std::sqrt(count)) return;
+  warnings.push_back(
+      {"noise-understated",
+       fmt::format("the residuals are {:.2g} times as large as the stated noise, so the intervals "
+                   "are too narrow. Check its size and unit, or leave it to be estimated.",
+                   std::sqrt(squares / count))});
+}
+
+void check_fit(const Findings& findings, const Metrics& metrics, Warnings& warnings) {
+  const Optimum& optimum = *findings.optimum;
+  if (metrics.r2 < 0) {
+    warnings.push_back(
+        {"poor-fit",
+         "the model fits worse than a constant would. Check what the column measures (--observe), "
+         "the origin, the population and the bounds."});
+  }
+  add_all(warnings, check_parameters(optimum));
+  if (optimum.residuals.are_correlated)
+    warnings.push_back({"correlated-residuals", correlation_message(findings)});
+  check_stated_sizes(optimum, warnings);
+  add_all(warnings, check_starts(optimum, findings.estimate));
+}
+
+void check_signs(const Findings& findings, const Ahead& ahead, Warnings& warnings) {
+  const Rows& rows = findings.optimum->objective.loss->rows();
+  if (*std::min_element(rows.observed.begin(), rows.observed.end()) < 0) return;
+  std::map<std::string, double> lowest;  // by increase
+  std::size_t k = 0;
+  for (const Group& group : findings.calibration->groups) {
+    for (const Probe& probe : group.fitted.probes) {
+      const Vector predicted = rows.part(findings.optimum->residuals.predicted, k++);
+      if (probe.target.reading != Target::Reading::kIncrease) continue;
+      double& least = lowest[probe.target.text()];
+      least = std::min(least, *std::min_element(predicted.begin(), predicted.end()));
+    }
+  }
+  for (const Prediction& row : ahead.forecast) {
+    if (lowest.contains(row.output)) lowest[row.output] = std::min(lowest[row.output], row.value);
+  }
+  for (const auto& [output, least] : lowest) {
+    if (least >= -1e-4 * largest_magnitude(rows.observed)) continue;
+    warnings.push_back(
+        {"negative-prediction", fmt::format("the model gives {} as low as {:.4g}. Below order 1 "
+                                            "even a cumulative output falls once its inflow "
+                                            "dies down, as its memory fades. End the fit or the "
+                                            "forecast earlier, or compare order 1.",
+                                            output, least)});
+  }
+}
+
+void check_search(const Findings& findings, Warnings& warnings) {
+  const Outcome& best = findings.estimate.best;
+  const Uncertainty& uncertainty = findings.uncertainty;
+  if (best.is_blocked) {
+    warnings.push_back(
+        {"not-converged",
+         fmt::format("the search stopped against values for which the model cannot be solved ({}), "
+                     "so this may be no optimum. Keep it away from them with --free NAME=LO:HI.",
+                     best.failure)});
+  } else if (!best.converged) {
+    warnings.push_back(
+        {"not-converged",
+         "the optimizer failed, or reached its limit while still improving. Run again with "
+         "these values as --start, or free fewer parameters."});
+  }
+  if (20 * uncertainty.failed_replicates > uncertainty.replicates.size()) {
+    warnings.push_back(
+        {"bootstrap-failures",
+         fmt::format("{} of the bootstrap could not be fitted, so the intervals may be too narrow",
+                     count_of(uncertainty.failed_replicates, "replicate"))});
+  }
+}
+
+Warning interruption(const Uncertainty& uncertainty) {
+  const std::size_t replicates = uncertainty.replicates.size();
+  return {"interrupted", "interrupted: this is the best so far" +
+                             (replicates == 0 ? ""
+                                              : fmt::format(", with {} of the bootstrap",
+                                                            count_of(replicates, "replicate")))};
+}
+
+}  // namespace
+
+Warnings warnings_of(const Findings& findings, const Metrics& metrics, const Ahead& ahead) {
+  if (stop_requested()) return {interruption(findings.uncertainty)};
+  Warnings warnings;
+  check_solutions(findings, warnings);
+  if (findings.optimum->objective.space.size() > 0) check_fit(findings, metrics, warnings);
+  if (!ahead.failure.empty())
+    warnings.push_back(
+        {"no-forecast", "the fitted model cannot be solved that far ahead: " + ahead.failure});
+  check_signs(findings, ahead, warnings);
+  check_search(findings, warnings);
+  return warnings;
+}
+
+}  // namespace fracalib

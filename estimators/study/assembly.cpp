@@ -1,0 +1,267 @@
+// Puts a calibration together: groups, one space for them all, a term for each, the loss, priors.
+
+#include <algorithm>
+#include <map>
+
+#include "study/calibration.hpp"
+#include "study/model_setup.hpp"
+#include "study/noise_plan.hpp"
+#include "support/limits.hpp"
+
+namespace fracalib {
+namespace {
+
+// A note that many groups have is given once.
+Names notes_of(const std::vector<Group>& groups) {
+  if (groups[0].name.empty()) return groups[0].notes;
+  std::map<std::string, Names> owners;
+  Names notes;
+  for (const Group& group : groups) {
+    for (const std::string& note : group.notes) {
+      if (!owners.contains(note)) notes.push_back(note);
+      owners[note].push_back(in_quotes(group.name));
+    }
+  }
+  for (std::string& note : notes) {
+    const Names& names = owners[note];
+    note +=
+        names.size() == groups.size() ? " (in every group)" : " (in " + list_some(names, 6) + ")";
+  }
+  return notes;
+}
+
+InferenceOptions inference_for(const Specification& spec, const Loss& loss) {
+  const InferenceSpec& wanted = spec.inference;
+  const bool is_likelihood = loss.traits().is_likelihood;
+  IntervalMethod usual = IntervalMethod::kWald;
+  if (!is_likelihood) {
+    const bool needs_bands = wanted.forecast > 0 || wanted.holdout > 0;
+    usual = needs_bands ? IntervalMethod::kBootstrap : IntervalMethod::kNone;
+  }
+  const IntervalMethod method = wanted.method.value_or(usual);
+  if (!is_likelihood && (method == IntervalMethod::kWald || method == IntervalMethod::kProfile)) {
+    refuse(wanted.method_location,
+           "{} intervals need a likelihood: rmse, log-rmse, poisson, negbin or --noise. For this "
+           "loss, use --intervals bootstrap.",
+           name_of(method));
+  }
+  return {method, wanted.level, wanted.replicates, spec.search};
+}
+
+// With the population of a bundled data set, unless the study has its own.
+Choices choices_for(const ModelSpec& spec, const Cases& cases, Names& notes) {
+  Choices choices = spec.choices;
+  const ModelDefinition& model = spec.model.definition();
+  if (cases.population && contains(Model::bundled_names(), model.origin) &&
+      model.find("N") != nullptr && !choices.sets("N") &&
+      find_named(choices.free, "N") == nullptr) {
+    choices.set.push_back(*cases.population);
+    notes.push_back(fmt::format("took N = {} from the data set (--set N=... changes that)",
+                                cases.population->text));
+  }
+  return choices;
+}
+
+class Assembly {
+ public:
+  Assembly(Calibration& result, const Cases& cases)
+      : result_(result),
+        spec_(result.spec),
+        objective_(result.objective),
+        choices_(choices_for(spec_.model, cases, notes_)),
+        noise_(spec_, cases.observations, choices_),
+        loss_(spec_.loss.options) {
+    for (const NoisePlan::Kind& kind : noise_.kinds()) loss_.noise.push_back(kind.model);
+    result.groups.reserve(cases.groups.size());
+    for (const GroupCases& group : cases.groups) add_group(cases, group);
+    join_spaces();
+    check_names();
+    for (std::size_t g = 0; g < result.groups.size(); ++g) add_term(g);
+    add_loss();
+    add_priors();
+    result.notes = cases.notes;
+    for (const Names& more : {notes_of(result.groups), notes_})
+      result.notes.insert(result.notes.end(), more.begin(), more.end());
+  }
+
+ private:
+  void add_group(const Cases& cases, const GroupCases& own) {
+    Group& group = result_.groups.emplace_back(
+        Group{naming_group(own.name, [&] { return Timeline(spec_, cases, own); }), own.name});
+    ModelSpec model = spec_.model;
+    model.choices = choices_;
+    model.choices.set_by_column.clear();
+    for (const auto& [name, where, column] : choices_.set_by_column)
+      model.choices.set.push_back(Formula::number(name, own.constants.at(column), where));
+    group.model = configured_model(model, noise_.quantities(group.fitted.rows));
+    spaces_.push_back(free_space(model.choices, group.model, group.data_sizes(), group.name));
+    objective_.terms.push_back({.group = group.name});
+  }
+
+  // Every group has the same free parameters. Those of the noise alone go last in its term.
+  void join_spaces() {
+    Names for_noise;
+    for (const Quantity& quantity : noise_.quantities(result_.groups[0].fitted.rows))
+      for_noise.push_back(quantity.name());
+    std::vector<Axis>& axes = objective_.space.axes;
+    for (std::size_t p = 0; p < spaces_[0].size(); ++p) {
+      for (std::size_t g = 0; g < spaces_.size(); ++g) {
+        const Axis& own = spaces_[g].axes[p];
+        if (g == 0 || !own.group.empty()) axes.push_back(own);
+        axes.back().likely_min = std::min(axes.back().likely_min, own.likely_min);
+        axes.back().likely_max = std::max(axes.back().likely_max, own.likely_max);
+        objective_.terms[g].axes.push_back(axes.size() - 1);
+      }
+      if (!contains(for_noise, axes.back().parameter)) ++solved_;
+    }
+    for (Term& term : objective_.terms) {
+      std::stable_partition(term.axes.begin(), term.axes.end(),
+                            [&](std::size_t i) { return !contains(for_noise, axes[i].parameter); });
+    }
+    if (axes.size() > limits::kFreeValues) {
+      refuse(
+          "this fit has {} free values, more than the limit of {}. Share more of them, or use "
+          "batch.",
+          axes.size(), limits::kFreeValues);
+    }
+  }
+
+  void check_names() const {
+    Names free;
+    for (const Axis& axis : spaces_[0].axes) free.push_back(axis.parameter);
+    for (const auto& [name, where] : choices_.each) {
+      if (contains(free, name)) continue;
+      refuse(where, "{} is not a free parameter, so it cannot differ by group. {}", in_quotes(name),
+             result_.model().find(name) != nullptr
+                 ? "Add it to --free, or take it from a column with --set NAME=@COLUMN."
+                 : suggest(name, free));
+    }
+    const Names labels = objective_.space.names();
+    for (const Formula& start : choices_.starts) {
+      if (contains(free, start.name) || contains(labels, start.name)) continue;
+      refuse(start.location, "{} is not a free parameter. {}", in_quotes(start.name),
+             suggest(start.name, labels));
+    }
+  }
+
+  void add_term(std::size_t g) {
+    Group& group = result_.groups[g];
+    Term& term = objective_.terms[g];
+    Space inputs = objective_.space.only(term.axes);
+    for (Axis& axis : inputs.axes) axis.name = axis.parameter;
+    group.inputs = inputs.names();
+    const Vector start = inputs.values(inputs.start());
+    inputs.axes.resize(solved_);
+    Names outputs;
+    for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
+      const std::string& output = group.fitted.probes[k].target.output;
+      if (!contains(outputs, output)) outputs.push_back(output);
+      term.series.push_back(rows_.series_count());
+      rows_.append(group.fitted.rows, k);
+      group.size_formulas.push_back(size_formula(group, k, start));
+    }
+    group.forward = make_forward(group.model, inputs, outputs);
+    const bool has_sizes = std::any_of(
+        loss_.noise.begin(), loss_.noise.end(),
+        [](const NoiseModel& noise) { return noise.size != NoiseModel::Size::kEstimated; });
+    if (has_sizes) term.sizes = std::make_shared<const std::vector<SeriesSizes>>();
+    term = result_.outlook(g, group.fitted.probes, group.fitted.sizes).term;
+  }
+
+  std::shared_ptr<const SizeFormula> size_formula(const Group& group, std::size_t k,
+                                                  const Vector& inputs) {
+    const std::size_t kind = group.fitted.rows.kinds[k];
+    if (noise_.kinds().empty()) return nullptr;
+    const std::optional<Formula>& size = noise_.kinds()[kind].size;
+    if (!size) return nullptr;
+    auto formula = std::make_shared<const SizeFormula>(*size, group.model, group.inputs);
+    if (!formula->is_known()) {
+      loss_.noise[kind].size = NoiseModel::Size::kFitted;
+      return formula;
+    }
+    const Vector& times = group.fitted.probes[k].times;
+    const Matrix known = formula->at(inputs, times, Matrix::Zero(times.size(), 1));
+    for (const double value : entries(known)) {
+      if (value > 0 && std::isfinite(value)) continue;
+      refuse(size->location, "the size of the noise must be a positive number, but is {}", value);
+    }
+    return formula;
+  }
+
+  void add_loss() {
+    const Names free = objective_.space.names();
+    if (rows_.size() < free.size()) {
+      refuse(Location{rows_.source},
+             "there are fewer rows ({}) than free parameters ({}: {}). Fix some with --set, or "
+             "choose with --free.",
+             rows_.size(), free.size(), list_some(free));
+    }
+    const bool has_weights = std::any_of(rows_.weights.begin(), rows_.weights.end(),
+                                         [](double weight) { return weight != 1; });
+    if (has_weights && !spec_.loss.takes_weights) {
+      refuse(
+          "a loss function is not given the weights. Apply them inside it, and leave out "
+          "'weight'; or use a custom loss, which sees them.");
+    }
+    loss_.settle(rows_);
+    if (loss_.log_offset > 0) {
+      notes_.push_back(fmt::format("the data hold zeros, so {} adds {} before taking logarithms",
+                                   spec_.loss.noise.empty() ? "log-rmse" : "lognormal noise",
+                                   loss_.log_offset));
+    }
+    for (std::size_t k = 0; k < rows_.series_count() && !noise_.kinds().empty(); ++k) {
+      const NoisePlan::Kind& kind = noise_.kinds()[rows_.kinds[k]];
+      // Under the short forms rmse and log-rmse, the loss itself is the size.
+      const bool is_listed = kind.model.family == NoiseFamily::kNegbin || !spec_.loss.noise.empty();
+      if (is_listed && !kind.size && !kind.name.empty() &&
+          find_named(result_.estimated_sizes, kind.name) == nullptr)
+        result_.estimated_sizes.push_back({kind.name, k});
+    }
+    objective_.loss_options = std::make_shared<const LossOptions>(loss_);
+    objective_.loss = make_loss(loss_, std::move(rows_));
+    objective_.precision = result_.model().rates.empty() ? 0 : spec_.model.solver.tolerance;
+    objective_.has_cheap_derivatives = !spec_.model.solver.has_fixed_step();
+  }
+
+  // A prior on NAME is one on each group's own, unless that has a prior by its full name.
+  void add_priors() {
+    if (choices_.priors.empty()) return;
+    const Quantities quantities = result_.quantities(objective_.space.start());
+    const std::vector<Parameter>& list = quantities.list();
+    for (const auto& [name, where, prior] : choices_.priors) {
+      Names labels;
+      bool is_known = false;
+      for (std::size_t i = 0; i < list.size(); ++i) {
+        labels.push_back(list[i].name);
+        if (list[i].name != name && plain_name(list[i]) != name) continue;
+        is_known = true;
+        if (list[i].name == name || find_named(choices_.priors, list[i].name) == nullptr)
+          objective_.penalties.push_back(quantities.penalty(i, prior));
+      }
+      if (is_known) continue;
+      refuse(where, "{} is not a free parameter or a derived value. {}", in_quotes(name),
+             suggest(name, labels));
+    }
+  }
+
+  Calibration& result_;
+  const Specification& spec_;
+  Objective& objective_;
+  Names notes_;
+  Choices choices_;
+  NoisePlan noise_;
+  LossOptions loss_;
+  std::vector<Space> spaces_;  // by group
+  std::size_t solved_ = 0;     // how many of a term's axes the model itself depends on
+  Rows rows_;
+};
+
+}  // namespace
+
+Calibration::Calibration(Specification specification, const Cases& cases)
+    : spec(std::move(specification)), record(cases.record) {
+  const Assembly assembly(*this, cases);
+  inference = inference_for(spec, *objective.loss);
+}
+
+}  // namespace fracalib

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+
+#include "inference/prediction.hpp"
+#include "study/timeline.hpp"
+
+namespace fracalib {
+
+/// One solve of the model and its data: a term of the objective. A plain fit has one, with no name.
+struct Group : Timeline {
+  std::string name;
+  ModelDefinition model;  ///< with this group's values, and the parameters of the noise
+  Names inputs;           ///< what the model calls the values on its term's axes
+  ForwardPtr forward;
+  std::vector<std::shared_ptr<const SizeFormula>> size_formulas;  ///< by series; null if none
+};
+
+/// A size of the noise that the loss estimates by itself.
+struct EstimatedSize {
+  std::string name;
+  std::size_t series;  ///< one that has it
+};
+
+/// A specification and its data, made ready to fit. Threads may share it.
+struct Calibration {
+  Calibration(Specification specification, const Cases& cases);
+
+  [[nodiscard]] bool is_joint() const { return !groups[0].name.empty(); }
+  /// The first group's, for what is the same in all.
+  [[nodiscard]] const ModelDefinition& model() const { return groups[0].model; }
+  /// The name of the file, or of what else the data came from.
+  [[nodiscard]] const std::string& source() const { return groups[0].data->source; }
+  [[nodiscard]] const Group& group_named(const std::string& name) const;
+
+  /// A group's series at other times. Without `sizes`, one from a column is the nearest row's.
+  [[nodiscard]] Outlook outlook(std::size_t group, const std::vector<Probe>& probes,
+                                const std::vector<Vector>& sizes = {}) const;
+  /// The objective with a looser solver, which is good enough to explore with.
+  [[nodiscard]] Objective rough_objective() const;
+
+  /// The free and derived values. One that is the same for all groups about `point` is given once.
+  [[nodiscard]] Quantities quantities(const Vector& point) const;
+
+  Specification spec;
+  std::vector<Group> groups;
+  Objective objective;
+  InferenceOptions inference;
+  std::vector<EstimatedSize> estimated_sizes;  ///< those that results list
+  DataRecord record;
+  Names notes;
+};
+
+using CalibrationPtr = std::shared_ptr<const Calibration>;
+
+}  // namespace fracalib

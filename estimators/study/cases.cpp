@@ -1,0 +1,75 @@
+#include "study/cases.hpp"
+
+namespace fracalib {
+
+ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual) {
+  const Model& model = spec.model.model;
+  const Names outputs = model ? model.definition().output_names() : Names{""};
+  const Target fallback =
+      contains(outputs, usual.output) ? usual : Target{Target::Reading::kValue, outputs.front()};
+  for (const ObserveChoice& choice : spec.data.observe) {
+    Target target = choice.target;
+    ColumnRequest request = choice.column;
+    if (choice.is_one_name && contains(outputs, target.output)) {
+      request = {};
+    } else if (choice.is_one_name) {
+      target.output.clear();
+    }
+    if (target.output.empty()) {
+      target.output = fallback.output;
+      if (target.reading == Target::Reading::kValue) target.reading = fallback.reading;
+    }
+    if (model && !contains(outputs, target.output)) {
+      refuse(choice.location, "the model {} has no output {}. {}", in_quotes(model.name()),
+             in_quotes(target.output), suggest(target.output, outputs));
+    }
+    request.preferred = target.output;
+    observations.push_back({.target = target, .noise = {.family = spec.loss.family}});
+    requests.push_back(request);
+  }
+  for (const WeightChoice& weight : spec.data.weights) add_weight(weight);
+  // The noise of one series overrides that of all, in whichever order they came.
+  for (const bool is_for_one : {false, true}) {
+    for (const NoiseChoice& noise : spec.loss.noise) {
+      if (noise.series.has_value() == is_for_one) add_noise(noise);
+    }
+  }
+}
+
+// A series goes by its target, its output or its column.
+Indices ObservationPlan::matching(const std::optional<std::string>& series,
+                                  const Location& where) const {
+  if (!series) return first_indices(observations.size());
+  Indices found;
+  Names targets;
+  for (std::size_t k = 0; k < observations.size(); ++k) {
+    const Target& target = observations[k].target;
+    targets.push_back(target.text());
+    if (contains({targets.back(), target.output, requests[k].name}, *series)) found.push_back(k);
+  }
+  if (found.empty())
+    refuse(where, "{} is not observed. {}", in_quotes(*series), suggest(*series, targets));
+  return found;
+}
+
+void ObservationPlan::add_weight(const WeightChoice& weight) {
+  for (const std::size_t k : matching(weight.series, weight.location)) {
+    observations[k].weight *= weight.factor;
+    if (!weight.column.empty()) observations[k].weight_columns.push_back(requests.size());
+  }
+  if (!weight.column.empty()) requests.push_back({.name = weight.column, .side_option = "weight"});
+}
+
+void ObservationPlan::add_noise(const NoiseChoice& noise) {
+  const bool has_column = !noise.size_column.empty();
+  for (const std::size_t k : matching(noise.series, noise.location)) {
+    Observation& observation = observations[k];
+    // A choice for increase(I) stands against one for I, which matches it too.
+    if (observation.noise.series == observation.target.text()) continue;
+    observation.noise = noise;
+    observation.size_column = has_column ? std::optional(requests.size()) : std::nullopt;
+  }
+  if (has_column) requests.push_back({.name = noise.size_column, .side_option = "noise"});
+}
+
+}  // namespace fracalib

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "study/specification.hpp"
+
+namespace fracalib {
+
+/// One kind of series: kind i is column i of each group's `Series`.
+struct Observation {
+  Target target;
+  double weight = 1;
+  Indices weight_columns;
+  NoiseChoice noise;
+  std::optional<std::size_t> size_column;
+};
+
+/// What a saved study needs to know of its data.
+struct DataRecord {
+  std::string checksum;
+  std::shared_ptr<const std::string> bytes;  ///< of a stream, if they were to be kept
+};
+
+struct GroupCases {
+  std::string name;  ///< empty unless the fit is joint
+  std::shared_ptr<const Series> series;
+  std::map<std::string, double> constants;  ///< of the columns that quantities are set from
+};
+
+/// The data of one fit, wherever they came from.
+struct Cases {
+  std::vector<GroupCases> groups;
+  std::vector<Observation> observations;
+  std::optional<double> origin;
+  std::optional<Formula> population;  ///< for a bundled model's N, unless the study has one
+  DataRecord record;
+  Names notes;
+};
+
+/// The result of `work`. An error in its input names the group, if there is one.
+template <class Work>
+auto naming_group(const std::string& group, const Work& work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    if (group.empty()) throw;
+    refuse("{} (in the group {})", error.what(), in_quotes(group));
+  }
+}
+
+/// What each series measures in the model, and the columns to read for that.
+struct ObservationPlan {
+  /// `usual` is what the cases measure if nothing else is said and the model has that output.
+  ObservationPlan(const Specification& spec, const Target& usual);
+
+  std::vector<Observation> observations;
+  std::vector<ColumnRequest> requests;  ///< one for each observation, and then those beside them
+
+ private:
+  [[nodiscard]] Indices matching(const std::optional<std::string>& series,
+                                 const Location& where) const;
+  void add_weight(const WeightChoice& weight);
+  void add_noise(const NoiseChoice& noise);
+};
+
+}  // namespace fracalib

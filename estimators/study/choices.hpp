@@ -1,0 +1,79 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "model/definition.hpp"
+#include "objective/penalty.hpp"
+
+namespace fracalib {
+
+struct ColumnChoice {
+  std::string name;
+  Location location;
+  std::string column;
+};
+
+struct FreeChoice {
+  std::string name;
+  Location location;
+  std::optional<double> min;  ///< or else the model's
+  std::optional<double> max;
+};
+
+struct PriorChoice {
+  std::string name;
+  Location location;
+  Prior prior;
+};
+
+struct EachChoice {
+  std::string name;
+  Location location;
+};
+
+/// What a study says of a model's quantities. A start or a prior may be for NAME[group].
+struct Choices {
+  std::vector<Formula> set;
+  std::vector<ColumnChoice> set_by_column;
+  bool lists_free = false;  ///< if not, the model says what is free
+  std::vector<FreeChoice> free;
+  std::vector<Formula> starts;
+  std::vector<PriorChoice> priors;
+  std::vector<EachChoice> each;
+
+  /// Calls `visit` with each of the lists.
+  template <class Visit>
+  void for_each_list(const Visit& visit) {
+    visit(set);
+    visit(set_by_column);
+    visit(free);
+    visit(starts);
+    visit(priors);
+    visit(each);
+  }
+
+  [[nodiscard]] bool sets(const std::string& name) const;
+  [[nodiscard]] bool mentions(const std::string& name) const;
+
+  /// Forgets all that was said of the quantities that pass the test.
+  void drop(const std::function<bool(const std::string&)>& test);
+  /// Gives a quantity one value, whatever was said of it before.
+  void fix(const std::string& name, double value);
+  /// Frees nothing, and sets each quantity that has a start for all groups to that.
+  void hold_at_starts();
+};
+
+/// NAME, of NAME[group].
+std::string without_group(const std::string& label);
+
+/// The entry of that name, or null.
+template <class Choice>
+const Choice* find_named(const std::vector<Choice>& list, std::string_view name) {
+  for (const Choice& choice : list) {
+    if (choice.name == name) return &choice;
+  }
+  return nullptr;
+}
+
+}  // namespace fracalib

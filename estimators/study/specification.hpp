@@ -1,0 +1,115 @@
+#pragma once
+
+#include "data/options.hpp"
+#include "data/series_reader.hpp"
+#include "fracalib/model.hpp"
+#include "inference/options.hpp"
+#include "objective/loss.hpp"
+#include "objective/target.hpp"
+#include "solver/options.hpp"
+#include "study/choices.hpp"
+
+/// What to compute, with every option parsed. A `Location` says whom an error blames.
+namespace fracalib {
+
+struct ModelSpec {
+  Model model;
+  Choices choices;
+  std::vector<Formula> derived;
+  std::optional<std::string> time_scale;  ///< in place of the model's; empty for the real line
+  Location time_scale_location;
+  SolverOptions solver;
+};
+
+struct ObserveChoice {
+  Target target;
+  ColumnRequest column;
+  /// One name was given, and is in both. It is the output if the model has such, or else the
+  /// column.
+  bool is_one_name = false;
+  Location location;
+};
+
+struct WeightChoice {
+  std::optional<std::string> series;  ///< or else all
+  double factor = 1;
+  std::string column;
+  Location location;
+};
+
+struct DataSpec {
+  std::string file;  ///< or a bundled data set
+  Location file_location;
+  std::shared_ptr<const std::vector<Column>> columns;  ///< in place of the file
+  std::string checksum;                                ///< that they are expected to have
+  bool copies_stream = false;
+  TableOptions table;
+  SeriesOptions series;
+  std::vector<ObserveChoice> observe;
+  std::vector<WeightChoice> weights;
+  std::string origin;  ///< written as the data's times are, so only their reader can parse it
+  bool starts_at_first_case = false;
+  std::string time_unit;
+  Location time_unit_location;
+  Names by;
+  /// Whether a joint fit was asked for in so many words. A study for `batch` has `by` too.
+  bool is_joint = false;
+};
+
+/// With neither a formula nor a column, the size is estimated.
+struct NoiseChoice {
+  std::optional<std::string> series;  ///< or else all that have no choice of their own
+  NoiseFamily family = NoiseFamily::kNormal;
+  std::optional<Formula> size;
+  std::string size_column;
+  Location location;
+};
+
+struct LossSpec {
+  LossOptions options;                        ///< apart from the noise
+  NoiseFamily family = NoiseFamily::kNormal;  ///< of a series that `noise` leaves out
+  std::vector<NoiseChoice> noise;
+  bool separates_sizes = false;
+  bool takes_weights = true;
+};
+
+struct InferenceSpec {
+  std::optional<IntervalMethod> method;  ///< or else the one that suits the loss
+  Location method_location;
+  double level = 0.95;
+  std::size_t replicates = 1000;
+  int forecast = 0;
+  std::size_t holdout = 0;
+  Location holdout_location;
+};
+
+struct Specification {
+  ModelSpec model;
+  std::vector<Model> rivals;
+  DataSpec data;
+  LossSpec loss;
+  SearchOptions search;
+  InferenceSpec inference;
+  int threads = 0;
+};
+
+struct SweepSpec {
+  Names names;
+  std::vector<Vector> grid;  ///< the values of each
+  bool holds = false;        ///< whether points are only evaluated
+};
+
+/// A list of times, or else a span in which to choose them.
+struct TimesSpec {
+  Vector listed;
+  double from = 0;
+  double to = 0;
+  Location location;
+};
+
+struct Shard {
+  std::size_t index = 0;
+  std::size_t count = 1;
+};
+
+}  // namespace fracalib

@@ -1,0 +1,118 @@
+#include "study/specify.hpp"
+
+#include <cmath>
+
+#include "expression/lowering.hpp"
+#include "support/limits.hpp"
+
+namespace fracalib {
+namespace {
+
+void check_ranges(const Settings& settings) {
+  const auto require = [&](bool holds, const std::string& option, std::string_view rule) {
+    if (!holds) refuse(settings.location(option), "{}", rule);
+  };
+  require(settings.level > 0 && settings.level < 1, "level",
+          "this is a share between 0 and 1, such as 0.95");
+  require(settings.starts.value_or(1) >= 1 && settings.starts.value_or(1) <= 1'000'000, "starts",
+          "this must be from 1 to 1000000");
+  require(settings.replicates >= 10 && settings.replicates <= 1'000'000, "replicates",
+          "this must be from 10 to 1000000");
+  require(settings.forecast >= 0 && settings.forecast <= 100'000, "forecast",
+          "this must be from 0 to 100000");
+  require(settings.holdout >= 0, "holdout", "this is a number of rows, and cannot be negative");
+}
+
+InferenceSpec specify_inference(const Settings& settings) {
+  InferenceSpec spec{.method_location = settings.location("intervals"),
+                     .level = settings.level,
+                     .replicates = static_cast<std::size_t>(settings.replicates),
+                     .forecast = settings.forecast,
+                     .holdout = static_cast<std::size_t>(settings.holdout),
+                     .holdout_location = settings.location("holdout")};
+  if (settings.intervals.empty()) return spec;
+  const Names methods(kIntervalMethods.begin(), kIntervalMethods.end());
+  const auto index = index_of(methods, settings.intervals);
+  if (!index)
+    refuse(spec.method_location, "unknown method {}. {}", in_quotes(settings.intervals),
+           suggest(settings.intervals, methods));
+  spec.method = static_cast<IntervalMethod>(*index);
+  return spec;
+}
+
+}  // namespace
+
+Distribution::Distribution(std::string_view text) : family(trim(text)) {
+  const std::size_t open = family.find('(');
+  if (open == std::string::npos || !family.ends_with(')')) return;
+  arguments = trim(family.substr(open + 1, family.size() - open - 2));
+  family = std::string(trim(family.substr(0, open)));
+}
+
+Specification specify(const Settings& settings) {
+  check_ranges(settings);
+  return {specify_model(settings),
+          settings.rivals,
+          specify_data(settings),
+          specify_loss(settings),
+          {settings.optimizer, settings.starts, settings.grid_step, settings.seed,
+           settings.optimizer_function},
+          specify_inference(settings),
+          settings.threads};
+}
+
+SweepSpec specify_sweep(const Settings& settings) {
+  Names entries = settings.over;
+  if (!settings.orders.empty() || entries.empty())
+    entries.insert(entries.begin(),
+                   "order=" + (settings.orders.empty() ? "0.1:1:0.05" : settings.orders));
+  if (entries.size() > 2)
+    refuse("a sweep has one or two axes, but --orders and --over give {}", entries.size());
+  SweepSpec sweep{.holds = settings.hold};
+  std::size_t total = 1;
+  for (const std::string& entry : entries) {
+    const Assignment axis(entry);
+    const Location where = contains(settings.over, entry) ? settings.location("over", entry)
+                                                          : settings.location("orders");
+    if (axis.value.empty() || contains(sweep.names, axis.name))
+      refuse(where, "write this as NAME=FROM:TO:STEP, once for each name");
+    sweep.names.push_back(axis.name);
+    sweep.grid.push_back(parse_values(axis.value, limits::kSweepPoints, where));
+    for (const double value : sweep.grid.back()) {
+      if (is_order(axis.name) && !(value > 0 && value <= 1))
+        refuse(where, "{} is no order: an order must lie in (0, 1]", value);
+    }
+    total *= sweep.grid.back().size();
+  }
+  if (total > limits::kSweepPoints)
+    refuse("this sweep has {} points, more than the limit of {}. Use longer steps.", total,
+           limits::kSweepPoints);
+  return sweep;
+}
+
+TimesSpec specify_times(const Settings& settings) {
+  const Location where = settings.location("times");
+  if (settings.times.empty())
+    refuse("say at which times: --times 0:100:1, or a list such as 1,10,100");
+  const Names ends = split(settings.times, ':');
+  if (ends.size() != 2 || split(settings.times, ',').size() > 1)
+    return {parse_values(settings.times, limits::kOutputTimes, where)};
+  return {{}, parse_constant(ends[0], where), parse_constant(ends[1], where), where};
+}
+
+std::optional<Shard> specify_shard(const Settings& settings) {
+  if (settings.shard.empty()) return std::nullopt;
+  const Names parts = split(settings.shard, '/');
+  const double index = parts.size() == 2 ? parse_number(parts[0]).value_or(0) : 0;
+  const double count = parts.size() == 2 ? parse_number(parts[1]).value_or(0) : 0;
+  if (index < 1 || index > count || count > 1e9 || index != std::floor(index) ||
+      count != std::floor(count)) {
+    refuse(settings.location("shard"), "write this as I/N, with I from 1 to N, not {}",
+           in_quotes(settings.shard));
+  }
+  return Shard{static_cast<std::size_t>(index) - 1, static_cast<std::size_t>(count)};
+}
+
+double specify_horizon(const Settings& settings) { return parse_number(settings.to).value_or(100); }
+
+}  // namespace fracalib

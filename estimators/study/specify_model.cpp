@@ -1,0 +1,83 @@
+#include <cmath>
+
+#include "expression/lowering.hpp"
+#include "study/specify.hpp"
+
+namespace fracalib {
+namespace {
+
+Formula formula_of(const Assignment& entry, const std::vector<Formula>& earlier,
+                   const Location& where) {
+  if (entry.value.empty()) refuse(where, "write this as NAME=VALUE");
+  if (find_named(earlier, entry.name) != nullptr) refuse(where, "{} is given twice", entry.name);
+  return Formula::parse(entry.name, entry.value, where);
+}
+
+FreeChoice free_choice(const Assignment& entry, const Location& where) {
+  FreeChoice choice{entry.name, where};
+  if (!entry.has_value) return choice;
+  const Names ends = split(entry.value, ':');
+  if (ends.size() != 2) refuse(where, "write bounds as {}=LO:HI", entry.name);
+  if (!ends[0].empty()) choice.min = parse_constant(ends[0], where);
+  if (!ends[1].empty()) choice.max = parse_constant(ends[1], where);
+  return choice;
+}
+
+PriorChoice prior_choice(const std::string& text, const Location& where) {
+  const Assignment entry(text);
+  const auto [family, arguments] = Distribution(entry.value);
+  const Names numbers = split(arguments.value_or(""), ',');
+  if (numbers.size() != 2 || (family != "normal" && family != "lognormal")) {
+    refuse(where, "write a prior as NAME=normal(m,s) or NAME=lognormal(m,s), not {}",
+           in_quotes(text));
+  }
+  const Prior prior{parse_constant(numbers[0], where), parse_constant(numbers[1], where),
+                    family == "lognormal"};
+  if (!std::isfinite(prior.centre) || !(prior.width > 0))
+    refuse(where, "in {}, m must be finite and s positive", in_quotes(text));
+  return {entry.name, where, prior};
+}
+
+Choices choices_of(const Settings& settings) {
+  Choices choices{.lists_free = !settings.free.empty()};
+  for (const std::string& text : settings.set) {
+    const Assignment entry(text);
+    const Location where = settings.location("set", text);
+    if (choices.sets(entry.name)) refuse(where, "{} is given twice", entry.name);
+    if (entry.value.starts_with('@')) {
+      choices.set_by_column.push_back({entry.name, where, entry.value.substr(1)});
+    } else {
+      choices.set.push_back(formula_of(entry, {}, where));
+    }
+  }
+  for (const std::string& text : list_items(settings.free))
+    choices.free.push_back(free_choice(Assignment(text), settings.location("free", text)));
+  for (const std::string& text : settings.start)
+    choices.starts.push_back(formula_of(Assignment(text), {}, settings.location("start", text)));
+  for (const std::string& text : settings.prior)
+    choices.priors.push_back(prior_choice(text, settings.location("prior", text)));
+  for (const std::string& name : list_items(settings.each))
+    choices.each.push_back({name, settings.location("each", name)});
+  if (!choices.each.empty() && settings.by.empty())
+    refuse(choices.each[0].location, "this needs --by COLUMN, the column that names the groups");
+  return choices;
+}
+
+}  // namespace
+
+ModelSpec specify_model(const Settings& settings) {
+  ModelSpec spec{.model = settings.model,
+                 .choices = choices_of(settings),
+                 .time_scale_location = settings.location("time-scale"),
+                 .solver = {settings.solver, settings.tolerance, settings.step.value_or(0)}};
+  for (const std::string& text : settings.derive) {
+    Assignment entry(text);
+    if (!entry.has_value) entry.value = entry.name;
+    spec.derived.push_back(formula_of(entry, spec.derived, settings.location("derive", text)));
+  }
+  if (!settings.time_scale.empty())
+    spec.time_scale = settings.time_scale == "real" ? "" : settings.time_scale;
+  return spec;
+}
+
+}  // namespace fracalib

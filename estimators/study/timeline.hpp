@@ -1,0 +1,38 @@
+#pragma once
+
+#include "study/cases.hpp"
+
+namespace fracalib {
+
+/// Observations, and where in the model each is found.
+struct Sample {
+  std::vector<Probe> probes;
+  Rows rows;
+  std::vector<Vector> sizes;  ///< of the noise, by series; empty unless a column gives them
+};
+
+/// One group's data in model time.
+struct Timeline {
+  /// A group of a joint fit may lack some of the observations.
+  Timeline(const Specification& spec, const Cases& cases, const GroupCases& group);
+
+  /// A target at some of the data's times, which need not be those of rows.
+  [[nodiscard]] Probe probe(const Target& target, const Vector& data_times) const;
+  /// The size of the noise in the row of series `k` that is nearest to each time.
+  [[nodiscard]] Vector sizes_near(std::size_t k, const Vector& times) const;
+  /// The values of `guess_variables()`.
+  [[nodiscard]] Vector data_sizes() const;
+
+  std::shared_ptr<const Series> data;
+  TimeAxis axis;
+  Sample fitted;
+  Sample held_out;  ///< with the same series, though some may have no rows
+  Names notes;
+
+ private:
+  void place_origin(const Specification& spec, const Cases& cases);
+  /// False if no row is left to fit.
+  bool collect(const Specification& spec, const Observation& observation, std::size_t kind);
+};
+
+}  // namespace fracalib

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "model/definition.hpp"
+#include "support/matrix.hpp"
+
+namespace fracalib {
+
+class Tape;
+
+/// The stated size of a series' noise, as an expression in parameters, `predicted` and t.
+class SizeFormula {
+ public:
+  /// Refuses one that uses a state.
+  SizeFormula(const Formula& formula, const ModelDefinition& model, const Names& inputs);
+
+  /// Whether it depends on neither the inputs nor the predictions.
+  [[nodiscard]] bool is_known() const { return is_known_; }
+
+  /// In `means` and the result, column 0 has a value for each time, and any others its derivatives
+  /// by the inputs.
+  [[nodiscard]] Matrix at(std::span<const double> inputs, const Vector& times,
+                          const Matrix& means) const;
+
+ private:
+  std::shared_ptr<const Tape> tape_;
+  bool is_known_;
+};
+
+/// The size of the noise at some times of one series: by a formula, from the data, or else NaN.
+struct SeriesSizes {
+  Vector times;
+  std::shared_ptr<const SizeFormula> formula;
+  Vector known;
+};
+
+/// For the series in turn, in the shape of `means`.
+Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
+                   const Matrix& means);
+
+}  // namespace fracalib

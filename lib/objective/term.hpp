@@ -1,0 +1,28 @@
+#pragma once
+
+#include "objective/noise_size.hpp"
+#include "objective/predictor.hpp"
+
+namespace fracalib {
+
+/// In both, a row for each observation. Column 0 holds the values, and column 1 + p, if there is
+/// one, their derivatives by the coordinate on the term's axis p.
+struct TermPrediction {
+  Matrix means;
+  Matrix sizes;  ///< of the noise; empty if none is stated
+};
+
+/// One solve of a model, and the series that it predicts. Threads may share it.
+struct Term {
+  std::string group;
+  /// Where its inputs are in the space: the predictor's, and then those that only the noise uses.
+  Indices axes;
+  Indices series;  ///< among the objective's
+  std::shared_ptr<const Predictor> predictor;
+  std::shared_ptr<const std::vector<SeriesSizes>> sizes;  ///< null if none is stated
+
+  [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
+                                       bool with_derivatives) const;
+};
+
+}  // namespace fracalib
