@@ -13,6 +13,7 @@ add_library(fracalib_differential STATIC differential/comparison.cpp differentia
                                          differential/reference.cpp differential/tree_walk.cpp)
 target_include_directories(fracalib_differential PUBLIC .)
 target_link_libraries(fracalib_differential PUBLIC fracalib_core)
+fracalib_compile_by_folder(fracalib_differential)
 add_executable(fracalib-differential differential/main.cpp)
 target_link_libraries(fracalib-differential PRIVATE fracalib_differential)
 
@@ -28,6 +29,11 @@ target_link_libraries(fracalib_tests PRIVATE fracalib_cli fracalib_differential 
                                              nlohmann_json::nlohmann_json "${FRACALIB_ZIP_LIBRARY}")
 fracalib_compile_by_folder(fracalib_tests main.cpp)
 catch_discover_tests(fracalib_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 900)
+
+foreach(name functor_model custom_loss)
+  add_executable(first_${name} first-release/examples/${name}.cpp)
+  target_link_libraries(first_${name} PRIVATE fracalib::fracalib)
+endforeach()
 
 # What needs real processes: signals, terminals, MPI, a browser, Python and the docs' commands.
 find_package(Python 3.9 REQUIRED COMPONENTS Interpreter)

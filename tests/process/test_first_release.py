@@ -1,0 +1,51 @@
+"""The first release's examples, kept as they were, give what that release gave."""
+
+import json
+import shlex
+import subprocess
+import sys
+
+import pytest
+from conftest import BUILD, ROOT
+
+KEPT = ROOT / "tests" / "first-release"
+RUNS = [json.loads(line) for line in (KEPT / "results.jsonl").read_text().splitlines()]
+
+
+def assert_holds(actual, expected, path=""):
+    """Later releases may add fields."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(actual[key], value, f"{path}.{key}")
+    elif isinstance(expected, list):
+        assert len(actual) == len(expected), path
+        for index, value in enumerate(expected):
+            assert_holds(actual[index], value, f"{path}[{index}]")
+    else:
+        assert actual == pytest.approx(expected, rel=1e-6, abs=1e-9), path
+
+
+@pytest.mark.parametrize("run", RUNS, ids=lambda run: run["command"])
+def test_commands(program, run):
+    done = program(*shlex.split(run["command"]), "--json", cwd=KEPT)
+    assert_holds(json.loads(done.stdout), run["result"])
+
+
+@pytest.mark.parametrize("name, expected", [
+    ("functor_model", "beta = 1.66923\ngamma = 0.44345\norder = 1\n"),
+    ("custom_loss", "converged at order 0.412278, never more than 5.82432e+06 cases off\n"),
+])
+def test_programs(name, expected):
+    assert subprocess.check_output([BUILD / "bin" / f"first_{name}"], text=True) == expected
+
+
+@pytest.mark.parametrize("name, expected", [
+    ("town", "converged 0.729434"),
+    ("callable_loss", "order 0.700"),
+])
+def test_scripts(name, expected, tmp_path):
+    pytest.importorskip("fracalib._core", reason="built without the Python module")
+    (tmp_path / "examples").symlink_to(KEPT / "examples")
+    script = KEPT / "examples" / f"{name}.py"
+    printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)
+    assert printed.startswith(expected)
