@@ -53,13 +53,35 @@ class LinearizedLoss {
   double centre_;
 };
 
+// A count of 0 draws its prediction down to 0 and no further, so an optimum may sit on that kink.
+// The row's Fisher information is then boundless, though the data say almost nothing: it is left
+// out where a thousandth of a coordinate would take the prediction through 0.
+Predicted without_kinks(const Objective& objective, Predicted predicted) {
+  const Rows& rows = objective.loss->rows();
+  const std::vector<NoiseModel>& noise = objective.loss_options->noise;
+  for (std::size_t k = 0; k < objective.terms.size() && !noise.empty(); ++k) {
+    const Indices& series = objective.terms[k].series;
+    for (const std::size_t s : series) {
+      if (!is_for_counts(noise[rows.kinds[s]].family)) continue;
+      for (std::size_t i = rows.starts[s]; i < rows.starts[s + 1]; ++i) {
+        auto row = predicted.terms[k].means.row(i - rows.starts[series.front()]);
+        auto slopes = row.tail(row.size() - 1);
+        if (rows.observed[i] == 0 && slopes.norm() > 1e3 * row[0]) slopes.setZero();
+      }
+    }
+  }
+  return predicted;
+}
+
 }  // namespace
 
 Curvature information_curvature(const Objective& objective, const Vector& point,
                                 const Predicted& predicted) {
   const Loss::Traits& traits = objective.loss->traits();
   if (traits.is_likelihood) {
-    Curvature curvature = objective.score(point, predicted, Slopes::Use::kInformation).curvature;
+    Curvature curvature =
+        objective.score(point, without_kinks(objective, predicted), Slopes::Use::kInformation)
+            .curvature;
     if (!traits.has_curvature)
       curvature.blocks.push_back(
           {first_indices(point.size()), LinearizedLoss(objective, predicted).curvature()});

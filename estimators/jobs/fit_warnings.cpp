@@ -64,7 +64,7 @@ void check_stated_sizes(const Optimum& optimum, Warnings& warnings) {
   double squares = 0;
   double count = 0;
   for (std::size_t k = 0; k < rows.series_count() && !models.empty(); ++k) {
-    if (models[rows.kinds[k]].size != NoiseModel::Size::kKnown) continue;
+    if (models[rows.kinds[k]].size == NoiseModel::Size::kEstimated) continue;
     const Vector residuals = rows.part(optimum.residuals.standardized, k);
     squares += dot(residuals, residuals);
     count += static_cast<double>(residuals.size());

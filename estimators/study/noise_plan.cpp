@@ -46,6 +46,12 @@ void inherit(const std::string& general, const std::string& own, Choices& choice
   });
 }
 
+// A list of free parameters is about the model, and need not name those of the noise.
+void free_unless_set(const std::string& name, Choices& choices) {
+  if (choices.lists_free && !choices.sets(name) && find_named(choices.free, name) == nullptr)
+    choices.free.push_back({name});
+}
+
 // Whether the name is only added, multiplied, divided or raised, as the parts of a size are.
 bool is_part_of_size(const SyntaxPtr& syntax, const std::string& name) {
   if (syntax->op == Op::kVariable || !contains(names_in(syntax), name)) return true;
@@ -76,7 +82,8 @@ NoisePlan::NoisePlan(const Specification& spec, const std::vector<Observation>& 
     : model_(spec.model.model.definition()), taken_(names_taken(model_, choices)) {
   if (spec.loss.options.kind != LossOptions::Kind::kLikelihood) return;
   for (const Observation& observation : observations) {
-    if (observation.noise.size) adopt_names_in(*observation.noise.size, choices);
+    if (observation.noise.size)
+      adopt_names_in(*observation.noise.size, observation.noise.family, choices);
   }
   for (std::size_t k = 0; k < observations.size(); ++k) {
     const NoiseChoice& noise = observations[k].noise;
@@ -113,22 +120,25 @@ void NoisePlan::name_size(const std::vector<Observation>& observations, std::siz
   kind.model.size = NoiseModel::Size::kKnown;
   const Formula* const value = find_named(choices.set, name);
   kind.size = {name, name, make_name(name), value != nullptr ? value->location : Location{name}};
-  if (choices.lists_free && !choices.sets(name) && find_named(choices.free, name) == nullptr)
-    choices.free.push_back({name});
+  free_unless_set(name, choices);
 }
 
-void NoisePlan::adopt_names_in(const Formula& size, const Choices& choices) {
+// A name that is new to the model is a parameter of the noise, unless it looks like a slip.
+void NoisePlan::adopt_names_in(const Formula& size, NoiseFamily family, Choices& choices) {
   for (const std::string& name : names_in(size.syntax)) {
     if (name == "predicted" || model_.defines(name) || contains(taken_, name)) continue;
-    if (!choices.sets(name) && find_named(choices.free, name) == nullptr) {
-      refuse(size.location,
-             "the model has no parameter {0}. To estimate it, add it to the list of --free; or "
-             "give it a value with --set.",
-             in_quotes(name));
+    if (!choices.mentions(name) && name != size_name(family)) {
+      refuse(
+          size.location,
+          "the model has no parameter {0}. To estimate it, add --start {1}=VALUE; or fix it with "
+          "--set.",
+          in_quotes(name), name);
     }
     taken_.push_back(name);
     adopted_.push_back({.value = Formula::number(name, kNaN),
-                        .min = is_part_of_size(size.syntax, name) ? kLeastSize : -kInfinity});
+                        .min = is_part_of_size(size.syntax, name) ? kLeastSize : -kInfinity,
+                        .free = true});
+    free_unless_set(name, choices);
   }
 }
 

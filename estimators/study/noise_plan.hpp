@@ -29,7 +29,7 @@ class NoisePlan {
  private:
   void name_size(const std::vector<Observation>& observations, std::size_t k, bool is_own,
                  Choices& choices);
-  void adopt_names_in(const Formula& size, const Choices& choices);
+  void adopt_names_in(const Formula& size, NoiseFamily family, Choices& choices);
 
   const ModelDefinition& model_;
   Names taken_;  ///< by what the study sets in the model

@@ -26,7 +26,8 @@ Noise Noise::weighted(double weight) const {
 }
 
 double Noise::standardize(double observed, double predicted) const {
-  if (is_for_counts(family)) return (observed - predicted) / count_deviation(predicted, size);
+  if (is_for_counts(family))
+    return (observed - std::max(predicted, 0.0)) / count_deviation(predicted, size);
   const double residual = family == NoiseFamily::kLognormal
                               ? std::log((observed + offset) / std::max(predicted + offset, kTiny))
                               : observed - predicted;
