@@ -7,6 +7,7 @@ from typing import Callable
 
 import fits
 import interval_study
+import joint
 import large_files
 
 SECTIONS: dict[str, Callable[[], object]] = {
@@ -18,6 +19,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "threads": fits.threads,
     "reader": large_files.reader,
     "batch": large_files.batch,
+    "joint": joint.joint_fits,
     "coverage": interval_study.coverage,
 }
 
