@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "support/vector_unit.hpp"
 
@@ -12,10 +13,10 @@ namespace {
 double with_slack(double time) { return time + 4 * kEpsilon * std::abs(time); }
 
 // Eight entries from `first` on; past the end, the last one again.
-Lanes gather(const Vector& values, std::size_t first) {
+Lanes gather(std::span<const double> values, std::size_t first) {
   Lanes lanes;
   if (first + kLanes <= values.size()) {
-    std::copy_n(values.data() + first, kLanes, lanes.data());
+    std::memcpy(lanes.data(), values.data() + first, sizeof(Lanes));
     return lanes;
   }
   for (std::size_t i = 0; i < kLanes; ++i)
@@ -122,12 +123,19 @@ Monomials Sampler::at_fixed_time(const Segment& segment, std::size_t column,
 void Sampler::take_times(const Segment& segment, std::size_t end) {
   const double stretch = segment.length > 0 ? 2 / segment.length : 0;
   vectorized([&]<class V>() {
+    // Copies, which the compiler need not read again after each store.
+    const std::span<const double> times = request_.times;
+    const std::size_t last = end;
+    const V start = V::all(segment.start);
+    const V scale = V::all(stretch);
     for (std::size_t column = 0; column <= directions_; ++column) {
       for (std::size_t k = 0; k < system_.observed_states.size(); ++k) {
         const Monomials c = at_fixed_time(segment, column, system_.observed_states[k]);
         double* const target = track(column, k);
-        for (std::size_t first = next_time_; first < end; first += kLanes) {
-          const V x = (V(gather(request_.times, first)) + -segment.start) * stretch + -1.0;
+        for (std::size_t first = next_time_; first < last; first += kLanes) {
+          const V when =
+              first + kLanes <= times.size() ? V::load(&times[first]) : V(gather(times, first));
+          const V x = (when - start) * scale + -1.0;
           V sum = x * c[kLanes] + c[kLanes - 1];
           for (std::size_t power = kLanes - 1; power-- > 0;) sum = sum * x + c[power];
           sum.store(target + first);

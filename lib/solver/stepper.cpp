@@ -263,15 +263,18 @@ double Stepper::error_ratio() const {
 
 // A derivative is judged against its own peak, or against the change of its state by its own size.
 double Stepper::derivative_error_ratio() const {
+  const Radau& rule = Radau::rule();
   double largest = 0;
-  for (std::size_t p = 0; p < directions_; ++p) {
-    for (std::size_t i = 0; i < states_; ++i) {
-      const std::size_t track = (1 + p) * states_ + i;
-      const double size = std::max({std::abs(values_[track].back()), derivative_peaks_[track],
-                                    scales_.sizes()[i] * per_input_[p]});
-      largest = std::max(largest, Radau::rule().roughness(start_[track], values_[track]) / size);
+  vectorized([&]<class V>() {
+    for (std::size_t p = 0; p < directions_; ++p) {
+      for (std::size_t i = 0; i < states_; ++i) {
+        const std::size_t track = (1 + p) * states_ + i;
+        const double size = std::max({std::abs(values_[track].back()), derivative_peaks_[track],
+                                      scales_.sizes()[i] * per_input_[p]});
+        largest = std::max(largest, rule.roughness(start_[track], values_[track]) / size);
+      }
     }
-  }
+  });
   return largest / (kDerivativeLeeway * tolerance_);
 }
 
