@@ -118,12 +118,12 @@ class Loss:
     is_likelihood: bool = False
 
     def _plain(self) -> tuple[Any, ...]:
-        gradient = self.gradient
-        return (
-            lambda *arrays: float(np.sum(self.value(LossInput(*arrays)))),
-            gradient and (lambda *arrays: np.asarray(gradient(LossInput(*arrays)), dtype=float)),
-            self.is_likelihood,
-        )
+        def on_arrays(function: Callable[[LossInput], Any]) -> Callable[..., Array]:
+            return lambda *arrays: np.asarray(function(LossInput(*arrays)), dtype=float)
+
+        value = on_arrays(self.value)
+        gradient = on_arrays(self.gradient) if self.gradient else None
+        return lambda *arrays: float(value(*arrays).sum()), gradient, self.is_likelihood
 
 
 def _plain_loss(function: Callable[..., Any]) -> Callable[[Array, Array, Array], float]:
