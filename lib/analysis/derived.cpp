@@ -40,9 +40,15 @@ Vector DerivedValues::operator()(Vector inputs) const {
 
 Vector quantity_values(const ModelDefinition& model, const Names& inputs, const Vector& values) {
   ModelDefinition fixed = model;
-  for (std::size_t i = 0; i < inputs.size(); ++i)
-    fixed.at(inputs[i], {}).value = Formula::number(inputs[i], values[i]);
-  Scope scope(fixed);
+  Names others;  // such as knots, which leave a parameter varying
+  for (std::size_t i = 0; i < inputs.size(); ++i) {
+    if (model.find(inputs[i]) == nullptr) {
+      others.push_back(inputs[i]);
+    } else {
+      fixed.at(inputs[i], {}).value = Formula::number(inputs[i], values[i]);
+    }
+  }
+  Scope scope(fixed, others);
   Vector result;
   for (const Quantity& quantity : fixed.quantities)
     result.push_back(scope.constant_value(quantity.name()).value_or(kNaN));

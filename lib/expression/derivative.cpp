@@ -53,6 +53,7 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
       return b.times(a.with(Op::kPower, b - one)).times(da) + f.with(Op::kTimesLog, a) * db;
     case Op::kRadicand: return (f - a).then(Op::kZero) * da;
     case Op::kTimesLog: return da.with(Op::kTimesLog, b) + a * db / b;
+    case Op::kRamp: return a.with(Op::kRampSlope, b) * (da - db);
     case Op::kSelect:
       return term(graph.apply(Op::kSelect, a.id, db.id, derivatives[node.arguments[2]]));
     default: return zero;

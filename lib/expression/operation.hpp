@@ -36,6 +36,8 @@ enum class Op : std::uint8_t {
   kRadicand,  ///< a, but 0 where it is negative and has no power b
   kChain,     ///< a b, and 0 where either is 0: an infinite slope times no change is no change
   kTimesLog,  ///< a log(b), and 0 where a is 0: the derivative of 0^x is not NaN
+  kRamp,      ///< a - b, held within [0, 1]. Its kinks are knots, which solvers know in advance.
+  kRampSlope,
   // three
   kSelect,
 };
@@ -72,6 +74,9 @@ inline double compute(Op op, double a, double b, double c) {
     case Op::kRadicand: return a < 0 && b != std::floor(b) ? 0 : a;
     case Op::kChain: return a == 0 || b == 0 ? 0 : a * b;
     case Op::kTimesLog: return a == 0 ? 0 : a * std::log(b);
+    case Op::kRamp: return std::isnan(a) ? a : std::fmin(std::fmax(a - b, 0), 1);
+    // A step ends on a knot, which then has the slope before it, however the time was rounded.
+    case Op::kRampSlope: return static_cast<double>(a - b > 1e-9 && a - b <= 1 + 1e-9);
     case Op::kSelect:
       if (std::isnan(a)) return a;
       return a != 0 ? b : c;

@@ -113,6 +113,8 @@ Range enclose(Op op, const Range& a, const Range& b, const Range& c) {
       if (!b.is_point()) return hull(a, Range::at(0));
       return {compute(op, a.low, b.low, 0), compute(op, a.high, b.low, 0)};
     case Op::kTimesLog: return a * monotone(Op::kLog, b, {0, kInfinity});
+    case Op::kRamp: return {compute(op, a.low, b.high, 0), compute(op, a.high, b.low, 0)};
+    case Op::kRampSlope: return {0, a.high > b.low && a.low < b.high + 2 ? 1.0 : 0.0};
     default: return monotone(op, a);
   }
 }

@@ -142,6 +142,7 @@ void Evaluator::execute(Tape::Section first, Tape::Section last) {
           case Op::kDivide: (V(a) / b).store(result); break;
           case Op::kNegate: (V(a) * -1.0).store(result); break;
           case Op::kCopy: V(a).store(result); break;
+          case Op::kRamp: (V(a) - b).within_unit().store(result); break;
           case Op::kChain:
             (V(a) * b).store(result);
             if (!is_finite(result)) compute_by_lane(op, a, b, a, result);

@@ -8,7 +8,7 @@
 
 #include "expression/syntax.hpp"
 #include "fracalib/forward_solver.hpp"
-#include "support/vector.hpp"
+#include "model/curve.hpp"
 
 namespace fracalib {
 
@@ -54,6 +54,7 @@ struct ModelDefinition {
   std::vector<Formula> outputs;
   std::vector<Formula> new_infections;
   std::vector<Formula> derived;  ///< functions of the parameters, reported beside them
+  std::vector<Curve> curves;     ///< which a study adds
   std::string time_scale;
   Location time_scale_location;
   /// The user's own code, which then gives the outputs from `solver_parameters`.

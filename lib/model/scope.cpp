@@ -3,12 +3,17 @@
 namespace fracalib {
 
 Scope::Scope(const ModelDefinition& model, const Names& inputs)
-    : states_(model.state_names()),
+    : curves_(model.curves),
+      states_(model.state_names()),
       lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
   meanings_["t"] = graph_.variable(kTime);
   for (std::size_t i = 0; i < states_.size(); ++i)
     meanings_[states_[i]] = graph_.variable(kState, i);
   for (std::size_t i = 0; i < inputs.size(); ++i) meanings_[inputs[i]] = graph_.variable(kInput, i);
+  for (const Curve& curve : curves_) {
+    if (const auto level = meanings_.find(curve.parameter); level != meanings_.end())
+      level->second = with_curve(curve.parameter, level->second);
+  }
   for (const auto& quantity : model.quantities) formulas_[quantity.name()] = &quantity.value;
   for (const auto& formula : model.definitions) formulas_[formula.name] = &formula;
   for (const auto& formula : model.outputs) formulas_[formula.name] = &formula;
@@ -61,7 +66,18 @@ NodeId Scope::resolve(const Syntax& name) {
     refuse(name.location, "{0} is defined in terms of itself: {1} -> {0}", name.name,
            join(cycle, " -> "));
   }
-  return meanings_[name.name] = define(*formula->second);
+  return meanings_[name.name] = with_curve(name.name, define(*formula->second));
+}
+
+NodeId Scope::with_curve(const std::string& name, NodeId level) {
+  for (const Curve& curve : curves_) {
+    if (curve.parameter != name) continue;
+    return curve.lower(graph_, level, [&](const std::string& knot) {
+      const auto input = meanings_.find(knot);
+      return input != meanings_.end() ? input->second : graph_.constant(0);
+    });
+  }
+  return level;
 }
 
 NodeId Scope::define(const Formula& formula) {

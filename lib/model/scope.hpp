@@ -33,9 +33,11 @@ class Scope {
 
  private:
   NodeId resolve(const Syntax& name);
+  NodeId with_curve(const std::string& name, NodeId level);
   NodeId define(const Formula& formula);
   [[nodiscard]] Names known_names() const;
 
+  const std::vector<Curve>& curves_;
   Names states_;
   Graph graph_;
   Lowering lowering_;

@@ -52,6 +52,28 @@ bool has_narrow_function_of_states(const Graph& graph, const Nodes& rates) {
   });
 }
 
+Vector knots_in(const ModelDefinition& model, const Graph& graph, const Nodes& rates) {
+  if (model.curves.empty()) return {};
+  const Nodes nodes = graph.reachable(rates);
+  if (std::none_of(nodes.begin(), nodes.end(),
+                   [&](NodeId id) { return graph[id].op == Op::kRamp; }))
+    return {};
+  Vector times;
+  for (const Curve& curve : model.curves) {
+    for (const double time : curve.knot_times()) times.push_back(time);
+  }
+  std::sort(times.begin(), times.end());
+  return times;
+}
+
+// Between two knots a curve is monotone, so it hides nothing from the nodes of a step.
+bool is_forced_beside_curves(Graph& graph, const Nodes& rates) {
+  const Nodes held = graph.rewrite(
+      rates, [&](NodeId id) { return graph[id].op == Op::kRamp ? graph.variable(kLatch) : id; });
+  return std::any_of(held.begin(), held.end(),
+                     [&](NodeId id) { return graph.depends_on(id, kTime); });
+}
+
 // Returns `rates` with latches, and adds their guards to `guards`.
 Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
   return graph.rewrite(rates, [&](NodeId id) {
@@ -85,7 +107,9 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),
                           [&](NodeId rate) { return graph.depends_on(rate, kTime); });
-  may_hide_features = is_forced || has_narrow_function_of_states(graph, plain);
+  knots = knots_in(model, graph, plain);
+  may_hide_features = (knots.empty() ? is_forced : is_forced_beside_curves(graph, plain)) ||
+                      has_narrow_function_of_states(graph, plain);
 
   Nodes radicands;
   const Nodes clamped = clamp_radicands(graph, plain, radicands);

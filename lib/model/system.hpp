@@ -45,8 +45,11 @@ struct System {
   /// On a time scale, `rates` as functions of the states followed by their next values.
   Tape jump_rates;
 
+  Vector knots;  ///< the times at which the rates have a kink, ascending
+
   bool is_forced = false;  ///< whether the rates depend on time
-  /// Whether they do, or have a function of a state that can rise and fall within a step.
+  /// Whether they do other than by a curve, or have a function of a state that can rise and fall
+  /// within a step.
   bool may_hide_features = false;
   bool has_roots = false;  ///< whether the rates take a fractional power of a function of states
   std::vector<std::size_t> rooted_states;  ///< those under such a power, in the rates or outputs

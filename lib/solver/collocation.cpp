@@ -32,6 +32,7 @@ struct Trial {
   StepSize size;
   double ratio = kInfinity;  ///< of its error to the tolerance
   bool ends_stretch = false;
+  bool ends_at_knot = false;
 
   [[nodiscard]] bool is_good() const { return ratio <= 1; }
 };
@@ -92,11 +93,21 @@ class Run {
     return next_switch_ ? next_switch_->after : interval_.to;
   }
 
+  // One that is all but reached, or all but at the end of the stretch, needs no step of its own.
+  [[nodiscard]] double to_next_knot() const {
+    const double slack = 1e-10 * stretch_end();
+    const auto next = std::upper_bound(system_.knots.begin(), system_.knots.end(), now() + slack);
+    if (next == system_.knots.end() || *next > stretch_end() - slack) return kInfinity;
+    return (*next - restart_time_) - elapsed_;
+  }
+
   void try_step() {
-    const double remaining = (stretch_end() - restart_time_) - elapsed_;
-    const bool ends_stretch = lattice_value(level_) >= remaining * (1 - 1e-9);
-    Trial trial = attempt(ends_stretch ? StepSize::exactly(remaining) : StepSize::at_level(level_));
-    trial.ends_stretch = ends_stretch;
+    const double to_knot = to_next_knot();
+    const double remaining = std::min((stretch_end() - restart_time_) - elapsed_, to_knot);
+    const bool arrives = lattice_value(level_) >= remaining * (1 - 1e-9);
+    Trial trial = attempt(arrives ? StepSize::exactly(remaining) : StepSize::at_level(level_));
+    trial.ends_stretch = arrives && remaining < to_knot;
+    trial.ends_at_knot = arrives && !trial.ends_stretch;
     if (const auto exit = cut_at_exit(trial)) return stop_sliding(*exit);
     const std::optional<std::size_t> crossed = cut_at_crossing(trial);
     if (trial.is_good() && sampler_.directions() > 0) differentiate(trial);
@@ -200,9 +211,15 @@ class Run {
   }
 
   void lengthen(const Trial& trial) {
-    level_ += std::clamp(level_change(trial.ratio), -1, rejections_ > 0 ? 0 : 5);
+    const int change = std::clamp(level_change(trial.ratio), -1, rejections_ > 0 ? 0 : 5);
+    // A step that a knot has cut short says little about a full one.
+    level_ = trial.ends_at_knot ? std::max(level_, trial.size.level + change) : level_ + change;
+    if (is_at_knot_) level_after_knot_ = level_;
+    is_at_knot_ = trial.ends_at_knot;
     rejections_ = 0;
     if (!stepper_.is_fractional()) return;
+    // With memory, the solution is not quite smooth after a kink in the rates.
+    if (is_at_knot_) level_ = std::min(level_, level_after_knot_.value_or(level_));
     if (elapsed_ < onset_.length()) onset_.review(stepper_.jacobian());
     // Derivatives by the order are singular at a restart even where the solution is smooth.
     const double reach = 8 * elapsed_ < onset_.length() ? 4 : 1.5;
@@ -289,6 +306,8 @@ class Run {
   double elapsed_ = 0;
   std::optional<Crossing> next_switch_;
   int level_ = 0;
+  bool is_at_knot_ = false;
+  std::optional<int> level_after_knot_;  ///< that suited the last one
   int hasty_switches_ = 0;
   std::size_t attempts_ = 0;
   int rejections_ = 0;  ///< in a row

@@ -26,6 +26,8 @@ constexpr std::size_t kTimeScalePoints = 1'000'000;
 constexpr std::size_t kOutputTimes = 10'000'000;
 constexpr std::size_t kGridPoints = 10'000'000;
 constexpr std::size_t kSweepPoints = 100'000;
+constexpr std::size_t kKnots = 1000;
+constexpr std::size_t kOrigins = 100'000;
 constexpr std::size_t kFreeValues = 12'000;
 
 }  // namespace fracalib::limits

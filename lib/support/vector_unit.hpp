@@ -66,6 +66,14 @@ class Pack {
     return map([&](Native& x, std::size_t /*i*/) { x *= b; });
   }
 
+  /// Held within [0, 1].
+  [[nodiscard]] Pack within_unit() const {
+    return map([](Native& x, std::size_t /*i*/) {
+      x = x < 0 ? Native{} : x;
+      x = x > 1 ? Native{} + 1 : x;
+    });
+  }
+
   /// The product of a matrix and a vector. Two sums halve the chain of dependent additions.
   static Pack product(const Block& matrix, const Lanes& x) {
     Pack even = Pack(matrix[0]) * x[0];
