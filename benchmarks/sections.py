@@ -6,9 +6,11 @@ import sys
 from typing import Callable
 
 import fits
+import hub
 import interval_study
 import joint
 import large_files
+import varying_study
 
 SECTIONS: dict[str, Callable[[], object]] = {
     "fits": fits.whole_fits,
@@ -21,6 +23,8 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "batch": large_files.batch,
     "joint": joint.joint_fits,
     "coverage": interval_study.coverage,
+    "varying": varying_study.study,
+    "hub": hub.forecasts,
 }
 
 if __name__ == "__main__":

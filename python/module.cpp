@@ -30,7 +30,7 @@ struct Arguments {
     settings.columns = to_columns(columns);
     settings.copies_stream = true;  // the result may be saved later
     watch = plug_in(parts, settings);
-    if (command.id != kCompare && !settings.rivals.empty())
+    if (command.id != kCompare && command.id != kBacktest && !settings.rivals.empty())
       refuse("several models were given. Choose one, or rank them with compare.");
   }
 
@@ -83,7 +83,7 @@ OpenProblem open_problem(const std::string& subject, const Options& options,
   if (!settings.out.empty())
     refuse("a problem writes nothing. Call save() on the result of its fit.");
   CalibrationPtr calibration;
-  run_watched(given.watch, [&] { calibration = prepare(specify(settings)); });
+  run_watched(given.watch, [&] { calibration = completed(prepare(specify(settings))); });
   return {given.invocation, given.watch, calibration, Problem(calibration, settings)};
 }
 
@@ -93,10 +93,12 @@ Presentation fit_problem(const OpenProblem& open, const Vector& start) {
     // The saved study is to begin where this fit does.
     Settings settings = open.invocation.settings;
     const Names names = open.problem.names();
-    if (!start.empty()) settings.start.clear();
-    if (!start.empty()) settings.starts = 1;
-    for (std::size_t i = 0; i < start.size(); ++i)
-      settings.start.push_back(names[i] + "=" + exact_text(start[i]));
+    if (!start.empty() && !calibration->objective.space.has_latent()) {
+      settings.start.clear();
+      settings.starts = 1;
+      for (std::size_t i = 0; i < start.size(); ++i)
+        settings.start.push_back(names[i] + "=" + exact_text(start[i]));
+    }
     Presentation shown = present_fit(calibration, settings);
     shown.plan = open.invocation.plan();
     return shown;

@@ -23,14 +23,14 @@ Invocation::Invocation(Command id, std::string subject_text, Overrides given)
     settings.data = subject;
   }
   apply_overrides(settings, overrides);
-  if (command != kCompare && command != kData && !settings.rivals.empty()) {
+  if (command != kCompare && command != kBacktest && command != kData && !settings.rivals.empty()) {
     refuse(
         "several models were given. Choose one with --model, or rank them with `fracalib "
         "compare`.");
   }
   const bool fits_jointly = command == kFit || command == kSweep || command == kCompare;
   if (!fits_jointly) settings.each.clear();
-  if (!fits_jointly && command != kBatch) settings.by.clear();
+  if (!fits_jointly && command != kBatch && command != kBacktest) settings.by.clear();
   // With --by itself there is no doubt that a joint fit is meant, and the saved study says so.
   const bool gives_groups = std::any_of(overrides.begin(), overrides.end(), [](const auto& entry) {
     return entry.first->name == "by";
@@ -72,6 +72,10 @@ const std::vector<CommandInfo>& all_commands() {
     {kBatch, "batch", "DATA", "one fit for each group of rows",
      {"batch examples/towns.csv --by town --model sir --set N=@population --observe I=ill"},
      batch_command},
+    {kBacktest, "backtest", "DATA", "forecast from past origins, and score against what happened",
+     {"backtest examples/towns.csv --by town --model sir --set N=@population --observe I=ill "
+      "--loss negbin --origins 30:54:4 --forecast 2"},
+     backtest_command},
     {kData, "data", "DATA", "print the series as it was understood",
      {"data brazil-covid19 --observe 'increase(cases)' --to 2020-04-30"},
      data_command},

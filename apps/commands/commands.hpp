@@ -85,6 +85,7 @@ Presentation analyze_command(const Invocation& invocation, const Console& consol
 Presentation reproduce_command(const Invocation& invocation, const Console& console);
 Presentation compare_command(const Invocation& invocation, const Console& console);
 Presentation batch_command(const Invocation& invocation, const Console& console);
+Presentation backtest_command(const Invocation& invocation, const Console& console);
 Presentation data_command(const Invocation& invocation, const Console& console);
 Presentation models_command(const Invocation& invocation, const Console& console);
 Presentation datasets_command(const Invocation& invocation, const Console& console);

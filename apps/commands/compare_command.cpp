@@ -12,6 +12,12 @@ namespace {
 
 constexpr std::size_t kMostCurves = 6;
 
+// Knots count for what they are worth.
+std::string free_count(const FitResult& fit) {
+  const auto count = static_cast<double>(fit.calibration->objective.space.size());
+  return readable(count - fit.optimum->information.left_to_priors, count < 1000 ? 3 : 6);
+}
+
 TextTable ranking_table(const ComparisonResult& comparison) {
   const CandidateResult& best = comparison.candidates.front();
   const std::string loss = loss_name(best);
@@ -22,8 +28,7 @@ TextTable ranking_table(const ComparisonResult& comparison) {
     const Parameter* const order = find_named(candidate.parameters, "order");
     const bool has_order = order != nullptr && candidate.calibration->model().has_start();
     table.rows.push_back({candidate.label, has_order ? readable(order->value, 4) : "",
-                          std::to_string(candidate.calibration->objective.space.size()),
-                          readable(metrics.loss), readable(metrics.aicc),
+                          free_count(candidate), readable(metrics.loss), readable(metrics.aicc),
                           readable(metrics.aicc - best.metrics.aicc, 3), readable(metrics.bic),
                           readable(candidate.held_out_mae, 4)});
   }
@@ -81,7 +86,7 @@ std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const 
     report.table(parameter_table(candidate));
   }
   std::vector<OutputFile> files =
-      with_provenance(report, "compare", settings, &best.calibration->record, shown.notes);
+      with_provenance(report, "compare", settings, &best.calibration->cases.record, shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;

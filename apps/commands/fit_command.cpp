@@ -4,6 +4,7 @@
 #include "output/json.hpp"
 #include "report/fit_figures.hpp"
 #include "report/group_figures.hpp"
+#include "report/time_figures.hpp"
 #include "study/specify.hpp"
 
 namespace fracalib {
@@ -18,6 +19,7 @@ std::string fit_text(const FitResult& fit, const Console& console) {
       text += "\n" + (title.empty() ? "" : title + "\n") + terminal_text(table, console.has_colour);
   };
   add(parameter_table(fit));
+  add(varying_table(fit));
   add(group_table(fit));
   add(metric_table(fit));
   if (fit.correlation.size() <= kMostCorrelationsShown) add(correlation_table(fit));
@@ -47,6 +49,10 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
                 conclusion(fit) + ".");
   report.warnings(fit.warnings);
   report.figures(is_joint ? own_value_figures(fit) : curve_figures(fit));
+  if (const std::vector<Figure> varying = varying_figures(fit); !varying.empty()) {
+    report.heading("Over time");
+    report.figures(varying);
+  }
   report.heading("Parameters");
   report.table(parameter_table(fit));
   report.table(metric_table(fit));
@@ -65,6 +71,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   }
   if (!fit.forecast.empty()) {
     report.heading("Forecast");
+    report.figures(fan_figures(fit));
     report.table(prediction_table(fit, fit.forecast));
   }
   report.heading("Checks");
@@ -74,7 +81,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   if (!is_joint) add_states(report, fit);
   add_equations(report, calibration.model());
   std::vector<OutputFile> files =
-      with_provenance(report, "fit", settings, &calibration.record, notes);
+      with_provenance(report, "fit", settings, &calibration.cases.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
   files.push_back({"parameters.tex", latex_text(parameter_table(fit))});
   return files;

@@ -26,10 +26,12 @@ OutputPlan output_plan(Command command) {
   switch (command) {
     case kFit:
       plan = {{"fit.csv", "parameters.tex"},
-              {"fit", "residuals", "starts", "state", "profile", "bootstrap", "each"}};
+              {"fit", "residuals", "starts", "state", "profile", "bootstrap", "each", "varying",
+               "fan"}};
       break;
     case kSweep: plan = {{"sweep.csv", "fit.csv"}, {"sweep", "curves"}}; break;
     case kCompare: plan = {{"compare.csv", "fit.csv"}, {"curves"}}; break;
+    case kBacktest: plan = {{"forecasts.csv", "scores.csv"}, {"backtest", "scores"}}; break;
     case kSimulate: plan = {{"simulation.csv"}, {"state"}}; break;
     case kAnalyze: plan = {{}, {"eigenvalues"}}; break;
     case kReproduce: plan = {{"checks.csv"}, names_of(embedded_studies())}; break;

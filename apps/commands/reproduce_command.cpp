@@ -33,8 +33,8 @@ TextTable recalibration_table(const Reproduction& study) {
   for (const Recalibration& recalibration : study.recalibrations) {
     const auto& fit = std::get<FitResult>(study.runs[recalibration.run].result);
     table.rows.push_back(
-        {recalibration.title, readable(recalibration.before), readable(fit.metrics.loss),
-         fmt::format("{:+.0f}%", 100 * (fit.metrics.loss / recalibration.before - 1)),
+        {recalibration.title, readable(recalibration.before), readable(recalibration.after),
+         fmt::format("{:+.0f}%", 100 * (recalibration.after / recalibration.before - 1)),
          free_values(fit)});
   }
   return table;

@@ -156,7 +156,7 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   report.table(sweep_table(sweep));
   add_equations(report, best.calibration->model());
   std::vector<OutputFile> files =
-      with_provenance(report, "sweep", settings, &best.calibration->record, notes);
+      with_provenance(report, "sweep", settings, &best.calibration->cases.record, notes);
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   return files;

@@ -15,7 +15,10 @@ std::string remark_on(const FitResult& fit, const Names& free, const Parameter& 
   const auto index = index_of(free, parameter.name);
   if (!index) return std::isinf(parameter.value) ? "no more scatter than Poisson" : "";
   if (fit.optimum->information.undetermined[*index]) return "not determined";
-  return fit.optimum->information.at_bound[*index] ? "on a bound" : "";
+  if (fit.optimum->information.at_bound[*index]) return "on a bound";
+  const bool varies =
+      find_named(fit.calibration->spec.model.choices.vary, plain_name(parameter)) != nullptr;
+  return varies ? "the level about which it varies" : "";
 }
 
 std::string level_of(const FitResult& fit) { return percent(fit.calibration->inference.level); }
@@ -27,7 +30,7 @@ std::string when(const TimeAxis& axis, double t) {
 }  // namespace
 
 std::string loss_name(const FitResult& fit) {
-  return loss_name(*fit.calibration->objective.loss_options);
+  return loss_name(*fit.calibration->reported_options);
 }
 
 std::string data_summary(const Calibration& calibration) {
@@ -139,16 +142,36 @@ TextTable metric_table(const FitResult& fit) {
   const bool repeats_another =
       (loss == "rmse" && std::abs(metrics.loss - metrics.rmse) <= 1e-9 * metrics.rmse) ||
       (loss == "mae" && std::abs(metrics.loss - metrics.mae) <= 1e-9 * metrics.mae);
-  TextTable table(
-      {loss == "loss" ? ">loss" : ">loss (" + loss + ")", ">RMSE", ">MAE", ">R2", ">AICc", ">BIC"});
+  TextTable table({loss == "loss" ? ">loss" : ">loss (" + loss + ")", ">RMSE", ">MAE", ">R2",
+                   ">AICc", ">BIC", ">effective parameters"});
+  const bool has_latent = fit.calibration->objective.space.has_latent();
   table.rows.push_back({repeats_another ? "" : readable(metrics.loss), readable(metrics.rmse),
                         readable(metrics.mae), readable(metrics.r2, 5), readable(metrics.aicc),
-                        readable(metrics.bic)});
+                        readable(metrics.bic),
+                        has_latent ? readable(metrics.effective_parameters, 3) : ""});
+  return table.drop_empty_columns();
+}
+
+Names correlated_names(const FitResult& fit) {
+  const Space& space = fit.calibration->objective.space;
+  return space.only(listed_axes(space)).names();
+}
+
+TextTable varying_table(const FitResult& fit) {
+  TextTable table({"varying", ">first", ">least", ">greatest", ">last",
+                   ">" + level_of(fit) + " band of the last"});
+  for (const Varying& curve :
+       fit.calibration->has_curves() ? fit.varying : std::vector<Varying>()) {
+    const auto [least, greatest] = std::minmax_element(curve.value.begin(), curve.value.end());
+    table.rows.push_back({curve.name, readable(curve.value.front(), 4), readable(*least, 4),
+                          readable(*greatest, 4), readable(curve.value.back(), 4),
+                          interval_text(curve.lower.back(), curve.upper.back())});
+  }
   return table.drop_empty_columns();
 }
 
 TextTable correlation_table(const FitResult& fit) {
-  const Names names = fit.calibration->objective.space.names();
+  const Names names = correlated_names(fit);
   Names headings = {"correlation"};
   for (const std::string& name : names) headings.push_back(">" + name);
   TextTable table(headings);

@@ -1,40 +1,13 @@
 #include "output/json.hpp"
 
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "jobs/fit_summary.hpp"
 #include "output/fit_tables.hpp"
+#include "output/json_parts.hpp"
 
 namespace fracalib {
 namespace {
-
-// It writes what is not finite as null.
-using Json = nlohmann::ordered_json;
-
-constexpr int kFormat = 1;
-
-Json document() { return {{"format", kFormat}}; }
-
-std::string dump(const Json& json, int indent = 2) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + (indent > 0 ? "\n" : "");
-}
-
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
-}
-
-Json timing(double seconds, std::size_t solves) {
-  return {{"seconds", seconds}, {"solves", solves}};
-}
-
-Json to_json(const std::vector<Warning>& warnings) {
-  Json list = Json::array();
-  for (const Warning& warning : warnings)
-    list.push_back({{"code", warning.code}, {"message", warning.message}});
-  return list;
-}
 
 Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
   Json all = Json::object();
@@ -53,22 +26,11 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
   return all;
 }
 
-Json time_of(double time, const TimeAxis& axis) {
-  return axis.has_dates ? Json(iso_text(time)) : Json(time);
-}
-
 Json to_json(const std::vector<Prediction>& predictions, const Calibration& calibration) {
   Json list = Json::array();
   for (const Prediction& row : predictions) {
     const TimeAxis& axis = calibration.group_named(row.group).axis;
-    list.push_back({{"output", row.output},
-                    {"time", time_of(axis.from_model(row.t), axis)},
-                    {"t", row.t},
-                    {"value", row.value},
-                    {"lower", row.lower},
-                    {"upper", row.upper}});
-    if (!std::isnan(row.observed)) list.back()["observed"] = row.observed;
-    if (!row.group.empty()) list.back()["group"] = row.group;
+    list.push_back(to_json(row, time_of(axis.from_model(row.t), axis.has_dates)));
   }
   return list;
 }
@@ -80,7 +42,7 @@ Json groups_of(const FitResult& fit) {
     const Metrics errors = errors_in_group(fit, g);
     list.push_back({{"group", group.name},
                     {"observations", group.fitted.rows.size()},
-                    {"origin", time_of(group.axis.origin, group.axis)},
+                    {"origin", time_of(group.axis.origin, group.axis.has_dates)},
                     {"metrics", {{"rmse", errors.rmse}, {"mae", errors.mae}, {"r2", errors.r2}}}});
   }
   return list;
@@ -89,15 +51,19 @@ Json groups_of(const FitResult& fit) {
 void add_inference(Json& json, const FitResult& fit) {
   const Calibration& calibration = *fit.calibration;
   const TimeAxis& axis = calibration.groups[0].axis;
-  json["origin"] = has_one_origin(calibration) ? time_of(axis.origin, axis) : Json();
+  json["origin"] = has_one_origin(calibration) ? time_of(axis.origin, axis.has_dates) : Json();
   if (calibration.is_joint()) json["groups"] = groups_of(fit);
   json["intervals"] = {{"method", name_of(fit.uncertainty.method)},
                        {"level", calibration.inference.level}};
   if (fit.uncertainty.method == IntervalMethod::kBootstrap)
     json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
   if (!fit.correlation.empty())
-    json["correlation"] = {{"names", calibration.objective.space.names()},
-                           {"matrix", fit.correlation}};
+    json["correlation"] = {{"names", correlated_names(fit)}, {"matrix", fit.correlation}};
+  for (const Varying& curve : fit.varying) {
+    Json& entry = json["varying"][curve.name] = {
+        {"t", curve.t}, {"value", curve.value}, {"lower", curve.lower}, {"upper", curve.upper}};
+    if (!curve.group.empty()) entry["group"] = curve.group;
+  }
   if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, calibration);
   if (fit.holdout) {
     json["holdout"] = {{"mae", fit.holdout->mae},
@@ -120,7 +86,8 @@ void add_fit(Json& json, const FitResult& fit) {
                      {"r2", metrics.r2},
                      {"aicc", metrics.aicc},
                      {"bic", metrics.bic},
-                     {"log_likelihood", metrics.log_likelihood}};
+                     {"log_likelihood", metrics.log_likelihood},
+                     {"effective_parameters", metrics.effective_parameters}};
   if (fit.calibration) add_inference(json, fit);
   json["warnings"] = to_json(fit.warnings);
 }
@@ -258,7 +225,7 @@ std::string json_text(const std::vector<Reproduction>& studies) {
       json["recalibrations"].push_back({{"study", study.name},
                                         {"title", recalibration.title},
                                         {"before", recalibration.before},
-                                        {"after", fit.metrics.loss},
+                                        {"after", recalibration.after},
                                         {"parameters", to_json(fit.parameters, true)}});
     }
   }
@@ -289,6 +256,7 @@ GroupResult group_result(const Names& key_names, const RowGroup& group, const Fi
   const TimeAxis& axis = fit.calibration->groups[0].axis;
   result.origin = axis.origin;
   if (axis.has_dates) result.origin_date = iso_text(axis.origin);
+  result.varying = {};
   result.series = {};  // or a batch would hold all its data twice over
   return result;
 }

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "jobs/backtest.hpp"
 #include "jobs/batch.hpp"
 #include "jobs/compare.hpp"
 #include "jobs/reproduction.hpp"
@@ -14,6 +15,7 @@ namespace fracalib {
 std::string json_text(const FitResult& fit);
 std::string json_text(const SweepResult& sweep);
 std::string json_text(const ComparisonResult& comparison);
+std::string json_text(const BacktestResult& backtest);
 std::string json_text(const Analysis& analysis);
 std::string json_text(const std::vector<Reproduction>& studies);
 std::string json_text(const std::vector<Column>& columns, const std::vector<Warning>& warnings);

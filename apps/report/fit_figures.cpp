@@ -12,19 +12,6 @@ namespace {
 
 using Style = Trace::Style;
 
-Figure time_figure(const TimeAxis& axis, const std::string& time_name, const std::string& name,
-                   const std::string& title) {
-  return {.name = name,
-          .title = title,
-          .x_label = axis.has_dates ? "date" : time_name,
-          .has_dates = axis.has_dates};
-}
-
-Vector data_times(const TimeAxis& axis, Vector t) {
-  for (double& time : t) time = axis.from_model(time);
-  return t;
-}
-
 Vector part_of(const std::vector<Prediction>& rows, double Prediction::*field) {
   Vector values;
   values.reserve(rows.size());
@@ -39,14 +26,6 @@ Trace trace_of(const FitResult& fit, std::size_t k, const std::vector<Prediction
   const bool is_by_period = group.fitted.probes[index].target.reading != Target::Reading::kValue;
   return model_trace(is_by_period ? ModelDefinition() : group.model, group.axis,
                      part_of(curve, &Prediction::t), part_of(curve, field));
-}
-
-Trace vertical_guide(double x, const std::string& label) {
-  return {Style::kGuide, label, {x, x}, {-kInfinity, kInfinity}, Trace::kInk};
-}
-
-Trace horizontal_guide(double y, const std::string& label) {
-  return {Style::kGuide, label, {-kInfinity, kInfinity}, {y, y}, Trace::kInk};
 }
 
 Figure profile_figure(const Profile& profile, double level) {
@@ -65,6 +44,27 @@ Figure profile_figure(const Profile& profile, double level) {
 }
 
 }  // namespace
+
+Figure time_figure(const TimeAxis& axis, const std::string& time_name, const std::string& name,
+                   const std::string& title) {
+  return {.name = name,
+          .title = title,
+          .x_label = axis.has_dates ? "date" : time_name,
+          .has_dates = axis.has_dates};
+}
+
+Vector data_times(const TimeAxis& axis, Vector t) {
+  for (double& time : t) time = axis.from_model(time);
+  return t;
+}
+
+Trace vertical_guide(double x, const std::string& label) {
+  return {Style::kGuide, label, {x, x}, {-kInfinity, kInfinity}, Trace::kInk};
+}
+
+Trace horizontal_guide(double y, const std::string& label) {
+  return {Style::kGuide, label, {-kInfinity, kInfinity}, {y, y}, Trace::kInk};
+}
 
 Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
                    const std::string& title) {
@@ -212,7 +212,9 @@ std::vector<Figure> uncertainty_figures(const FitResult& fit) {
   for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size();
        ++k) {
     const Parameter& estimate = uncertainty.estimates[k];
-    if (std::isnan(estimate.lower) || !estimate.group.empty()) continue;
+    const Axis* const axis = estimate.free ? &fit.optimum->objective.space.axes[k] : nullptr;
+    const bool is_hidden = axis != nullptr && (axis->is_latent || axis->is_pinned());
+    if (std::isnan(estimate.lower) || !estimate.group.empty() || is_hidden) continue;
     Vector values;
     for (const Vector& replicate : uncertainty.replicates) values.push_back(replicate[k]);
     Figure& figure = figures.emplace_back(

@@ -6,6 +6,13 @@
 /// The figures and sections that several reports share.
 namespace fracalib {
 
+Figure time_figure(const TimeAxis& axis, const std::string& time_name, const std::string& name,
+                   const std::string& title);
+/// From model times.
+Vector data_times(const TimeAxis& axis, Vector t);
+Trace vertical_guide(double x, const std::string& label);
+Trace horizontal_guide(double y, const std::string& label);
+
 /// The data of series `k`, on the data's own time axis, ready for curves.
 Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
                    const std::string& title);

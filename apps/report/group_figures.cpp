@@ -54,7 +54,10 @@ std::vector<Figure> group_curve_figures(const FitResult& fit) {
 std::vector<Figure> own_value_figures(const FitResult& fit) {
   Names names;
   std::vector<std::vector<Parameter>> values;
-  for (const Parameter& estimate : fit.uncertainty.estimates) {
+  std::vector<Parameter> all = fit.parameters;
+  std::erase_if(all, [](const Parameter& parameter) { return !parameter.free; });
+  all.insert(all.end(), fit.derived.begin(), fit.derived.end());
+  for (const Parameter& estimate : all) {
     if (estimate.group.empty() || !std::isfinite(estimate.value)) continue;
     const std::string name = plain_name(estimate);
     if (!contains(names, name)) names.push_back(name);

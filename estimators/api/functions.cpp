@@ -2,6 +2,7 @@
 
 #include "api/caller.hpp"
 #include "fracalib/fracalib.hpp"
+#include "jobs/backtest.hpp"
 #include "jobs/batch.hpp"
 #include "jobs/compare.hpp"
 #include "jobs/simulate.hpp"
@@ -57,6 +58,12 @@ Comparison compare(const Study& study) {
 Batch batch(const Study& study) {
   const Call call(caller_of(study));
   return run_batch(specify(Settings(study)));
+}
+
+Backtest backtest(const Study& study) {
+  const Call call(caller_of(study));
+  const Settings settings(study);
+  return run_backtest(specify(settings), specify_origins(settings));
 }
 
 Simulation simulate(const Study& study) {

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "api/caller.hpp"
+#include "jobs/fit.hpp"
 #include "study/specify.hpp"
 
 namespace fracalib {
@@ -97,7 +98,10 @@ Cases cases_of(const std::vector<ObservedSeries>& all, Specification& spec) {
   for (const ObservedSeries& series : all) {
     const Location where{"the series " + in_quotes(series.output)};
     check_shape(series, where);
-    spec.data.observe.push_back({Target::parse(series.output), {series.output}, false, where});
+    ObserveChoice& choice = spec.data.observe.emplace_back();
+    choice.target = Target::parse(series.output);
+    choice.column.name = series.output;
+    choice.location = where;
   }
   Cases cases{.observations = ObservationPlan(spec, {}).observations};
   SeriesTable table(all);
@@ -138,7 +142,7 @@ CalibrationPtr calibration_in_code(const Model& model, const std::vector<Observe
            "there are no columns here. Give the number.");
   for (const Variable& variable : parameters) choose(variable, spec.model.choices);
   const Cases cases = cases_of(series, spec);
-  return std::make_shared<const Calibration>(std::move(spec), cases);
+  return completed(std::make_shared<const Calibration>(std::move(spec), cases));
 }
 
 }  // namespace fracalib

@@ -20,7 +20,7 @@ Objective in_natural_units(Objective objective) {
 
 CalibrationPtr calibration_of(const Study& study) {
   const Call call(caller_of(study));
-  return prepare(specify(Settings(study)));
+  return completed(prepare(specify(Settings(study))));
 }
 
 Vector part_of_axes(const Space& space, double Axis::*part) {

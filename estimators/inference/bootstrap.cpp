@@ -47,6 +47,28 @@ Rows resample(const Optimum& optimum, Random& random) {
   return rows;
 }
 
+// Refits that were all drawn to the same smooth curve would hide what the data leave open.
+void redraw_latent_priors(Objective& objective, const Vector& point, Random& random) {
+  for (Penalty& penalty : objective.penalties) {
+    if (!penalty.is_on_latent) continue;
+    penalty.prior.centre =
+        objective.value_of(penalty, point, false).quantity + penalty.prior.width * random.normal();
+  }
+}
+
+// An order that was estimated with the smoothness is drawn from its interval. Returns a start.
+Vector redraw_orders(Objective& objective, Vector point, Random& random) {
+  for (const HeldEstimate& held : objective.held) {
+    if (held.shift.empty()) continue;
+    Axis& axis = objective.space.axes[held.axis];
+    const double order =
+        std::clamp(axis.min + held.error * axis.unit * random.normal(), held.lower, held.upper);
+    point = to_vector(as_column(point) + (order - axis.min) / axis.unit * as_column(held.shift));
+    axis.min = axis.max = order;
+  }
+  return objective.space.clamp(point);
+}
+
 void summarize(Parameter& estimate, Vector values, double level) {
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   if (values.size() < 10) return;
@@ -70,8 +92,10 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   parallel_for(replicates.size(), [&](std::size_t index) {
     if (stop_requested()) return;
     Random random(options.search.seed, index + 1);
-    const Objective objective = optimum.objective.with_rows(resample(optimum, random));
-    const Outcome outcome = refine(objective, optimum.outcome.point, options.search);
+    Objective objective = optimum.objective.with_rows(resample(optimum, random));
+    redraw_latent_priors(objective, optimum.outcome.point, random);
+    const Vector start = redraw_orders(objective, optimum.outcome.point, random);
+    const Outcome outcome = refine(objective, start, options.search);
     if (outcome.is_usable() && !stop_requested())
       replicates[index] = optimum.quantities->values(outcome.point);
     progress.advance();
@@ -82,6 +106,7 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
   for (std::size_t k = 0; k < uncertainty.estimates.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
+    if (estimate.free && optimum.objective.space.axes[k].is_pinned()) continue;
     estimate.standard_error = estimate.lower = estimate.upper = kNaN;
     if (!optimum.information.determines(gradients[k]) ||
         largest_magnitude(gradients[k].slopes) == 0)

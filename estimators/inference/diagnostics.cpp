@@ -71,7 +71,7 @@ std::string flat_message(const Space& space, const Vector& point, const Vector& 
   Vector changes;
   Vector values;
   for (std::size_t i = 0; i < space.size(); ++i) {
-    if (direction[i] == 0) continue;
+    if (direction[i] == 0 || (space.axes[i].is_latent && !names.empty())) continue;
     names.push_back(space.axes[i].name);
     changes.push_back(direction[i] * space.axes[i].slope(point[i]));
     values.push_back(space.axes[i].value(point[i]));

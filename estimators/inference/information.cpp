@@ -65,6 +65,18 @@ Mask changes_predictions(const Objective& objective, const Predicted& predicted)
   return changes;
 }
 
+// The trace of the inverse curvature times the part of the curvature that the latent priors give.
+double share_of_priors(const Objective& objective, const Outcome& optimum, const Matrix& inverse) {
+  double trace = 0;
+  for (const Penalty& penalty : objective.penalties) {
+    if (!penalty.is_on_latent) continue;
+    const Eigen::VectorXd slopes =
+        objective.value_of(penalty, optimum.point, true).slopes / penalty.prior.width;
+    trace += slopes.dot(Matrix(inverse(penalty.axes, penalty.axes)) * slopes);
+  }
+  return trace * objective.cost_per_nat(optimum.cost);
+}
+
 }  // namespace
 
 Information::Information(const Objective& objective, const Outcome& optimum,
@@ -80,12 +92,16 @@ Information::Information(const Objective& objective, const Outcome& optimum,
   Mask is_inside(n);
   for (std::size_t i = 0; i < n; ++i) {
     const Axis& axis = objective.space.axes[i];
+    if (axis.is_pinned()) {
+      has_effect[i] = is_inside[i] = false;
+      continue;
+    }
     at_bound[i] =
         std::min(optimum.point[i] - axis.lower(), axis.upper() - optimum.point[i]) <= 1e-7;
     is_inside[i] = has_effect[i] && !at_bound[i];
     if (!has_effect[i]) flat_directions.emplace_back(n)[i] = 1;
   }
-  const auto invert = objective.is_sparse() ? invert_sparsely : invert_densely;
+  const auto invert = objective.is_large() ? invert_sparsely : invert_densely;
   for (Vector& direction : invert(curvature, has_effect, false).flat_directions)
     flat_directions.push_back(std::move(direction));
   for (const Vector& direction : flat_directions) {
@@ -93,22 +109,33 @@ Information::Information(const Objective& objective, const Outcome& optimum,
   }
 
   Inversion inside = invert(curvature, is_inside, loss.traits().is_likelihood);
-  fitted = static_cast<std::size_t>(is_inside.count()) - inside.flat_directions.size();
+  if (loss.traits().is_likelihood)
+    left_to_priors = share_of_priors(objective, optimum, inside.inverse);
+  fitted =
+      static_cast<double>(is_inside.count() - std::ssize(inside.flat_directions)) - left_to_priors;
   if (!loss.traits().is_likelihood) return;
   double variance = objective.cost_per_nat(optimum.cost);
   if (loss.traits().degree != 0) {
     const auto rows = static_cast<double>(loss.rows().size());
-    freedom = rows - static_cast<double>(fitted);
+    freedom = rows - fitted;
     if (freedom < 1) return;
     variance *= rows / freedom;
   }
   covariance = std::move(inside.inverse);
   covariance *= variance;
+  for (const HeldEstimate& held : objective.held) {
+    if (std::isnan(held.error)) continue;
+    fitted += held.shift.empty() ? 0 : 1;
+    Eigen::VectorXd move = Eigen::VectorXd::Zero(n);
+    if (!held.shift.empty()) move = as_column(held.shift);
+    move[held.axis] = 1;
+    covariance += held.error * held.error * move * move.transpose();
+  }
   for (std::size_t j = 0; j < n; ++j) {
     // Determined in principle, but not to within its whole range or a factor of many thousands.
     const Axis& axis = objective.space.axes[j];
     const double reach = std::min(axis.upper() - axis.lower(), axis.is_logarithmic ? 5 : kInfinity);
-    if (std::sqrt(covariance(j, j)) > reach) undetermined[j] = true;
+    if (!axis.is_pinned() && std::sqrt(covariance(j, j)) > reach) undetermined[j] = true;
   }
 }
 

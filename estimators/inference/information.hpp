@@ -22,7 +22,8 @@ struct Information {
   Matrix covariance;
   /// Of the t distribution; infinite if the noise level is not estimated.
   double freedom = kInfinity;
-  std::size_t fitted = 0;  ///< parameters that use up a degree of freedom
+  double fitted = 0;          ///< the degrees of freedom that the parameters use up
+  double left_to_priors = 0;  ///< those of the latent axes that they do not
 };
 
 /// The curvature that intervals rest on. For a likelihood, it is the Fisher information.

@@ -4,10 +4,18 @@
 
 namespace fracalib {
 
+/// How a group's curves may go on.
+struct Drift {
+  /// After the inputs of the term's predictor, it takes the surprise at each future knot.
+  std::shared_ptr<const Predictor> predictor;
+  Vector deviations;  ///< of those surprises
+};
+
 /// Some of one group's series at times of interest, such as those after the data.
 struct Outlook {
   std::vector<Probe> probes;  ///< one for each series of the term
   Term term;
+  std::optional<Drift> drift;
 };
 
 /// Where new observations would fall, given the uncertainty in the parameters and the noise.
@@ -16,25 +24,39 @@ class Forecaster {
   /// The arguments must outlive it. With no method in `uncertainty` there are no bands.
   Forecaster(const Optimum& optimum, const Uncertainty& uncertainty);
 
+  /// The model's own values, which may be negative, with their bands.
   [[nodiscard]] std::vector<Prediction> predict(const Outlook& outlook) const;
+  /// Lifts the outlook's negative values of counts to 0.
+  void floor_counts(const Outlook& outlook, std::vector<Prediction>& rows) const;
 
   /// `observed` has a value for each row of each outlook.
   [[nodiscard]] Holdout score(const std::vector<Outlook>& outlooks, const Vector& observed) const;
 
  private:
-  /// Calls `take` with each row's prediction and sorted draws; there are none if no band is known.
-  void draw(const Outlook& outlook,
-            const std::function<void(Prediction, const Vector&)>& take) const;
+  /// What is uncertain about one row's mean.
+  struct Spread {
+    double mean;
+    double error;
+    Vector replicates;  ///< of the bootstrap, in place of `error`
+    Vector paths;       ///< first with no surprises, then with random ones
+    bool is_count;      ///< and so never negative
+  };
+
+  [[nodiscard]] bool is_count(const Outlook& outlook, std::size_t series) const;
   [[nodiscard]] std::vector<Vector> replicate_curves(const Term& term) const;
-  [[nodiscard]] Vector draws_around(double mean, double error, const Vector& replicates,
-                                    const Noise& noise) const;
+  [[nodiscard]] std::vector<Vector> future_paths(const Term& term, const Drift& drift) const;
+  [[nodiscard]] Vector draws_around(const Spread& spread, const Noise& noise) const;
 
   const Optimum& optimum_;
   const Uncertainty& uncertainty_;
   bool is_never_negative_;
 };
 
-/// Of sorted draws, over eleven central intervals and the median (Bracher and others, 2021).
-double weighted_interval_score(const Vector& draws, double observed);
+/// At `kQuantileLevels`, of sorted draws.
+Vector quantiles_of(const Vector& draws);
+
+/// Twice the mean pinball loss of those quantiles, which is the weighted interval score over eleven
+/// central intervals and the median (Bracher and others, 2021). NaN if there are none.
+double weighted_interval_score(const Vector& quantiles, double observed);
 
 }  // namespace fracalib

@@ -141,11 +141,18 @@ class Walk {
 
 std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   if (optimum.information.covariance.rows() == 0) return std::nullopt;
+  // An order that is held has its profile already, and the others' would leave out its error.
+  const std::vector<HeldEstimate>& held = optimum.objective.held;
+  if (std::any_of(held.begin(), held.end(),
+                  [](const HeldEstimate& each) { return !each.shift.empty(); }))
+    return std::nullopt;
   std::vector<Parameter>& estimates = uncertainty.estimates;
   const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
   std::vector<std::size_t> wanted;
   std::vector<Walk> walks;
+  const std::vector<Axis>& axes = optimum.objective.space.axes;
   for (std::size_t k = 0; k < estimates.size(); ++k) {
+    if (estimates[k].free && (axes[k].is_latent || axes[k].is_pinned())) continue;
     if (!estimates[k].free &&
         (!all_finite(gradients[k].slopes) || largest_magnitude(gradients[k].slopes) == 0))
       continue;

@@ -6,10 +6,10 @@
 namespace fracalib {
 
 Residuals::Residuals(const Loss& loss, const Predictions& predictions, double precision,
-                     std::size_t fitted)
+                     double fitted)
     : predicted(predictions.means.begin(), predictions.means.end()),
       sizes(predictions.sizes.begin(), predictions.sizes.end()),
-      spent(static_cast<double>(std::min(fitted, predicted.size() - 1)) /
+      spent(std::min(fitted, static_cast<double>(predicted.size() - 1)) /
             static_cast<double>(predicted.size())),
       noise(loss.noise(predictions, spent)) {
   const Rows& rows = loss.rows();

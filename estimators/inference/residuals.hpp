@@ -7,7 +7,7 @@ namespace fracalib {
 /// The standardised residuals of a fit, and how much each resembles the last.
 struct Residuals {
   /// `precision` is that of the predictions, and `fitted` parameters have used up as many rows.
-  Residuals(const Loss& loss, const Predictions& predictions, double precision, std::size_t fitted);
+  Residuals(const Loss& loss, const Predictions& predictions, double precision, double fitted);
 
   [[nodiscard]] Predictions view() const { return {predicted, sizes}; }
   [[nodiscard]] Noise noise_at(const Rows& rows, std::size_t series, std::size_t row) const {

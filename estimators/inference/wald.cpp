@@ -18,7 +18,9 @@ Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method) {
   const std::vector<Gradient> gradients = optimum.quantities->gradients(point);
   for (std::size_t k = 0; k < values.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
-    if (estimate.free && (information.at_bound[k] || information.undetermined[k])) continue;
+    if (estimate.free &&
+        (information.at_bound[k] || information.undetermined[k] || space.axes[k].is_pinned()))
+      continue;
     const double error = information.error_of(gradients[k]);
     if (std::isnan(error) || (!estimate.free && error == 0)) continue;
     estimate.standard_error = error;
@@ -33,6 +35,17 @@ Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method) {
       estimate.upper = estimate.value + reach * error;
       if (plain_name(estimate) == "R0") estimate.lower = std::max(estimate.lower, 0.0);
     }
+  }
+  for (const HeldEstimate& held : optimum.objective.held) {
+    Axis axis = space.axes[held.axis];
+    axis.min = axis.is_logarithmic ? 0 : -kInfinity;
+    axis.max = kInfinity;
+    Parameter& estimate = uncertainty.estimates[held.axis];
+    estimate.standard_error = held.error * axis.slope(held.coordinate);
+    estimate.lower =
+        std::isnan(held.lower) ? axis.value(held.coordinate - reach * held.error) : held.lower;
+    estimate.upper =
+        std::isnan(held.upper) ? axis.value(held.coordinate + reach * held.error) : held.upper;
   }
   return uncertainty;
 }

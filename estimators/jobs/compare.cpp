@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "jobs/fit_summary.hpp"
+#include "jobs/rivals.hpp"
 #include "study/model_setup.hpp"
 #include "study/source.hpp"
 #include "support/call.hpp"
@@ -11,31 +13,6 @@
 
 namespace fracalib {
 namespace {
-
-// Keeps what names a parameter of the model, or one that such an entry introduces.
-Specification spec_for(Specification spec, const Model& model, const std::vector<Model>& all) {
-  spec.model.model = model;
-  Choices& choices = spec.model.choices;
-  const bool had_free = !choices.free.empty();
-  choices.drop([&](const std::string& name) {
-    const auto has = [&](const Model& each) { return each.definition().find(name) != nullptr; };
-    return !has(model) && std::any_of(all.begin(), all.end(), has);
-  });
-  if (had_free && choices.free.empty()) choices.lists_free = false;
-
-  // A model with one output, such as the logistic, has nothing else that the data could measure.
-  for (ObserveChoice& choice : spec.data.observe) {
-    std::string& output = choice.target.output;
-    const auto has = [&](const Model& each) {
-      return contains(each.definition().output_names(), output);
-    };
-    if (has(model) || !std::any_of(all.begin(), all.end(), has) ||
-        (model.definition().rates.size() > 1 && output != "y"))
-      continue;
-    output = model.definition().output_names().front();
-  }
-  return spec;
-}
 
 std::size_t fewest_rows(const Cases& cases) {
   std::size_t fewest = cases.groups[0].series->size();
@@ -77,19 +54,6 @@ class Contest {
     return std::make_shared<const Calibration>(spec, cases_);
   }
 
-  // The free order includes order 1, so it must never come out worse.
-  static void try_from(const FitResult& classical, const Calibration& task, Estimate& estimate) {
-    const Space& space = task.objective.space;
-    Vector values;
-    for (const Axis& axis : space.axes)
-      values.push_back(axis.parameter == "order" ? 1 : classical[axis.name].value);
-    const Outcome warm = refine(task.objective, space.point(values), task.spec.search);
-    if (!(warm.cost < estimate.best.cost)) return;
-    estimate.best = warm;
-    if (!estimate.runs.empty() || !task.is_joint())
-      estimate.runs.insert(estimate.runs.begin(), warm);
-  }
-
   void require_same_rows(const CalibrationPtr& task) {
     if (!first_) first_ = task;
     const Rows& rows = task->objective.loss->rows();
@@ -108,9 +72,7 @@ class Contest {
     require_same_rows(task);
     if (stop_requested() && !result.candidates.empty()) return std::nullopt;
     try {
-      Estimate estimate = search(*task);
-      if (nested != nullptr) try_from(*nested, *task, estimate);
-      const FitResult fit = conclude(task, estimate);
+      const FitResult fit = conclude(search(task, nested));
       result.solves += fit.solves;
       result.candidates.push_back(
           {fit, label, fit.holdout ? fit.holdout->mae : held_out_error(spec, task->objective)});
@@ -126,7 +88,7 @@ class Contest {
     spec.inference = {.method = IntervalMethod::kNone, .holdout = result.held_out_rows};
     const Rows& rows = whole.loss->rows();
     if (result.held_out_rows == 0 ||
-        rows.size() <= rows.series_count() * result.held_out_rows + whole.space.size())
+        rows.size() <= rows.series_count() * result.held_out_rows + listed_axes(whole.space).size())
       return kNaN;
     try {
       return calibrate(calibration(spec)).holdout.value_or(Holdout()).mae;
@@ -161,23 +123,14 @@ void rank(ComparisonResult& comparison) {
 }  // namespace
 
 ComparisonResult run_comparison(const Specification& spec) {
-  static_cast<void>(spec.model.model.definition());
-  std::vector<Model> models = {spec.model.model};
-  models.insert(models.end(), spec.rivals.begin(), spec.rivals.end());
-  // With the values that any of the models takes from a column.
-  Specification widest = spec_for(spec, models[0], models);
-  widest.model.choices = spec.model.choices;
-  const Source source(widest);
-  Contest contest(widest, source);
+  const std::vector<Entrant> entrants = entrants_of(spec);
+  const Source source(for_reading(spec));
+  Contest contest(for_reading(spec), source);
   const Stopwatch stopwatch;
   with_threads(spec.threads, [&] {
-    Progress progress("models", models.size());
-    Names labels;
-    for (const Model& model : models) {
-      labels.push_back(contains(labels, model.name())
-                           ? fmt::format("{} ({})", model.name(), labels.size() + 1)
-                           : model.name());
-      contest.enter(spec_for(spec, model, models), labels.back());
+    Progress progress("models", entrants.size());
+    for (const Entrant& entrant : entrants) {
+      contest.enter(entrant.spec, entrant.label);
       progress.advance();
     }
   });

@@ -22,8 +22,15 @@ Interval span_of(const FitResult& fit, const Group& group) {
           group.axis.to_model(group.data->period.after(group.data->times.back(), ahead))};
 }
 
+Probe probe_by_day(const Group& group, const Probe& rows, double to) {
+  Vector days = {group.axis.from_model(rows.times.front())};
+  while (days.back() + 0.5 < group.axis.from_model(to)) days.push_back(days.back() + 1);
+  return group.probe(rows.target, days);
+}
+
 Probe probe_across(const FitResult& fit, const Group& group, const Probe& rows) {
   auto [from, to] = span_of(fit, group);
+  if (!group.weekday_inputs.empty()) return probe_by_day(group, rows, to);
   if (rows.target.reading != Target::Reading::kValue) {
     // A period must lie on the time scale, and the rows' own periods are known to.
     if (!group.model.time_scale.empty()) return rows;
@@ -70,14 +77,16 @@ Vector reported_losses(const FitResult& fit) {
   Vector losses;
   for (const Outcome& run : fit.estimate.runs) {
     if (run.is_usable())
-      losses.push_back(objective.loss->reported(objective.predict(run.point, false).view()));
+      losses.push_back(
+          fit.calibration->reported_loss->reported(objective.predict(run.point, false).view()));
   }
   return losses;
 }
 
 Simulation fitted_states(const FitResult& fit) {
   const Group& group = fit.calibration->groups[0];
-  const auto [from, to] = span_of(fit, group);
+  auto [from, to] = span_of(fit, group);
+  if (!group.model.curves.empty()) to = group.model.curves[0].knot_times().back();
   Space inputs;
   for (const std::string& name : group.inputs) inputs.axes.push_back({name});
   try {

@@ -5,6 +5,7 @@
 
 #include "jobs/fit_summary.hpp"
 #include "jobs/fit_warnings.hpp"
+#include "jobs/varying.hpp"
 #include "study/source.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -31,7 +32,7 @@ Findings assess(CalibrationPtr calibration, Estimate estimate, Names& notes) {
                                               ? profile_intervals(*optimum, uncertainty)
                                               : std::nullopt;
     if (!better || restarts == kMostRestarts)
-      return {std::move(calibration), std::move(estimate), optimum, std::move(uncertainty)};
+      return {{std::move(calibration), std::move(estimate)}, optimum, std::move(uncertainty)};
     estimate.best = refine(objective, better->point, options.search);
     estimate.runs.insert(estimate.runs.begin(), estimate.best);
     if (restarts == 0)
@@ -46,17 +47,8 @@ std::string status_of(const Outcome& best) {
 
 }  // namespace
 
-Estimate search(const Calibration& calibration) {
-  const Objective& objective = calibration.objective;
-  const SearchOptions& options = calibration.spec.search;
-  const auto& axes = objective.space.axes;
-  const bool explores =
-      options.starts != 1 ||
-      std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return !axis.is_start_given; });
-  return minimize_jointly(objective, explores ? calibration.rough_objective() : objective, options);
-}
-
-FitResult conclude(CalibrationPtr calibration, Estimate estimate) {
+FitResult conclude(Found found) {
+  auto& [calibration, estimate] = found;
   if (!estimate.best.is_usable()) {
     const bool was_searched = calibration->objective.space.size() > 0;
     give_up("{}{}",
@@ -69,14 +61,17 @@ FitResult conclude(CalibrationPtr calibration, Estimate estimate) {
   Findings findings = assess(std::move(calibration), std::move(estimate), notes);
   const Objective& objective = findings.optimum->objective;
   std::vector<FittedSeries> series = series_of(findings);
-  const Metrics metrics = metrics_of(*findings.optimum, series);
+  const Metrics metrics = metrics_of(findings, series);
   Ahead ahead = stop_requested() ? Ahead() : predict_ahead(findings);
   std::vector<Warning> warnings = warnings_of(findings, metrics, ahead);
+  std::vector<Parameter> derived = derived_of(findings.uncertainty);
+  for (const std::string& note : notes_on(findings, derived)) notes.push_back(note);
+  const bool has_curves = findings.calibration->has_curves();
   Fit fit{.status = status_of(findings.estimate.best),
           .model = findings.calibration->model().name,
           .observations = objective.loss->rows().size(),
           .parameters = parameters_of(findings),
-          .derived = derived_of(findings.uncertainty),
+          .derived = std::move(derived),
           .correlation = correlation_of(findings),
           .metrics = metrics,
           .warnings = std::move(warnings),
@@ -84,14 +79,14 @@ FitResult conclude(CalibrationPtr calibration, Estimate estimate) {
           .series = std::move(series),
           .forecast = std::move(ahead.forecast),
           .holdout = std::move(ahead.holdout),
-          .solves = *objective.solves};
+          .solves = *objective.solves,
+          .varying = has_curves ? varying_of(findings) : std::vector<Varying>()};
   return {std::move(fit), std::move(findings)};
 }
 
-FitResult calibrate(CalibrationPtr calibration) {
+FitResult calibrate(const CalibrationPtr& calibration) {
   const Stopwatch stopwatch;
-  Estimate estimate = search(*calibration);
-  FitResult fit = conclude(std::move(calibration), std::move(estimate));
+  FitResult fit = conclude(search(calibration));
   fit.seconds = stopwatch.seconds();
   return fit;
 }
@@ -106,6 +101,16 @@ CalibrationPtr prepare(const Specification& spec) {
   Cases cases = source.cases(spec);
   cases.notes.insert(cases.notes.begin(), source.notes().begin(), source.notes().end());
   return std::make_shared<const Calibration>(spec, cases);
+}
+
+CalibrationPtr completed(const CalibrationPtr& calibration) {
+  if (!calibration->has_curves()) return calibration;
+  Found found;
+  with_threads(calibration->spec.threads, [&] { found = search(calibration); });
+  if (!found.estimate.best.is_usable())
+    give_up("the smoothness cannot be estimated: {}", found.estimate.best.failure);
+  return restarted(*found.calibration,
+                   found.calibration->objective.space.values(found.estimate.best.point));
 }
 
 CalibrationPtr restarted(const Calibration& calibration, std::span<const double> values) {
@@ -130,7 +135,10 @@ CalibrationPtr restarted(const Calibration& calibration, std::span<const double>
 
 FitResult run_fit(const CalibrationPtr& calibration) {
   FitResult fit;
-  with_threads(calibration->spec.threads, [&] { fit = calibrate(calibration); });
+  with_threads(calibration->spec.threads, [&] {
+    fit = calibrate(calibration);
+    if (!calibration->has_curves()) fit.varying = varying_of(fit);
+  });
   return fit;
 }
 

@@ -2,15 +2,12 @@
 
 #include <memory>
 
-#include "search/multistart.hpp"
-#include "study/calibration.hpp"
+#include "jobs/search.hpp"
 
 namespace fracalib {
 
 /// What a fit has found, before it is put in the terms of a result.
-struct Findings {
-  CalibrationPtr calibration;
-  Estimate estimate;
+struct Findings : Found {
   std::shared_ptr<const Optimum> optimum;
   Uncertainty uncertainty;
 
@@ -20,14 +17,11 @@ struct Findings {
 /// A fit, with what reports need besides. One that failed has no findings.
 struct FitResult : Fit, Findings {};
 
-/// The search alone. The best outcome may be a failure.
-Estimate search(const Calibration& calibration);
-
 /// Adds intervals, diagnostics and predictions. Throws `ComputationError` if the search failed.
-FitResult conclude(CalibrationPtr calibration, Estimate estimate);
+FitResult conclude(Found found);
 
-/// Both, timed.
-FitResult calibrate(CalibrationPtr calibration);
+/// The search and that, timed.
+FitResult calibrate(const CalibrationPtr& calibration);
 
 /// The result of a fit that could not be made.
 FitResult failed_fit(const std::string& model, const std::string& reason);
@@ -35,10 +29,13 @@ FitResult failed_fit(const std::string& model, const std::string& reason);
 /// Reads the data. Their notes come first in the calibration's.
 CalibrationPtr prepare(const Specification& spec);
 
+/// With a whole objective. That of curves needs a fit, for their smoothness, and starts at its end.
+CalibrationPtr completed(const CalibrationPtr& calibration);
+
 /// A copy that has made no solves yet. Given `values`, its search begins there alone.
 CalibrationPtr restarted(const Calibration& calibration, std::span<const double> values);
 
-/// `calibrate`, on the specification's threads.
+/// `calibrate`, on the specification's threads; and with Rt, even if no parameter varies.
 FitResult run_fit(const CalibrationPtr& calibration);
 inline FitResult run_fit(const Specification& spec) { return run_fit(prepare(spec)); }
 

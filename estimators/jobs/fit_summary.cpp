@@ -42,15 +42,20 @@ Outlook forecast_outlook(const Calibration& calibration, std::size_t g) {
   return calibration.outlook(g, probes);
 }
 
-std::vector<Prediction> forecast_of(const Findings& findings) {
+void add_forecast(const Findings& findings, Ahead& ahead) {
   const Forecaster forecaster = findings.forecaster();
-  std::vector<std::vector<Prediction>> by_group(findings.calibration->groups.size());
+  std::vector<Outlook> outlooks(findings.calibration->groups.size());
+  std::vector<std::vector<Prediction>> by_group(outlooks.size());
   parallel_for(by_group.size(), [&](std::size_t g) {
-    by_group[g] = forecaster.predict(forecast_outlook(*findings.calibration, g));
+    outlooks[g] = forecast_outlook(*findings.calibration, g);
+    by_group[g] = forecaster.predict(outlooks[g]);
   });
-  std::vector<Prediction> all;
-  for (const auto& rows : by_group) all.insert(all.end(), rows.begin(), rows.end());
-  return all;
+  for (std::size_t g = 0; g < by_group.size(); ++g) {
+    std::vector<Prediction>& rows = by_group[g];
+    ahead.unfloored.insert(ahead.unfloored.end(), rows.begin(), rows.end());
+    forecaster.floor_counts(outlooks[g], rows);
+    ahead.forecast.insert(ahead.forecast.end(), rows.begin(), rows.end());
+  }
 }
 
 std::optional<Holdout> holdout_of(const Findings& findings) {
@@ -92,12 +97,15 @@ Metrics errors_of(std::span<const FittedSeries> all) {
           .r2 = spread > 0 ? 1 - squares / spread : kNaN};
 }
 
-Metrics metrics_of(const Optimum& optimum, const std::vector<FittedSeries>& series) {
+Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& series) {
+  const Optimum& optimum = *findings.optimum;
   const Loss& loss = *optimum.objective.loss;
   const auto n = static_cast<double>(loss.rows().size());
-  const auto k = static_cast<double>(optimum.objective.space.size() + loss.noise_parameters());
+  const auto k = static_cast<double>(optimum.objective.space.size() + loss.noise_parameters()) -
+                 optimum.information.left_to_priors;
   Metrics metrics = errors_of(series);
-  metrics.loss = loss.reported(optimum.residuals.view());
+  metrics.effective_parameters = k;
+  metrics.loss = findings.calibration->reported_loss->reported(optimum.residuals.view());
   metrics.log_likelihood = loss.log_likelihood(optimum.residuals.view());
   metrics.aicc = n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * metrics.log_likelihood : kNaN;
   metrics.bic = k * std::log(n) - 2 * metrics.log_likelihood;
@@ -142,19 +150,29 @@ std::vector<Parameter> derived_of(const Uncertainty& uncertainty) {
   return list;
 }
 
+Indices listed_axes(const Space& space) {
+  Indices axes = first_indices(space.size());
+  std::erase_if(axes, [&](std::size_t i) {
+    const Axis& axis = space.axes[i];
+    return axis.is_latent || (axis.is_pinned() && !is_order(axis.parameter));
+  });
+  return axes;
+}
+
 std::vector<Vector> correlation_of(const Findings& findings) {
   const Information& information = findings.optimum->information;
   const Matrix& covariance = information.covariance;
-  const auto size = static_cast<std::size_t>(covariance.rows());
-  if (findings.uncertainty.method == IntervalMethod::kNone ||
-      (findings.calibration->is_joint() && size > kMostCorrelated))
+  const Indices axes = listed_axes(findings.calibration->objective.space);
+  if (findings.uncertainty.method == IntervalMethod::kNone || covariance.rows() == 0 ||
+      (findings.calibration->is_joint() && axes.size() > kMostCorrelated))
     return {};
-  std::vector<Vector> rows(size, Vector(size, kNaN));
-  for (std::size_t i = 0; i < size; ++i) {
-    for (std::size_t j = 0; j < size; ++j) {
-      if (information.undetermined[i] || information.undetermined[j]) continue;
-      rows[i][j] =
-          std::clamp(covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j)), -1.0, 1.0);
+  std::vector<Vector> rows;
+  for (const std::size_t i : axes) {
+    Vector& row = rows.emplace_back();
+    for (const std::size_t j : axes) {
+      const bool is_known = !information.undetermined[i] && !information.undetermined[j];
+      const double correlation = covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j));
+      row.push_back(is_known ? std::clamp(correlation, -1.0, 1.0) : kNaN);
     }
   }
   return rows;
@@ -178,7 +196,7 @@ Ahead predict_ahead(const Findings& findings) {
   Ahead ahead;
   try {
     ahead.holdout = holdout_of(findings);
-    if (findings.calibration->spec.inference.forecast > 0) ahead.forecast = forecast_of(findings);
+    if (findings.calibration->spec.inference.forecast > 0) add_forecast(findings, ahead);
   } catch (const ComputationError& error) {
     ahead.failure = error.what();
   }

@@ -5,7 +5,7 @@
 /// The parts of a `Fit`, each from the findings alone.
 namespace fracalib {
 
-Metrics metrics_of(const Optimum& optimum, const std::vector<FittedSeries>& series);
+Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& series);
 /// Only the RMSE, the MAE and R2.
 Metrics errors_of(std::span<const FittedSeries> all);
 Metrics errors_in_group(const FitResult& fit, std::size_t group);
@@ -13,13 +13,16 @@ Metrics errors_in_group(const FitResult& fit, std::size_t group);
 /// In the model's order, and then the sizes of the noise.
 std::vector<Parameter> parameters_of(const Findings& findings);
 std::vector<Parameter> derived_of(const Uncertainty& uncertainty);
+/// Those of `correlation_of`: all but the latent axes, and the noise that was estimated apart.
+Indices listed_axes(const Space& space);
 std::vector<Vector> correlation_of(const Findings& findings);
 std::vector<FittedSeries> series_of(const Findings& findings);
 
 struct Ahead {
   std::optional<Holdout> holdout;
   std::vector<Prediction> forecast;
-  std::string failure;  ///< if the model cannot be solved that far
+  std::vector<Prediction> unfloored;  ///< the forecast as the model gives it
+  std::string failure;                ///< if the model cannot be solved that far
 };
 
 Ahead predict_ahead(const Findings& findings);

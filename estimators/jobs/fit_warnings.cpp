@@ -6,6 +6,7 @@
 
 #include "analysis/solution_checks.hpp"
 #include "inference/diagnostics.hpp"
+#include "jobs/advice.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -40,21 +41,20 @@ std::string correlation_message(const Findings& findings) {
       "the residuals are correlated ({:.2f} at lag 1), so Wald and profile intervals are too "
       "narrow",
       findings.optimum->residuals.autocorrelation);
-  const Group& group = findings.calibration->groups[0];
-  for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
-    const Target& target = group.fitted.probes[k].target;
-    const std::size_t column = group.fitted.rows.kinds[k];
-    if (target.reading != Target::Reading::kValue || !group.model.has_start() ||
-        !looks_cumulative(group.data->columns[column]))
-      continue;
-    return fmt::format(
-        "{}. A cumulative series carries each error forward. Fit the new cases instead: --observe "
-        "'increase({})=increase({})'",
-        finding, target.output, group.data->names[column]);
-  }
-  return finding + ". The model misses a pattern in the data. Try another model, " +
-         (findings.calibration->is_joint() ? "more of --each, " : "") +
-         "or --intervals bootstrap, which resamples in blocks.";
+  const Calibration& calibration = *findings.calibration;
+  const std::string options = advised_options(calibration);
+  if (fits_totals(calibration))
+    return finding +
+           ". A cumulative series carries each error forward. Fit the new cases instead: " +
+           options;
+  Names remedies = {"another model"};
+  if (calibration.has_curves()) remedies.emplace_back("closer knots");
+  if (calibration.is_joint()) remedies.emplace_back("more of --each");
+  return fmt::format(
+      "{}. The model misses a pattern in the data. Try {}, or --intervals bootstrap, which "
+      "resamples in blocks.{}",
+      finding, join(remedies),
+      options.empty() ? "" : " If transmission has changed, add: " + options);
 }
 
 // A stated size is believed, so a wrong one makes every interval wrong.
@@ -81,15 +81,17 @@ void check_stated_sizes(const Optimum& optimum, Warnings& warnings) {
 void check_fit(const Findings& findings, const Metrics& metrics, Warnings& warnings) {
   const Optimum& optimum = *findings.optimum;
   if (metrics.r2 < 0) {
+    const std::string options = advised_options(*findings.calibration);
     warnings.push_back(
         {"poor-fit",
          "the model fits worse than a constant would. Check what the column measures (--observe), "
-         "the origin, the population and the bounds."});
+         "the origin, the population and the bounds." +
+             (options.empty() ? "" : " If the data come in waves, add: " + options)});
   }
   add_all(warnings, check_parameters(optimum));
   if (optimum.residuals.are_correlated)
     warnings.push_back({"correlated-residuals", correlation_message(findings)});
-  check_stated_sizes(optimum, warnings);
+  if (findings.calibration->smoothing.noise.empty()) check_stated_sizes(optimum, warnings);
   add_all(warnings, check_starts(optimum, findings.estimate));
 }
 
@@ -106,7 +108,7 @@ void check_signs(const Findings& findings, const Ahead& ahead, Warnings& warning
       least = std::min(least, *std::min_element(predicted.begin(), predicted.end()));
     }
   }
-  for (const Prediction& row : ahead.forecast) {
+  for (const Prediction& row : ahead.unfloored) {
     if (lowest.contains(row.output)) lowest[row.output] = std::min(lowest[row.output], row.value);
   }
   for (const auto& [output, least] : lowest) {

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "jobs/advice.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 #include "support/special.hpp"
@@ -19,6 +20,13 @@ double asymptotic_p_value(const FitResult& fractional, double statistic) {
   const double root = std::sqrt(
       std::isinf(freedom) ? statistic : freedom * std::expm1(std::min(statistic / rows, 600.0)));
   return statistic < 1e-6 || freedom < 1 ? 1 : upper_tail(root, freedom);
+}
+
+double support_for_order(const Objective& objective) {
+  for (const HeldEstimate& held : objective.held) {
+    if (objective.space.axes[held.axis].name == "order") return held.support;
+  }
+  return kNaN;
 }
 
 Rows draw_rows(const Optimum& optimum, Random& random) {
@@ -93,7 +101,16 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
     test.verdict = "withheld: the test needs a likelihood (rmse, log-rmse, poisson or negbin)";
     return test;
   }
-  const double gain = 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood);
+  // With curves, the likelihood of the order is that with the knots integrated out.
+  const Calibration& calibration = *fractional.calibration;
+  const double gain =
+      calibration.has_curves()
+          ? support_for_order(optimum.objective)
+          : 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood);
+  if (std::isnan(gain) && calibration.has_curves()) {
+    test.verdict = "withheld: the smoothness of the curves could not be estimated";
+    return test;
+  }
   test.statistic =
       test.order == 1 || classical.optimum->residuals.are_negligible ? 0 : std::max(gain, 0.0);
   const double size = 1 - optimum.options.level;
@@ -107,8 +124,10 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
     return test;
   }
   // On a few dozen counts the asymptotic value can be a few times too small, which matters only
-  // near the threshold. Of a user's own likelihood, we cannot draw data.
-  const bool can_draw = optimum.objective.loss_options->kind == LossOptions::Kind::kLikelihood;
+  // near the threshold. We cannot draw from a user's own likelihood, and the test with curves
+  // has proved cautious without.
+  const bool can_draw = optimum.objective.loss_options->kind == LossOptions::Kind::kLikelihood &&
+                        !calibration.has_curves();
   if (p <= size && p > size / 100 && can_draw) {
     const auto draws = static_cast<std::size_t>(std::lround(std::min(10 / size, 1e5)) - 1);
     p = std::max(p, simulated_p_value(fractional, classical, draws));
@@ -122,6 +141,13 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
   test.verdict = p <= size ? fmt::format("the data support a fractional order, {:.3f} (p = {:.2g})",
                                          test.order, p)
                            : fmt::format("no support for a fractional order (p = {:.2g})", p);
+  if (const std::string parameter = parameter_to_vary(calibration);
+      p <= size && !parameter.empty()) {
+    test.verdict += fmt::format(
+        ", if {0} is constant. One that changes looks much the same at order 1: before you believe "
+        "this, compare again with --vary {0}",
+        parameter);
+  }
   return test;
 }
 

@@ -67,16 +67,28 @@ class Figures {
   Vector values_;
 };
 
+// Whichever column the totals are in, since a user may bring data of their own.
+void take_increases(DataSpec& data) {
+  for (ObserveChoice& choice : data.observe) {
+    if (choice.target.reading != Target::Reading::kValue) continue;
+    choice.target.reading = Target::Reading::kIncrease;
+    choice.column.is_increase = choice.is_differenced = true;
+  }
+}
+
 Run perform(const TomlValue& entry, Settings settings, const std::string& path,
             const Overrides& overrides) {
   if (!is_plain_name(entry.key))
     refuse(entry.key_location, "a run's name is letters, digits and _, a letter first");
-  read_options(entry, path, settings, {"command", "label"});
+  read_options(entry, path, settings, {"command", "label", "new_cases"});
   Run run{entry.key, entry.text_or("label", entry.key), {}};
   const std::string command = entry.text_or("command", "fit");
   if (command == "fit") {
     apply_overrides(settings, overrides);
-    run.result = run_fit(specify(settings));
+    Specification spec = specify(settings);
+    const TomlValue* const new_cases = entry.find("new_cases");
+    if (new_cases != nullptr && new_cases->as_boolean()) take_increases(spec.data);
+    run.result = run_fit(spec);
   } else if (command == "simulate") {
     run.result = run_simulation(specify(settings), specify_times(settings));
   } else if (command == "analyze") {
@@ -183,9 +195,14 @@ Reproduction reproduce(const std::string& study, const Overrides& overrides) {
   for (const TomlValue& entry : list_at(root, "check"))
     result.checks.push_back(read_check(entry, figures));
   for (const TomlValue& entry : list_at(root, "recalibration")) {
-    entry.allow_keys({"title", "before", "run"});
-    result.recalibrations.push_back({entry.at("title").as_scalar(), figures(entry.at("before")),
-                                     find_run(result, entry.at("run"), true)});
+    entry.allow_keys({"title", "before", "after", "run"});
+    const std::size_t run = find_run(result, entry.at("run"), true);
+    const TomlValue* const after = entry.find("after");
+    result.recalibrations.push_back(
+        {entry.at("title").as_scalar(), figures(entry.at("before")),
+         after != nullptr ? figures(*after)
+                          : std::get<FitResult>(result.runs[run].result).metrics.loss,
+         run});
   }
   for (const TomlValue& entry : list_at(root, "plot"))
     result.plots.push_back(read_plot(entry, result));

@@ -24,6 +24,7 @@ struct Check {
 struct Recalibration {
   std::string title;
   double before = kNaN;
+  double after = kNaN;
   std::size_t run = 0;
 };
 

@@ -66,7 +66,7 @@ void share_optima(const SweepResult& sweep, const std::vector<CalibrationPtr>& t
 FitResult conclude_point(const SweepResult& sweep, std::size_t i, const CalibrationPtr& task,
                          const Outcome& optimum) {
   try {
-    return conclude(task, {optimum, {}});
+    return conclude({task, {optimum, {}}});
   } catch (const ComputationError& error) {
     FitResult failed = failed_fit(task->model().name, error.what());
     for (std::size_t k = 0; k < sweep.swept.size(); ++k)
@@ -76,7 +76,11 @@ FitResult conclude_point(const SweepResult& sweep, std::size_t i, const Calibrat
 }
 
 // A cost leaves out constants, and a known size of the noise is one that a sweep may change.
-double misfit_of(const Optimum& optimum) {
+// Curves have another smoothness at each point.
+double misfit_of(const FitResult& point) {
+  if (point.calibration->has_curves())
+    return std::fmin(-point.calibration->smoothing.evidence, kInfinity);
+  const Optimum& optimum = *point.optimum;
   const Objective& objective = optimum.objective;
   return objective.terms[0].sizes ? -objective.log_density(optimum.outcome.point, nullptr)
                                   : optimum.outcome.cost;
@@ -87,7 +91,7 @@ void choose_best(SweepResult& sweep) {
   for (std::size_t i = 0; i < sweep.points.size(); ++i) {
     const FitResult& point = sweep.points[i];
     sweep.solves += point.solves;
-    const double misfit = point.optimum ? misfit_of(*point.optimum) : kInfinity;
+    const double misfit = point.optimum ? misfit_of(point) : kInfinity;
     if (misfit >= least) continue;
     least = misfit;
     sweep.best = i;
@@ -133,12 +137,17 @@ SweepResult run_sweep(const Specification& spec, const SweepSpec& wanted) {
       Progress progress("sweep", tasks.size());
       parallel_for(tasks.size(), [&](std::size_t i) {
         if (i > 0) tasks[i] = task_at(i);
-        if (i == 0 || !stop_requested()) optima[i] = search(*tasks[i]).best;
+        if (i == 0 || !stop_requested()) {
+          const Found found = search(tasks[i]);
+          tasks[i] = found.calibration;
+          optima[i] = found.estimate.best;
+        }
         progress.advance();
       });
     }
     const bool is_exhaustive = spec.search.optimizer == "grid" || spec.search.optimizer == "random";
-    if (tasks[0]->objective.space.size() > 0 && !is_exhaustive) share_optima(sweep, tasks, optima);
+    if (tasks[0]->objective.space.size() > 0 && !is_exhaustive && !tasks[0]->has_curves())
+      share_optima(sweep, tasks, optima);
     parallel_for(tasks.size(), [&](std::size_t i) {
       sweep.points[i] = conclude_point(sweep, i, tasks[i], optima[i]);
     });

@@ -222,12 +222,12 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& /*options*/) {
-  if (objective.is_sparse()) return descend_sparsely(objective, start);
+  if (objective.is_large()) return descend_sparsely(objective, start);
   return descend(objective, start, Goal::of(objective), kMostRounds, false);
 }
 
 Vector approach_optimum(const Objective& rough, const Vector& start) {
-  if (rough.is_sparse()) return start;
+  if (rough.is_large()) return start;
   const Outcome outcome = descend(rough, start, {.share = 1e-6, .step = 1e-4}, 1, true);
   return outcome.is_usable() ? outcome.point : start;
 }

@@ -63,7 +63,7 @@ Outcome refine(const Objective& objective, const Vector& start, const SearchOpti
   } else if (traits.has_gradient) {
     outcome = run_nlopt(objective, start, {"slsqp"});
   }
-  if (objective.is_sparse() && outcome.is_usable()) return outcome;  // too large for a simplex
+  if (objective.is_large() && outcome.is_usable()) return outcome;  // too large for a simplex
   // A kink, or the edge of where the model can be solved, stalls every method that uses slopes. A
   // simplex goes on from there.
   const Outcome polished =

@@ -53,7 +53,9 @@ Vector approach_optimum(const Objective& rough, const Vector& start);
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& options);
-Outcome descend_sparsely(const Objective& objective, const Vector& start);
+/// With `nats`, it is content to be so near the least cost, in units of log-likelihood.
+Outcome descend_sparsely(const Objective& objective, const Vector& start, double nats = 0,
+                         int most_steps = 1000);
 Outcome run_user_optimizer(const Objective& objective, const Vector& start,
                            const SearchOptions& options);
 Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);

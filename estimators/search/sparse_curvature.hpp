@@ -21,6 +21,8 @@ class SparseFactors {
 
   /// By coordinate, the share of its curvature that those eliminated before it do not explain.
   [[nodiscard]] Eigen::VectorXd pivots() const;
+  /// Of the curvature between the coordinates that are used.
+  [[nodiscard]] double log_determinant() const;
 
  private:
   struct Factors;

@@ -1,4 +1,4 @@
-// Levenberg-Marquardt for a joint fit of many groups. Ceres's sparse solvers need a cost that is a
+// Levenberg-Marquardt for many groups or many knots. Ceres's sparse solvers need a cost that is a
 // sum over its blocks, which a noise level shared by the groups is not.
 
 #include <algorithm>
@@ -11,10 +11,13 @@
 namespace fracalib {
 namespace {
 
-constexpr int kMostSparseSteps = 1000;
+// With hundreds of knots, the last digits would cost more solves than all the rest.
+constexpr double kNatsWithKnots = 1e-6;
+constexpr int kMostStepsWithKnots = 300;
 constexpr double kLeastDamping = 1e-12;
 constexpr double kMostDamping = 1e8;
 constexpr double kLongestMove = 1;
+constexpr double kReturnFactor = 10;
 
 // A coordinate on a bound is held if its gradient points out, or if the joint step would.
 Eigen::VectorXd damped_step(const Space& space, const Vector& point, const Evaluation& here,
@@ -33,30 +36,53 @@ Eigen::VectorXd damped_step(const Space& space, const Vector& point, const Evalu
   }
 }
 
+// Knots must move in step. Otherwise each coordinate is cut short by itself, so that one vague
+// group does not hold up the rest.
+Vector damped_trial(const Space& space, const Vector& point, const Evaluation& here,
+                    double damping) {
+  Eigen::VectorXd step = damped_step(space, point, here, damping);
+  if (space.has_latent()) step /= std::max(step.lpNorm<Eigen::Infinity>() / kLongestMove, 1.0);
+  return space.clamp(
+      to_vector(as_column(point) + step.cwiseMin(kLongestMove).cwiseMax(-kLongestMove)));
+}
+
 }  // namespace
 
-Outcome descend_sparsely(const Objective& objective, const Vector& start) {
+Outcome descend_sparsely(const Objective& objective, const Vector& start, double nats,
+                         int most_steps) {
   const Space& space = objective.space;
   const Goal goal = Goal::of(objective);
+  if (space.has_latent()) {
+    nats = std::max(nats, kNatsWithKnots);
+    most_steps = std::min(most_steps, kMostStepsWithKnots);
+  }
   Tracker tracker(objective);
   Vector point = space.clamp(start);
   std::optional<Evaluation> here = tracker(point, true);
   double damping = 1e-4;
-  for (int steps = 0; here && steps < kMostSparseSteps && !stop_requested(); ++steps) {
+  for (int steps = 0; here && steps < most_steps && !stop_requested(); ++steps) {
     const Eigen::VectorXd full = damped_step(space, point, *here, kLeastDamping);
     // If not even the shortest step helps, the minimum is found to within the solver's noise.
     const bool has_stalled = damping > kMostDamping;
-    if (has_stalled ||
-        goal.is_met(-here->gradient.dot(full) / 2, objective.magnitude(here->cost), full))
+    const double decrease = -here->gradient.dot(full) / 2;
+    if (has_stalled || decrease < nats * objective.cost_per_nat(here->cost) ||
+        goal.is_met(decrease, objective.magnitude(here->cost), full))
       return tracker.outcome(true);
 
-    // Each coordinate is cut short by itself, so that one vague group does not hold up the rest.
-    const Eigen::VectorXd wanted =
-        damped_step(space, point, *here, damping).cwiseMin(kLongestMove).cwiseMax(-kLongestMove);
-    const Vector trial = space.clamp(to_vector(as_column(point) + wanted));
+    Vector trial = damped_trial(space, point, *here, damping);
     const Eigen::VectorXd step = as_column(trial) - as_column(point);
     const double promised = -step.dot(here->gradient + here->curvature * step / 2);
     std::optional<Evaluation> there = promised > 0 ? tracker(trial, true) : std::nullopt;
+    // Knots compound, so their valley is curved and a straight step leaves it. A second, shorter
+    // one comes back down, and the pair may gain what neither could alone.
+    if (there && space.has_latent() && here->cost - there->cost < promised / 2) {
+      const Vector second =
+          damped_trial(space, trial, *there, std::max(kReturnFactor * damping, 1e-7));
+      if (auto beyond = tracker(second, true); beyond && beyond->cost < there->cost) {
+        trial = second;
+        there = std::move(beyond);
+      }
+    }
     const double kept = there ? (here->cost - there->cost) / promised : 0;
     if (kept <= 0) {
       damping = std::max(8 * damping, 1e-6);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "study/calibration.hpp"
+#include "study/latent.hpp"
 #include "study/model_setup.hpp"
 #include "study/noise_plan.hpp"
 #include "support/limits.hpp"
@@ -53,8 +53,7 @@ Choices choices_for(const ModelSpec& spec, const Cases& cases, Names& notes) {
   Choices choices = spec.choices;
   const ModelDefinition& model = spec.model.definition();
   if (cases.population && contains(Model::bundled_names(), model.origin) &&
-      model.find("N") != nullptr && !choices.sets("N") &&
-      find_named(choices.free, "N") == nullptr) {
+      model.find("N") != nullptr && !choices.sets("N") && !choices.frees("N")) {
     choices.set.push_back(*cases.population);
     notes.push_back(fmt::format("took N = {} from the data set (--set N=... changes that)",
                                 cases.population->text));
@@ -64,7 +63,7 @@ Choices choices_for(const ModelSpec& spec, const Cases& cases, Names& notes) {
 
 class Assembly {
  public:
-  Assembly(Calibration& result, const Cases& cases)
+  Assembly(Calibration& result, const Cases& cases, Calibration::Curves curves)
       : result_(result),
         spec_(result.spec),
         objective_(result.objective),
@@ -76,6 +75,10 @@ class Assembly {
     for (const GroupCases& group : cases.groups) add_group(cases, group);
     join_spaces();
     check_names();
+    if (curves == Calibration::Curves::kVary) add_curves(result, choices_.vary);
+    if (spec_.data.has_weekdays)
+      add_weekdays(result, find_named(choices_.each, "weekday") != nullptr);
+    check_size();
     for (std::size_t g = 0; g < result.groups.size(); ++g) add_term(g);
     add_loss();
     add_priors();
@@ -112,25 +115,31 @@ class Assembly {
         axes.back().likely_max = std::max(axes.back().likely_max, own.likely_max);
         objective_.terms[g].axes.push_back(axes.size() - 1);
       }
-      if (!contains(for_noise, axes.back().parameter)) ++solved_;
+      if (!contains(for_noise, axes.back().parameter)) {
+        for (Group& group : result_.groups) ++group.solved;
+      } else if (axes.back().group.empty() && !choices_.vary.empty()) {
+        result_.smoothing.noise.push_back(
+            {axes.size() - 1, axes.back().coordinate(axes.back().start)});
+      }
     }
     for (Term& term : objective_.terms) {
       std::stable_partition(term.axes.begin(), term.axes.end(),
                             [&](std::size_t i) { return !contains(for_noise, axes[i].parameter); });
     }
-    if (axes.size() > limits::kFreeValues) {
-      refuse(
-          "this fit has {} free values, more than the limit of {}. Share more of them, or use "
-          "batch.",
-          axes.size(), limits::kFreeValues);
-    }
+  }
+
+  void check_size() const {
+    if (objective_.space.size() <= limits::kFreeValues) return;
+    refuse(
+        "this fit has {} free values, more than the limit of {}. Share more of them, or use batch.",
+        objective_.space.size(), limits::kFreeValues);
   }
 
   void check_names() const {
     Names free;
     for (const Axis& axis : spaces_[0].axes) free.push_back(axis.parameter);
     for (const auto& [name, where] : choices_.each) {
-      if (contains(free, name)) continue;
+      if (contains(free, name) || (name == "weekday" && spec_.data.has_weekdays)) continue;
       refuse(where, "{} is not a free parameter, so it cannot differ by group. {}", in_quotes(name),
              result_.model().find(name) != nullptr
                  ? "Add it to --free, or take it from a column with --set NAME=@COLUMN."
@@ -151,7 +160,6 @@ class Assembly {
     for (Axis& axis : inputs.axes) axis.name = axis.parameter;
     group.inputs = inputs.names();
     const Vector start = inputs.values(inputs.start());
-    inputs.axes.resize(solved_);
     Names outputs;
     for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
       const std::string& output = group.fitted.probes[k].target.output;
@@ -160,7 +168,7 @@ class Assembly {
       rows_.append(group.fitted.rows, k);
       group.size_formulas.push_back(size_formula(group, k, start));
     }
-    group.forward = make_forward(group.model, inputs, outputs);
+    group.forward = make_forward(group.model, result_.solved_inputs(g), outputs);
     const bool has_sizes = std::any_of(
         loss_.noise.begin(), loss_.noise.end(),
         [](const NoiseModel& noise) { return noise.size != NoiseModel::Size::kEstimated; });
@@ -189,7 +197,10 @@ class Assembly {
   }
 
   void add_loss() {
-    const Names free = objective_.space.names();
+    Names free;
+    for (const Axis& axis : objective_.space.axes) {
+      if (!axis.is_latent) free.push_back(axis.name);
+    }
     if (rows_.size() < free.size()) {
       refuse(Location{rows_.source},
              "there are fewer rows ({}) than free parameters ({}: {}). Fix some with --set, or "
@@ -218,9 +229,19 @@ class Assembly {
         result_.estimated_sizes.push_back({kind.name, k});
     }
     objective_.loss_options = std::make_shared<const LossOptions>(loss_);
-    objective_.loss = make_loss(loss_, std::move(rows_));
+    objective_.loss = make_loss(loss_, rows_);
+    add_reported_loss();
     objective_.precision = result_.model().rates.empty() ? 0 : spec_.model.solver.tolerance;
     objective_.has_cheap_derivatives = !spec_.model.solver.has_fixed_step();
+  }
+
+  void add_reported_loss() {
+    LossOptions options = loss_;
+    for (std::size_t k = 0; k < options.noise.size(); ++k) {
+      if (noise_.kinds()[k].is_implied) options.noise[k].size = NoiseModel::Size::kEstimated;
+    }
+    result_.reported_options = std::make_shared<const LossOptions>(options);
+    result_.reported_loss = choices_.vary.empty() ? objective_.loss : make_loss(options, rows_);
   }
 
   // A prior on NAME is one on each group's own, unless that has a prior by its full name.
@@ -252,15 +273,14 @@ class Assembly {
   NoisePlan noise_;
   LossOptions loss_;
   std::vector<Space> spaces_;  // by group
-  std::size_t solved_ = 0;     // how many of a term's axes the model itself depends on
   Rows rows_;
 };
 
 }  // namespace
 
-Calibration::Calibration(Specification specification, const Cases& cases)
-    : spec(std::move(specification)), record(cases.record) {
-  const Assembly assembly(*this, cases);
+Calibration::Calibration(Specification specification, Cases data, Curves curves)
+    : spec(std::move(specification)), cases(std::move(data)) {
+  const Assembly assembly(*this, cases, curves);
   inference = inference_for(spec, *objective.loss);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/derived.hpp"
+#include "study/latent.hpp"
 
 namespace fracalib {
 namespace {
@@ -44,19 +45,47 @@ const Group& Calibration::group_named(const std::string& name) const {
   return *find_named(groups, name);
 }
 
+Calibration Calibration::smoothed(Smoothing settled) const {
+  Calibration copy = *this;
+  copy.unheld_axes = objective.space.axes;
+  copy.objective = settled.applied_to(objective);
+  copy.smoothing = std::move(settled);
+  copy.is_smoothed = true;
+  return copy;
+}
+
+Space Calibration::solved_inputs(std::size_t group) const {
+  Space inputs = objective.space.only(objective.terms[group].axes);
+  inputs.axes.resize(groups[group].solved);
+  for (Axis& axis : inputs.axes) axis.name = axis.parameter;
+  return inputs;
+}
+
 Outlook Calibration::outlook(std::size_t group, const std::vector<Probe>& probes,
                              const std::vector<Vector>& sizes) const {
   const Group& own = groups[group];
-  Term term = objective.terms[group];
-  term.predictor = std::make_shared<Predictor>(*own.forward, spec.model.solver, probes);
-  if (!term.sizes) return {probes, term};
+  Outlook result{probes, objective.terms[group]};
+  Term& term = result.term;
+  ForwardPtr forward = own.forward;
+  if (const auto future = with_future_knots(own.model, smoothing, probes)) {
+    Space inputs = solved_inputs(group);
+    forward = make_forward(future->model, inputs, forward->outputs());
+    for (const std::string& name : future->inputs) inputs.axes.push_back({name});
+    const SolverOptions rough{.tolerance = std::max(spec.model.solver.tolerance, kRoughTolerance)};
+    result.drift = {std::make_shared<Predictor>(
+                        *make_forward(future->model, inputs, forward->outputs()), rough, probes),
+                    future->deviations};
+  }
+  term.predictor = std::make_shared<Predictor>(*forward, spec.model.solver, probes);
+  term.weekdays = weekday_patterns(own, probes);
+  if (!term.sizes) return result;
   std::vector<SeriesSizes> by_series;
   for (std::size_t k = 0; k < probes.size(); ++k) {
     by_series.push_back({probes[k].times, own.size_formulas[k],
                          sizes.empty() ? own.sizes_near(k, probes[k].times) : sizes[k]});
   }
   term.sizes = std::make_shared<const std::vector<SeriesSizes>>(std::move(by_series));
-  return {probes, term};
+  return result;
 }
 
 Objective Calibration::rough_objective() const {
@@ -92,7 +121,10 @@ Quantities Calibration::quantities(const Vector& point) const {
     }
   }
   sets.insert(sets.begin(), std::move(shared));
-  return {objective.space, std::move(sets)};
+  // What is held has an error all the same, which derived values carry on.
+  Space space = objective.space;
+  for (const HeldEstimate& held : objective.held) space.axes[held.axis] = unheld_axes[held.axis];
+  return {std::move(space), std::move(sets)};
 }
 
 }  // namespace fracalib

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "inference/prediction.hpp"
+#include "objective/smoothing.hpp"
 #include "study/timeline.hpp"
 
 namespace fracalib {
@@ -10,9 +11,12 @@ namespace fracalib {
 /// One solve of the model and its data: a term of the objective. A plain fit has one, with no name.
 struct Group : Timeline {
   std::string name;
-  ModelDefinition model;  ///< with this group's values, and the parameters of the noise
-  Names inputs;           ///< what the model calls the values on its term's axes
+  ModelDefinition model;   ///< with this group's values, and the parameters of the noise
+  Names inputs;            ///< what the model calls the values on its term's axes
+  std::size_t solved = 0;  ///< how many of those, from the first, `forward` takes
   ForwardPtr forward;
+  Indices
+      weekday_inputs;  ///< by series, where its pattern is among the inputs; empty if there is none
   std::vector<std::shared_ptr<const SizeFormula>> size_formulas;  ///< by series; null if none
 };
 
@@ -24,7 +28,13 @@ struct EstimatedSize {
 
 /// A specification and its data, made ready to fit. Threads may share it.
 struct Calibration {
-  Calibration(Specification specification, const Cases& cases);
+  enum class Curves { kVary, kHoldLevel };
+
+  /// With curves, the objective lacks their priors until `smoothed` gives it them.
+  Calibration(Specification specification, Cases data, Curves curves = Curves::kVary);
+
+  [[nodiscard]] bool has_curves() const { return !smoothing.curves.empty(); }
+  [[nodiscard]] Calibration smoothed(Smoothing settled) const;
 
   [[nodiscard]] bool is_joint() const { return !groups[0].name.empty(); }
   /// The first group's, for what is the same in all.
@@ -36,6 +46,8 @@ struct Calibration {
   /// A group's series at other times. Without `sizes`, one from a column is the nearest row's.
   [[nodiscard]] Outlook outlook(std::size_t group, const std::vector<Probe>& probes,
                                 const std::vector<Vector>& sizes = {}) const;
+  /// The inputs of a group's model, by the names that it knows.
+  [[nodiscard]] Space solved_inputs(std::size_t group) const;
   /// The objective with a looser solver, which is good enough to explore with.
   [[nodiscard]] Objective rough_objective() const;
 
@@ -47,7 +59,13 @@ struct Calibration {
   Objective objective;
   InferenceOptions inference;
   std::vector<EstimatedSize> estimated_sizes;  ///< those that results list
-  DataRecord record;
+  Smoothing smoothing;
+  bool is_smoothed = false;
+  std::vector<Axis> unheld_axes;  ///< as they were before that pinned some
+  /// The loss as users know it, which estimates the sizes that they have left to it.
+  std::shared_ptr<const LossOptions> reported_options;
+  LossPtr reported_loss;
+  Cases cases;
   Names notes;
 };
 

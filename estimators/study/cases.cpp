@@ -11,7 +11,7 @@ ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual)
     Target target = choice.target;
     ColumnRequest request = choice.column;
     if (choice.is_one_name && contains(outputs, target.output)) {
-      request = {};
+      request = {.is_increase = choice.is_differenced};
     } else if (choice.is_one_name) {
       target.output.clear();
     }
@@ -24,6 +24,7 @@ ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual)
              in_quotes(target.output), suggest(target.output, outputs));
     }
     request.preferred = target.output;
+    request.holds_new_cases = target.reading == Target::Reading::kIncrease;
     observations.push_back({.target = target, .noise = {.family = spec.loss.family}});
     requests.push_back(request);
   }

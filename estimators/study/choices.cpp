@@ -10,6 +10,10 @@ bool Choices::sets(const std::string& name) const {
   return find_named(set, name) != nullptr || find_named(set_by_column, name) != nullptr;
 }
 
+bool Choices::frees(const std::string& name) const {
+  return find_named(free, name) != nullptr || find_named(vary, name) != nullptr;
+}
+
 bool Choices::mentions(const std::string& name) const {
   const auto is_in = [&](const auto& list) {
     return std::any_of(list.begin(), list.end(),

@@ -32,6 +32,12 @@ struct EachChoice {
   Location location;
 };
 
+struct VaryChoice {
+  std::string name;
+  Location location;
+  std::optional<double> spacing;  ///< of its knots, in model time
+};
+
 /// What a study says of a model's quantities. A start or a prior may be for NAME[group].
 struct Choices {
   std::vector<Formula> set;
@@ -41,6 +47,7 @@ struct Choices {
   std::vector<Formula> starts;
   std::vector<PriorChoice> priors;
   std::vector<EachChoice> each;
+  std::vector<VaryChoice> vary;
 
   /// Calls `visit` with each of the lists.
   template <class Visit>
@@ -51,9 +58,12 @@ struct Choices {
     visit(starts);
     visit(priors);
     visit(each);
+    visit(vary);
   }
 
   [[nodiscard]] bool sets(const std::string& name) const;
+  /// Whatever the model says.
+  [[nodiscard]] bool frees(const std::string& name) const;
   [[nodiscard]] bool mentions(const std::string& name) const;
 
   /// Forgets all that was said of the quantities that pass the test.

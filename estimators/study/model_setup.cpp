@@ -79,7 +79,9 @@ ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quanti
   model.quantities.insert(model.quantities.end(), more.begin(), more.end());
   Names free_names;
   for (const FreeChoice& choice : choices.free) free_names.push_back(choice.name);
+  for (const VaryChoice& choice : choices.vary) free_names.push_back(choice.name);
   model.apply(choices.set, free_names);
+  for (const VaryChoice& choice : choices.vary) model.at(choice.name, choice.location);
   for (const FreeChoice& choice : choices.free) {
     model.at(choice.name, choice.location);
     if (!choices.sets(choice.name)) continue;
@@ -111,9 +113,8 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
   for (std::size_t i = 0; i < model.quantities.size(); ++i) {
     const Quantity& quantity = model.quantities[i];
     const std::string& name = quantity.name();
-    const bool is_free = choices.lists_free
-                             ? find_named(choices.free, name) != nullptr
-                             : quantity.free && (name != "order" || has_order(model));
+    const bool is_free = choices.frees(name) || (!choices.lists_free && quantity.free &&
+                                                 (name != "order" || has_order(model)));
     if (!is_free) continue;
     Axis& axis = space.axes.emplace_back(Axis{.name = name,
                                               .min = quantity.min,

@@ -116,7 +116,9 @@ void NoisePlan::name_size(const std::vector<Observation>& observations, std::siz
     kind.model.pool = 1 + k;
   }
   kind.name = name;
-  if (!choices.mentions(name)) return;
+  // Beside a curve, the size is estimated along with the curve's smoothness.
+  kind.is_implied = !choices.mentions(name);
+  if (kind.is_implied && choices.vary.empty()) return;
   kind.model.size = NoiseModel::Size::kKnown;
   const Formula* const value = find_named(choices.set, name);
   kind.size = {name, name, make_name(name), value != nullptr ? value->location : Location{name}};

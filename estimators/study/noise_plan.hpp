@@ -19,6 +19,8 @@ class NoisePlan {
     NoiseModel model;
     std::string name;  ///< of its size, unless that is stated
     std::optional<Formula> size;
+    bool is_implied =
+        false;  ///< whether the study leaves its size to be estimated, and says no more
   };
 
   [[nodiscard]] const std::vector<Kind>& kinds() const { return kinds_; }

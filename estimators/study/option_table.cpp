@@ -3,11 +3,11 @@
 namespace fracalib {
 namespace {
 
-constexpr unsigned kFitting = kFit | kSweep | kCompare | kBatch;
+constexpr unsigned kFitting = kFit | kSweep | kCompare | kBatch | kBacktest;
 constexpr unsigned kSolving = kFitting | kSimulate;
 constexpr unsigned kModelling = kSolving | kAnalyze;
 constexpr unsigned kReading = kFitting | kData | kReproduce;
-constexpr unsigned kInferring = kFit | kCompare | kBatch;
+constexpr unsigned kInferring = kFit | kCompare | kBatch | kBacktest;
 
 }  // namespace
 
@@ -24,6 +24,10 @@ std::span<const Option> all_options() {
      "estimate it. With any --free, exactly those are free; --free none frees nothing"},
     {"Model", "start", "NAME=VALUE", &S::start, kFitting,
      "a starting guess"},
+    {"Model", "vary", "NAME[=SPACING]", &S::vary, kFitting,
+     "estimate it as a smooth function of time, with knots that far apart. Default: to suit the data"},
+    {"Model", "weekday", "", &S::weekday, kFitting,
+     "for daily counts: estimate a reporting factor for each day of the week"},
     {"Model", "derive", "NAME=EXPR", &S::derive, kFitting | kAnalyze,
      "also report this function of the parameters and R0"},
     {"Model", "time-scale", "TEXT", &S::time_scale, kModelling,
@@ -43,6 +47,8 @@ std::span<const Option> all_options() {
      "the first time to use"},
     {"Data", "to", "TIME", &S::to, kReading | kAnalyze,
      "the last time to use"},
+    {"Data", "window", "N", &S::window, kFitting,
+     "fit only the last N periods, and start the model with them"},
     {"Data", "sum", "", &S::sum, kReading,
      "add up rows that share a time"},
     {"Data", "keep-repeats", "", &S::keep_repeats, kReading,
@@ -112,7 +118,7 @@ std::span<const Option> all_options() {
      "of the bootstrap. Default: 1000"},
     {"Uncertainty", "forecast", "N", &S::forecast, kInferring,
      "predict N periods ahead"},
-    {"Uncertainty", "holdout", "N", &S::holdout, kInferring,
+    {"Uncertainty", "holdout", "N", &S::holdout, kInferring & ~kBacktest,
      "keep the last N rows out of the fit, and score their prediction"},
 
     {"Simulation", "times", "TIMES", &S::times, kSimulate,
@@ -125,8 +131,11 @@ std::span<const Option> all_options() {
     {"Sweep", "hold", "", &S::hold, kSweep,
      "only evaluate, with the other parameters at their set or starting values"},
 
+    {"Backtest", "origins", "FROM:TO:STEP", &S::origins, kBacktest,
+     "the times to forecast from, or a list. FROM and TO may be dates; STEP is in model time"},
+
     {"Groups", "by", "COLUMN[,COLUMN]", &S::by, kFitting,
-     "split the rows into groups. batch fits each alone; the other commands fit them jointly"},
+     "split the rows into groups. batch and backtest fit each alone; the other commands fit them jointly"},
     {"Groups", "each", "NAME", &S::each, kFit | kSweep | kCompare,
      "in a joint fit, this free value is each group's own. The others are shared"},
 

@@ -55,7 +55,7 @@ std::string text_of(const std::optional<T>& value) {
 
 void merge(Names& entries, const Names& values, std::string_view option) {
   if (option == "free" || option == "observe" || option == "over" || option == "weight" ||
-      option == "noise" || option == "each")
+      option == "noise" || option == "each" || option == "vary")
     entries.clear();
   const auto key = [&](const std::string& entry) {
     return option == "where" ? fold(Assignment(entry).name) : Assignment(entry).name;
@@ -86,11 +86,13 @@ void withdraw(Settings& settings, std::string_view option, const Assignment& val
   const auto is_named = [&](const std::string& entry) {
     return Assignment(entry).name == value.name;
   };
-  if (option == "set" || option == "free") std::erase_if(settings.set, is_named);
+  if (option == "set" || option == "free" || option == "vary")
+    std::erase_if(settings.set, is_named);
   if (option == "set") {
     std::erase_if(settings.start, is_named);
     std::erase_if(settings.prior, is_named);
     erase_named(settings.free, value.name);
+    std::erase_if(settings.vary, is_named);
     erase_named(settings.each, value.name);
   }
   if (option == "loss") settings.noise.clear();

@@ -19,6 +19,7 @@ enum Command : unsigned {
   kData = 64,
   kReproduce = 128,
   kList = 256,
+  kBacktest = 512,
 };
 
 /// One option. Flags, study files, Python keywords, help and completion all come from this table.

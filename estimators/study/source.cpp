@@ -106,14 +106,23 @@ std::vector<RowGroup> Source::groups() const {
 Cases Source::without_groups(const Specification& spec) const {
   Cases all{.observations = plan(spec).observations, .record = record_};
   std::string origin = spec.data.origin;
-  if (dataset_ && origin.empty() && !spec.data.starts_at_first_case) origin = dataset_->origin;
+  if (dataset_ && origin.empty() && !spec.data.starts_at_first_case && spec.data.window == 0)
+    origin = dataset_->origin;
   if (!origin.empty()) all.origin = reader_->times().parse(origin, "--origin");
   if (dataset_) all.population = Formula::parse("N", dataset_->population, {dataset_->name});
   return all;
 }
 
-GroupCases Source::group_cases(const Choices& choices, const RowList& rows) const {
-  GroupCases group{.series = std::make_shared<const Series>(reader_->read(rows))};
+GroupCases Source::group_cases(const Specification& spec, const RowList& rows) const {
+  Series series = reader_->read(rows);
+  if (spec.data.window > 0 && series.period.length > 0) {
+    const int periods = spec.data.window + static_cast<int>(spec.inference.holdout);
+    const double first =
+        series.period.after(series.times.back(), -periods) + series.period.length / 2;
+    series.keep_if([&](std::size_t row) { return series.times[row] > first; });
+  }
+  GroupCases group{.series = std::make_shared<const Series>(std::move(series))};
+  const Choices& choices = spec.model.choices;
   for (const ColumnChoice& choice : choices.set_by_column)
     group.constants[choice.column] = reader_->constant_in(rows, choice.column);
   return group;
@@ -121,7 +130,7 @@ GroupCases Source::group_cases(const Choices& choices, const RowList& rows) cons
 
 Cases Source::cases(const Specification& spec, const RowList& rows) const {
   Cases all = without_groups(spec);
-  all.groups = {group_cases(spec.model.choices, rows)};
+  all.groups = {group_cases(spec, rows)};
   return all;
 }
 
@@ -129,8 +138,7 @@ Cases Source::jointly(const Specification& spec) const {
   Cases all = without_groups(spec);
   for (const RowGroup& rows : groups()) {
     const std::string name = rows.name.empty() ? "(blank)" : rows.name;
-    all.groups.push_back(
-        naming_group(name, [&] { return group_cases(spec.model.choices, rows.rows); }));
+    all.groups.push_back(naming_group(name, [&] { return group_cases(spec, rows.rows); }));
     all.groups.back().name = name;
   }
   return all;

@@ -22,6 +22,7 @@ class Source {
   explicit Source(const Specification& spec);
 
   [[nodiscard]] const Table& table() const { return reader_->table(); }
+  [[nodiscard]] const SeriesReader& reader() const { return *reader_; }
   [[nodiscard]] Series read_all() const { return reader_->read(table().all_rows()); }
 
   /// The columns of --by, as the table heads them.
@@ -45,7 +46,7 @@ class Source {
   Table read(const DataSpec& data);
   [[nodiscard]] Cases without_groups(const Specification& spec) const;
   [[nodiscard]] Cases jointly(const Specification& spec) const;
-  [[nodiscard]] GroupCases group_cases(const Choices& choices, const RowList& rows) const;
+  [[nodiscard]] GroupCases group_cases(const Specification& spec, const RowList& rows) const;
 
   std::optional<Dataset> dataset_;
   DataRecord record_;

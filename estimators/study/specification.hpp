@@ -28,6 +28,7 @@ struct ObserveChoice {
   /// column.
   bool is_one_name = false;
   Location location;
+  bool is_differenced = false;  ///< whichever column that turns out to be
 };
 
 struct WeightChoice {
@@ -54,6 +55,8 @@ struct DataSpec {
   Names by;
   /// Whether a joint fit was asked for in so many words. A study for `batch` has `by` too.
   bool is_joint = false;
+  bool has_weekdays = false;
+  int window = 0;
 };
 
 /// With neither a formula nor a column, the size is estimated.
@@ -104,6 +107,18 @@ struct TimesSpec {
   Vector listed;
   double from = 0;
   double to = 0;
+  Location location;
+};
+
+/// Times to forecast from. Only the data's reader can parse them.
+struct OriginsSpec {
+  struct Span {
+    std::string from;
+    std::string to;
+    double step = 1;
+  };
+
+  std::vector<Span> spans;
   Location location;
 };
 

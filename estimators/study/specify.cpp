@@ -20,6 +20,7 @@ void check_ranges(const Settings& settings) {
           "this must be from 10 to 1000000");
   require(settings.forecast >= 0 && settings.forecast <= 100'000, "forecast",
           "this must be from 0 to 100000");
+  require(settings.window >= 0, "window", "this is a number of periods, and cannot be negative");
   require(settings.holdout >= 0, "holdout", "this is a number of rows, and cannot be negative");
 }
 
@@ -98,6 +99,23 @@ TimesSpec specify_times(const Settings& settings) {
   if (ends.size() != 2 || split(settings.times, ',').size() > 1)
     return {parse_values(settings.times, limits::kOutputTimes, where)};
   return {{}, parse_constant(ends[0], where), parse_constant(ends[1], where), where};
+}
+
+OriginsSpec specify_origins(const Settings& settings) {
+  OriginsSpec origins{.location = settings.location("origins")};
+  if (settings.origins.empty() || settings.forecast == 0)
+    refuse(
+        "a backtest needs --origins FROM:TO:STEP, the times to forecast from, and --forecast N, "
+        "the periods to forecast");
+  for (const std::string& item : split(settings.origins, ',')) {
+    const Names parts = split(item, ':');
+    const double step = parts.size() == 3 ? parse_constant(parts[2], origins.location) : 1;
+    if ((parts.size() != 1 && parts.size() != 3) || !(step > 0 && std::isfinite(step)))
+      refuse(origins.location, "write FROM:TO:STEP with a positive step, or a list; not {}",
+             in_quotes(item));
+    origins.spans.push_back({parts[0], parts[parts.size() / 2], step});
+  }
+  return origins;
 }
 
 std::optional<Shard> specify_shard(const Settings& settings) {

@@ -16,6 +16,7 @@ LossSpec specify_loss(const Settings& settings);
 // What single commands need besides.
 SweepSpec specify_sweep(const Settings& settings);
 TimesSpec specify_times(const Settings& settings);
+OriginsSpec specify_origins(const Settings& settings);
 std::optional<Shard> specify_shard(const Settings& settings);
 /// The time up to which `analyze` checks a time scale.
 double specify_horizon(const Settings& settings);

@@ -61,7 +61,9 @@ DataSpec specify_data(const Settings& settings) {
       .time_unit = settings.time_unit,
       .time_unit_location = settings.location("time-unit"),
       .by = settings.by.empty() ? Names() : split(settings.by, ','),
-      .is_joint = !settings.each.empty()};
+      .is_joint = !settings.each.empty(),
+      .has_weekdays = settings.weekday,
+      .window = settings.window};
   if (!settings.columns.empty())
     spec.columns = std::make_shared<const std::vector<Column>>(settings.columns);
   for (const std::string& text : settings.observe.empty() ? Names{""} : settings.observe)

@@ -23,6 +23,22 @@ FreeChoice free_choice(const Assignment& entry, const Location& where) {
   return choice;
 }
 
+VaryChoice vary_choice(const Assignment& entry, const Choices& earlier, const Location& where) {
+  if (is_order(entry.name) || entry.name.starts_with("init."))
+    refuse(where, "{} cannot vary in time. Only a parameter can, such as a rate.",
+           is_order(entry.name) ? "an order" : "an initial value");
+  if (earlier.sets(entry.name))
+    refuse(where, "{0} is both set and varying. For a starting guess, use --start {0}=VALUE.",
+           entry.name);
+  if (find_named(earlier.vary, entry.name) != nullptr)
+    refuse(where, "{} is given twice", entry.name);
+  if (!entry.has_value) return {entry.name, where};
+  const double spacing = parse_constant(entry.value, where);
+  if (!(spacing > 0 && std::isfinite(spacing)))
+    refuse(where, "the spacing of the knots must be a positive length of model time");
+  return {entry.name, where, spacing};
+}
+
 PriorChoice prior_choice(const std::string& text, const Location& where) {
   const Assignment entry(text);
   const auto [family, arguments] = Distribution(entry.value);
@@ -58,6 +74,8 @@ Choices choices_of(const Settings& settings) {
     choices.priors.push_back(prior_choice(text, settings.location("prior", text)));
   for (const std::string& name : list_items(settings.each))
     choices.each.push_back({name, settings.location("each", name)});
+  for (const std::string& text : list_items(settings.vary))
+    choices.vary.push_back(vary_choice(Assignment(text), choices, settings.location("vary", text)));
   if (!choices.each.empty() && settings.by.empty())
     refuse(choices.each[0].location, "this needs --by COLUMN, the column that names the groups");
   return choices;

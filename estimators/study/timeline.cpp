@@ -94,7 +94,7 @@ void Timeline::place_origin(const Specification& spec, const Cases& cases) {
   } else if (cases.origin) {
     axis.origin = *cases.origin;
     return;
-  } else if (!axis.has_dates) {
+  } else if (!axis.has_dates && spec.data.window == 0) {
     if (spec.model.model.definition().has_start() && first > 5 * (data->times.back() - first)) {
       notes.push_back(fmt::format(
           "the model starts at time 0, long before the data; --origin {} would start it with them",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fracalib/analysis.hpp"
+#include "fracalib/backtest.hpp"
 #include "fracalib/error.hpp"
 #include "fracalib/mittag_leffler.hpp"
 #include "fracalib/problem.hpp"
@@ -17,6 +18,7 @@ Sweep sweep(const Study& study);
 /// Of `model` and the `rivals`.
 Comparison compare(const Study& study);
 Batch batch(const Study& study);
+Backtest backtest(const Study& study);
 Simulation simulate(const Study& study);
 Analysis analyze(const Study& study);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <limits>
 #include <optional>
@@ -39,6 +40,7 @@ struct Metrics {
   double log_likelihood = kNaN;
   double aicc = kNaN;
   double bic = kNaN;
+  double effective_parameters = kNaN;  ///< as AICc and BIC count them, with those of the noise
 };
 
 /// One observed series and the model's values for it.
@@ -58,8 +60,24 @@ struct Prediction {
   double value = kNaN;
   double lower = kNaN;
   double upper = kNaN;
-  double observed = kNaN;  ///< if it was held out
-  std::string group;       ///< in a joint fit
+  double observed = kNaN;         ///< if it was held out
+  std::string group;              ///< in a joint fit
+  std::vector<double> quantiles;  ///< at `kQuantileLevels`; empty if there is no band
+};
+
+/// The 23 levels of the forecast hubs.
+constexpr std::array<double, 23> kQuantileLevels = {0.01, 0.025, 0.05, 0.1, 0.15, 0.2,   0.25, 0.3,
+                                                    0.35, 0.4,   0.45, 0.5, 0.55, 0.6,   0.65, 0.7,
+                                                    0.75, 0.8,   0.85, 0.9, 0.95, 0.975, 0.99};
+
+/// A varying parameter, or Rt, at the times that were fitted, with its band.
+struct Varying {
+  std::string name;
+  std::vector<double> t;
+  std::vector<double> value;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::string group;  ///< whose own it is, in a joint fit. Its name is then NAME[group].
 };
 
 struct Holdout {
@@ -87,6 +105,7 @@ struct Fit {
   std::optional<Holdout> holdout;
   double seconds = 0;
   std::size_t solves = 0;
+  std::vector<Varying> varying;
 
   /// A parameter or a derived value. Throws `InputError` if there is none of that name.
   const Parameter& operator[](const std::string& name) const;

@@ -89,6 +89,11 @@ struct Study {
   std::vector<std::string> each;
   CustomLoss custom_loss;                ///< in place of `loss`
   OptimizerFunction optimizer_function;  ///< in place of `optimizer`
+
+  std::vector<std::string> vary;
+  bool weekday = false;
+  int window = 0;  ///< 0 is all the rows
+  std::string origins;
 };
 
 }  // namespace fracalib

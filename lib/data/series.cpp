@@ -81,10 +81,10 @@ bool looks_cumulative(const Vector& values) {
   return rises >= 2 && rises >= 3 * falls && last >= 0.9 * greatest;
 }
 
-void treat_negatives(Series& series, std::size_t column, const std::string& policy) {
+void treat_negatives(Series& series, std::size_t column, const std::string& policy,
+                     bool are_new_cases) {
   Vector& values = series.columns[column];
-  const bool are_totals =
-      !series.names[column].starts_with("increase(") && looks_cumulative(values);
+  const bool are_totals = !are_new_cases && looks_cumulative(values);
   std::size_t count = 0;
   std::size_t first = 0;
   double floor = 0;

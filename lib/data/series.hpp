@@ -48,8 +48,9 @@ void take_increase(Series& series, std::size_t column);
 bool looks_cumulative(const Vector& values);
 
 /// Reports negative counts or falling totals, and treats them by `policy`: keep, zero, drop,
-/// spread.
-void treat_negatives(Series& series, std::size_t column, const std::string& policy);
+/// spread. New cases are no totals, however steadily they rise.
+void treat_negatives(Series& series, std::size_t column, const std::string& policy,
+                     bool are_new_cases);
 
 /// A centred moving average over `periods`, narrowed at the ends so that it stays centred.
 void smooth(Series& series, std::size_t column, int periods);

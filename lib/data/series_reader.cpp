@@ -75,7 +75,7 @@ void SeriesReader::choose_columns(const Names& reserved) {
     // As `fracalib data` heads a differenced column.
     if (request.is_increase && !table_.find(request.name) &&
         table_.find("increase(" + request.name + ")")) {
-      request = {"increase(" + request.name + ")", ""};
+      request = {.name = "increase(" + request.name + ")", .holds_new_cases = true};
     }
     columns_.push_back(request.name.empty()
                            ? 0
@@ -202,6 +202,14 @@ void SeriesReader::cut(Series& series) const {
 }
 
 Series SeriesReader::read(const RowList& rows) const {
+  return read(rows, options_.negatives, options_.smooth);
+}
+
+Series SeriesReader::read_as_reported(const RowList& rows) const {
+  return read(rows, options_.negatives == "spread" ? "keep" : options_.negatives, 1);
+}
+
+Series SeriesReader::read(const RowList& rows, const std::string& negatives, int smoothing) const {
   std::vector<std::size_t> kept;
   Series series = parse_rows(rows, kept);
   std::vector<std::size_t> order(kept.size());
@@ -223,8 +231,8 @@ Series SeriesReader::read(const RowList& rows) const {
   cut(series);
   for (std::size_t k = 0; k < requests_.size(); ++k) {
     if (!requests_[k].side_option.empty()) continue;
-    treat_negatives(series, k, options_.negatives);
-    if (options_.smooth > 1) smooth(series, k, options_.smooth);
+    treat_negatives(series, k, negatives, requests_[k].is_increase || requests_[k].holds_new_cases);
+    if (smoothing > 1) smooth(series, k, smoothing);
   }
   const std::size_t blank = series.keep_if([&](std::size_t row) {
     for (std::size_t k = 0; k < requests_.size(); ++k) {

@@ -17,6 +17,7 @@ struct ColumnRequest {
   /// The option that wants it, if it only describes the observations, as weights do. Such a column
   /// is left as it is by `negatives` and `smooth`.
   std::string_view side_option;
+  bool holds_new_cases = false;
 
   /// COLUMN or increase(COLUMN).
   static ColumnRequest parse(std::string_view text);
@@ -33,6 +34,8 @@ class SeriesReader {
   SeriesReader& operator=(const SeriesReader&) = delete;
 
   [[nodiscard]] Series read(const RowList& rows) const;
+  /// The same, but with no value drawn from other rows by smoothing or spreading.
+  [[nodiscard]] Series read_as_reported(const RowList& rows) const;
 
   /// The one number that `rows` hold in a column, such as a population.
   [[nodiscard]] double constant_in(const RowList& rows, const std::string& column) const;
@@ -43,6 +46,7 @@ class SeriesReader {
   [[nodiscard]] const Names& notes() const { return table_.notes; }
 
  private:
+  [[nodiscard]] Series read(const RowList& rows, const std::string& negatives, int smoothing) const;
   void choose_columns(const Names& reserved);
   [[nodiscard]] double number_at(std::size_t row, std::size_t column, char mark) const;
   [[nodiscard]] bool has_numbers(std::size_t row) const;

@@ -28,8 +28,8 @@ SizeFormula::SizeFormula(const Formula& formula, const ModelDefinition& model,
   tape_ = std::make_shared<const Tape>(graph, size, Signature{1, 0, inputs.size()});
 }
 
-Matrix SizeFormula::at(std::span<const double> inputs, const Vector& times,
-                       const Matrix& means) const {
+Matrix SizeFormula::at(std::span<const double> inputs, const Vector& times, const Matrix& means,
+                       std::span<const double> slopes) const {
   const Eigen::Index directions = means.cols() - 1;
   Matrix sizes = Matrix::Zero(means.rows(), means.cols());
   Evaluator size(*tape_, inputs);
@@ -47,20 +47,20 @@ Matrix SizeFormula::at(std::span<const double> inputs, const Vector& times,
       for (const Partial& partial : tape_->by_state())
         sizes.row(row).tail(directions) = size[partial][lane] * means.row(row).tail(directions);
       for (const Partial& partial : tape_->by_input())
-        sizes(row, 1 + partial.column) += size[partial][lane];
+        sizes(row, 1 + partial.column) += size[partial][lane] * slopes[partial.column];
     }
   }
   return sizes;
 }
 
 Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
-                   const Matrix& means) {
+                   const Matrix& means, std::span<const double> slopes) {
   Matrix sizes = Matrix::Zero(means.rows(), means.cols());
   std::size_t first = 0;
   for (const auto& [times, formula, known] : series) {
     auto part = sizes.middleRows(first, times.size());
     if (formula) {
-      part = formula->at(inputs, times, means.middleRows(first, times.size()));
+      part = formula->at(inputs, times, means.middleRows(first, times.size()), slopes);
     } else if (!known.empty()) {
       part.col(0) = as_column(known);
     } else {

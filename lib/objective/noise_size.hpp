@@ -19,9 +19,9 @@ class SizeFormula {
   [[nodiscard]] bool is_known() const { return is_known_; }
 
   /// In `means` and the result, column 0 has a value for each time, and any others its derivatives
-  /// by the inputs.
-  [[nodiscard]] Matrix at(std::span<const double> inputs, const Vector& times,
-                          const Matrix& means) const;
+  /// by the inputs' coordinates, which change the inputs at the rates `slopes`.
+  [[nodiscard]] Matrix at(std::span<const double> inputs, const Vector& times, const Matrix& means,
+                          std::span<const double> slopes = {}) const;
 
  private:
   std::shared_ptr<const Tape> tape_;
@@ -37,6 +37,6 @@ struct SeriesSizes {
 
 /// For the series in turn, in the shape of `means`.
 Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
-                   const Matrix& means);
+                   const Matrix& means, std::span<const double> slopes);
 
 }  // namespace fracalib

@@ -66,12 +66,20 @@ void penalize(const Objective& objective, const Vector& point, bool with_derivat
 
 Matrix weighted_products(const Matrix& predicted, const double* weights) {
   const Eigen::Index size = predicted.cols() - 1;
-  Matrix products(size, size);
+  Matrix products = Matrix::Zero(size, size);
+  // A column may begin with many zeros, as a knot's does, or have nothing else.
+  std::vector<Eigen::Index> zeros(size);
+  for (Eigen::Index i = 0; i < size; ++i) {
+    while (zeros[i] < predicted.rows() && predicted(zeros[i], 1 + i) == 0) ++zeros[i];
+  }
   // J' W J, in vector lanes: for so tall and narrow a J, that is several times faster than Eigen.
   for (Eigen::Index i = 0; i < size; ++i) {
     for (Eigen::Index j = 0; j <= i; ++j) {
-      products(i, j) = products(j, i) = sum_of_products(
-          predicted.rows(), predicted.col(1 + i).data(), predicted.col(1 + j).data(), weights);
+      const Eigen::Index first = std::max(zeros[i], zeros[j]);
+      if (first == predicted.rows()) continue;
+      products(i, j) = products(j, i) =
+          sum_of_products(predicted.rows() - first, &predicted.coeffRef(first, 1 + i),
+                          &predicted.coeffRef(first, 1 + j), weights + first);
     }
   }
   return products;

@@ -35,12 +35,24 @@ struct PenaltyValue {
   Eigen::VectorXd slopes;  ///< of the quantity, by the coordinates on its axes
 };
 
+/// An estimate that was made apart from the rest, and is held while they are fitted.
+struct HeldEstimate {
+  std::size_t axis = 0;
+  double coordinate = 0;
+  double error = kNaN;  ///< the standard error of that
+  double lower = kNaN;  ///< of the value's interval, if its errors are not symmetric
+  double upper = kNaN;
+  double support = kNaN;  ///< of an order: the statistic of a test against its upper bound
+  Vector shift;           ///< how the optimum moves with the coordinate; empty if it hardly does
+};
+
 /// A sum of terms and penalties over one set of parameters: all that optimisers and inference see.
 /// Cheap to copy and change; threads may share it.
 struct Objective {
   Space space;
   std::vector<Term> terms;
   std::vector<Penalty> penalties;
+  std::vector<HeldEstimate> held;  ///< their axes are pinned
   std::shared_ptr<const LossOptions> loss_options;
   LossPtr loss;  ///< of the rows of all the terms, since they may share an estimated noise level
   /// The relative size of the noise in a prediction, below which there is nothing to optimise.
@@ -70,8 +82,10 @@ struct Objective {
   /// What a change in the cost is judged against.
   [[nodiscard]] double magnitude(double cost) const;
 
-  /// Whether it has so many groups that its curvature is mostly zeros.
-  [[nodiscard]] bool is_sparse() const { return terms.size() > 1 && space.size() > 16; }
+  /// Whether it has so many groups or knots that its curvature is best factorised by blocks.
+  [[nodiscard]] bool is_large() const {
+    return (terms.size() > 1 && space.size() > 16) || space.has_latent();
+  }
 
   /// The same, with other observed values.
   [[nodiscard]] Objective with_rows(Rows rows) const;

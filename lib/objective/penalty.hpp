@@ -36,6 +36,7 @@ struct Penalty {
   /// Of the values on those axes. Fills in the derivatives by them, unless `slopes` is null.
   std::function<double(const Vector& values, Vector* slopes)> quantity;
   Prior prior;
+  bool is_on_latent = false;  ///< and so part of the model, not a belief about a parameter
 
   static Penalty on_axis(std::size_t axis, const Prior& prior) {
     const auto itself = [](const Vector& values, Vector* slopes) {

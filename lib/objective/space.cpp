@@ -46,6 +46,10 @@ Space Space::only(const Indices& chosen) const {
   return part;
 }
 
+bool Space::has_latent() const {
+  return std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return axis.is_latent; });
+}
+
 Indices Space::moving() const {
   Indices indices = first_indices(size());
   std::erase_if(indices, [&](std::size_t i) { return axes[i].is_pinned(); });

@@ -25,6 +25,8 @@ struct Axis {
   double likely_max = 0;
   std::string parameter;  ///< what the model calls it
   std::string group;
+  /// One of many that only a prior holds in place, such as a knot. Results list none.
+  bool is_latent = false;
 
   [[nodiscard]] double coordinate(double value) const {
     return is_logarithmic ? std::log(value) : value / unit;
@@ -62,6 +64,7 @@ struct Space {
   /// The values on some of the axes.
   [[nodiscard]] Vector values(const Vector& point, const Indices& chosen) const;
   [[nodiscard]] Space only(const Indices& chosen) const;
+  [[nodiscard]] bool has_latent() const;
   /// The axes that are not pinned.
   [[nodiscard]] Indices moving() const;
 };

@@ -5,23 +5,28 @@ namespace fracalib {
 TermPrediction Term::predict(const Space& space, const Vector& point, bool with_derivatives) const {
   const Vector values = space.values(point, axes);
   const std::size_t solved = predictor->input_count();
-  TermPrediction result;
+  Matrix means;
   try {
-    result.means = predictor->predict(std::span(values).first(solved), with_derivatives);
-    if (with_derivatives && solved < axes.size())
-      result.means = widened(result.means, axes.size() - solved);
-    if (sizes) result.sizes = noise_sizes(*sizes, values, result.means);
+    means = predictor->predict(std::span(values).first(solved), with_derivatives);
   } catch (const ComputationError& error) {
     if (group.empty()) throw;
     give_up("in the group {}, {}", in_quotes(group), error.what());
   }
-  for (std::size_t p = 0; with_derivatives && p < axes.size(); ++p) {
+  if (with_derivatives && solved < axes.size()) means = widened(means, axes.size() - solved);
+  for (std::size_t p = 0; with_derivatives && p < solved; ++p) {
     const double slope = space.axes[axes[p]].slope(point[axes[p]]);
-    if (slope == 1) continue;
-    result.means.col(1 + p) *= slope;
-    if (sizes) result.sizes.col(1 + p) *= slope;
+    if (slope != 1) means.col(1 + p) *= slope;
   }
-  return result;
+  for (const WeekdayPattern& pattern : weekdays) pattern.apply(values, means);
+  Matrix noise = sizes_at(space, point, means);
+  return {std::move(means), std::move(noise)};
+}
+
+Matrix Term::sizes_at(const Space& space, const Vector& point, const Matrix& means) const {
+  if (!sizes) return {};
+  Vector slopes;
+  for (const std::size_t i : axes) slopes.push_back(space.axes[i].slope(point[i]));
+  return noise_sizes(*sizes, space.values(point, axes), means, slopes);
 }
 
 }  // namespace fracalib

@@ -2,6 +2,7 @@
 
 #include "objective/noise_size.hpp"
 #include "objective/predictor.hpp"
+#include "objective/weekdays.hpp"
 
 namespace fracalib {
 
@@ -15,14 +16,17 @@ struct TermPrediction {
 /// One solve of a model, and the series that it predicts. Threads may share it.
 struct Term {
   std::string group;
-  /// Where its inputs are in the space: the predictor's, and then those that only the noise uses.
+  /// Where its inputs are in the space: the predictor's, and then those of reporting and noise.
   Indices axes;
   Indices series;  ///< among the objective's
   std::shared_ptr<const Predictor> predictor;
   std::shared_ptr<const std::vector<SeriesSizes>> sizes;  ///< null if none is stated
+  std::vector<WeekdayPattern> weekdays;
 
   [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
                                        bool with_derivatives) const;
+  /// The sizes of the noise that go with these means. That takes no solve.
+  [[nodiscard]] Matrix sizes_at(const Space& space, const Vector& point, const Matrix& means) const;
 };
 
 }  // namespace fracalib

@@ -23,7 +23,7 @@ from ._result import Result
 __all__ = [
     "ComputationError", "Error", "InputError", "Loss", "LossInput", "Problem", "Result",
     "SearchTask", "Solver",
-    "analyze", "batch", "compare", "fit", "reproduce", "simulate", "sweep",
+    "analyze", "backtest", "batch", "compare", "fit", "reproduce", "simulate", "sweep",
 ]
 __version__ = _core.version
 
@@ -58,6 +58,14 @@ def compare(data: Data, **options: Any) -> Result:
 def batch(data: Data, **options: Any) -> Result:
     """Fits each group of `by` alone. The result has a list `groups`, and a table of them."""
     return _run("batch", data, options)
+
+
+def backtest(data: Data, /, **options: Any) -> Result:
+    """Forecasts `forecast` periods from each of `origins`, and scores against what happened.
+
+    After a study file, the keyword `data` is the file to run it on.
+    """
+    return _run("backtest", data, options)
 
 
 def simulate(study: Path = "", **options: Any) -> Result:

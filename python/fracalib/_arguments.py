@@ -10,7 +10,7 @@ Path = Union[str, "os.PathLike[str]"]
 Data = Union[Path, Mapping[str, Any], Iterable[Any]]
 
 # These take one text, so a sequence is joined with commas. The others may be repeated.
-_JOINED = {"time", "times", "orders", "by"}
+_JOINED = {"time", "times", "orders", "by", "origins"}
 
 
 def is_sequence(value: Any) -> bool:
@@ -30,7 +30,7 @@ def text_of(value: Any) -> str:
 
 
 def _assignments(key: str, name: str, value: Any) -> list[str]:
-    if key == "free" and (value is None or isinstance(value, bool)):
+    if key in ("free", "vary") and (value is None or isinstance(value, bool)):
         return [] if value is False else [name]
     if not is_sequence(value):
         return [f"{name}={text_of(value)}"]

@@ -163,7 +163,7 @@ TEST_CASE("held-out rows are scored and do not reach the fit") {
   const Fit spoiled = fit(study);
   CHECK(spoiled["b"].value == result["b"].value);
   CHECK(spoiled.holdout.value().mae == near(result.holdout->mae + 10, 0.05));
-  CHECK(weighted_interval_score({5, 5}, 8) == near(3, 1e-12));
+  CHECK(weighted_interval_score(quantiles_of({5, 5}), 8) == near(3, 1e-12));
 }
 
 TEST_CASE("profile intervals cover a fractional order and the test keeps its level") {

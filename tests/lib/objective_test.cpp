@@ -57,6 +57,13 @@ TEST_CASE("an increase covers one period however long before the data the origin
             .predicted[0] == near(199, 1e-9));
 }
 
+TEST_CASE("new cases that rise steadily are no running total") {
+  const Fit result =
+      evaluate_on("t,v\n1,1\n2,2\n3,4\n4,8\n5,9\n6,12\n7,20\n8,19\n9,30\n10,41\n11,50\n12,66\n",
+                  "--observe 'increase(y)=v' --negatives drop");
+  CHECK(result.observations == 12);
+}
+
 TEST_CASE("a period that starts before the origin is left out with a note") {
   const Fit result = evaluate_on("t,v\n0,1\n1,1\n2,1\n", "--observe 'increase(y)=v'");
   CHECK(result.observations == 2);

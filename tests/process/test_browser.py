@@ -90,6 +90,9 @@ def test_a_column_name_is_shown_literally(program, tmp_path):
     "analyze --model sirc --set order=0.8",
     "reproduce",
     "batch EXAMPLES/towns.csv --by town --model sir --set N=@population --observe I=ill",
+    "fit EXAMPLES/towns.csv --by town --each beta --model sir --set N=@population --observe I=ill",
+    "fit boarding-school --model sir --vary beta --loss negbin --forecast 3",
+    "backtest boarding-school --model sir --origins 8:12:1 --forecast 2",
 ])
 def test_every_report_is_drawn_whole(program, tmp_path, command):
     words = [word.replace("EXAMPLES", str(ROOT / "examples")) for word in command.split()]

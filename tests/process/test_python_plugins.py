@@ -131,6 +131,14 @@ def test_batches_and_joint_fits(tmp_path):
     assert joint.parameters["beta[Town B]"].value == pytest.approx(table.beta[1], rel=1e-5)
 
 
+def test_curves_and_backtests():
+    fit = fracalib.fit(**SCHOOL, set={"order": 1}, vary={"beta": 3})
+    assert len(fit.varying.beta.value) == 14 and fit.varying.Rt.value[0] > 1
+    result = fracalib.backtest("boarding-school", model="sir", set={"order": 1},
+                               origins=range(8, 12), forecast=2)
+    assert result.scores["count"] == 8 and len(result.table["value"]) == 8 * 23
+
+
 def test_stop_and_progress():
     stop = threading.Event()
 

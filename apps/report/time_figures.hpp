@@ -1,0 +1,22 @@
+#pragma once
+
+#include "jobs/backtest.hpp"
+#include "jobs/fit.hpp"
+#include "report/figure.hpp"
+
+/// Figures of what changes with time, and of forecasts.
+namespace fracalib {
+
+/// Each varying parameter, and Rt, with its band.
+std::vector<Figure> varying_figures(const FitResult& fit);
+
+/// For each series, the last rows and the forecast's quantiles.
+std::vector<Figure> fan_figures(const FitResult& fit);
+
+/// For each group and series, the first model's forecasts over what happened.
+std::vector<Figure> backtest_figures(const BacktestResult& backtest);
+
+/// The scores and the coverage against the horizon.
+std::vector<Figure> score_figures(const BacktestResult& backtest);
+
+}  // namespace fracalib

@@ -1,0 +1,102 @@
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "study/latent.hpp"
+
+namespace fracalib {
+namespace {
+
+// Wide enough for a day that reports a thousandth of another's, and firm enough for one that never
+// does.
+constexpr Prior kWeekdayPrior = {0, 3};
+
+// Without dates, a day goes by its time's remainder.
+std::string weekday_name(const TimeAxis& axis, std::size_t day) {
+  return axis.has_dates ? Names{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}[day]
+                        : fmt::format("day{}", day);
+}
+
+std::size_t weekday_of(const TimeAxis& axis, double t) {
+  constexpr long kThursday = 3;  // 1970-01-01
+  const long day =
+      std::lround(std::floor(axis.from_model(t) + 1e-6)) + (axis.has_dates ? kThursday : 0);
+  return static_cast<std::size_t>((day % 7 + 7) % 7);
+}
+
+void require_daily_rows(const Group& group) {
+  const Series& data = *group.data;
+  if (data.period.length != 1)
+    refuse(Location{data.source}, "--weekday is for daily counts, but these rows are {:g} apart",
+           data.period.length);
+  if (data.times.back() - data.times.front() < 13)
+    refuse(Location{data.source}, "--weekday needs at least two weeks of rows");
+}
+
+Indices add_pattern(Objective& objective, const Names& names, const std::string& group) {
+  Indices axes;
+  for (const std::string& name : names) {
+    axes.push_back(objective.space.size());
+    objective.space.axes.push_back({.name = label_of(name, group),
+                                    .is_start_given = true,
+                                    .parameter = name,
+                                    .group = group,
+                                    .is_latent = true});
+    objective.penalties.push_back(Penalty::on_axis(axes.back(), kWeekdayPrior));
+    objective.penalties.back().is_on_latent = true;
+  }
+  return axes;
+}
+
+// Returns the names of the inputs that they come from.
+Names add_factors(Group& group, const std::string& prefix) {
+  Names inputs;
+  std::vector<SyntaxPtr> weights;
+  SyntaxPtr total = make_number(0);
+  for (std::size_t day = 0; day < kWeekdays; ++day) {
+    inputs.push_back(prefix + weekday_name(group.axis, day) + ".log");
+    weights.push_back(make_operation(Op::kExp, {make_name(inputs.back())}));
+    total = make_operation(Op::kAdd, {total, weights.back()});
+  }
+  const SyntaxPtr mean = make_operation(Op::kDivide, {total, make_number(kWeekdays)});
+  for (std::size_t day = 0; day < kWeekdays; ++day) {
+    group.model.derived.push_back({prefix + weekday_name(group.axis, day), "",
+                                   make_operation(Op::kDivide, {weights[day], mean})});
+  }
+  return inputs;
+}
+
+}  // namespace
+
+void add_weekdays(Calibration& calibration, bool is_each_groups_own) {
+  const std::vector<Observation>& observations = calibration.cases.observations;
+  std::map<std::size_t, Indices> by_kind;
+  for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
+    Group& group = calibration.groups[g];
+    naming_group(group.name, [&] { require_daily_rows(group); });
+    Indices& axes = calibration.objective.terms[g].axes;
+    if (is_each_groups_own) by_kind.clear();
+    for (const std::size_t kind : group.fitted.rows.kinds) {
+      const std::string column = observations.size() > 1 ? group.data->names[kind] + "." : "";
+      const Names inputs = add_factors(group, "weekday." + column);
+      Indices& pattern = by_kind[kind];
+      if (pattern.empty())
+        pattern = add_pattern(calibration.objective, inputs, is_each_groups_own ? group.name : "");
+      group.weekday_inputs.push_back(axes.size());
+      axes.insert(axes.end(), pattern.begin(), pattern.end());
+    }
+  }
+}
+
+std::vector<WeekdayPattern> weekday_patterns(const Group& group, const std::vector<Probe>& probes) {
+  std::vector<WeekdayPattern> patterns;
+  std::size_t row = 0;
+  for (std::size_t k = 0; k < group.weekday_inputs.size(); ++k) {
+    WeekdayPattern& pattern = patterns.emplace_back(WeekdayPattern{group.weekday_inputs[k], row});
+    for (const double t : probes[k].times) pattern.days.push_back(weekday_of(group.axis, t));
+    row += pattern.days.size();
+  }
+  return patterns;
+}
+
+}  // namespace fracalib
