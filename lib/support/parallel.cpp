@@ -23,7 +23,7 @@ std::size_t thread_count() {
 
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads < 0 || threads > 1024)
-    refuse("--threads is {}, but must be from 1 to 1024, or 0 for all cores", threads);
+    refuse("`threads` is {}, but must be from 1 to 1024, or 0 for all cores", threads);
   const int cores = tbb::info::default_concurrency();
   std::optional<tbb::global_control> allowance;
   if (threads > cores) allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
