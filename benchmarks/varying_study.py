@@ -52,7 +52,8 @@ def study() -> None:
     row(f"{shares(band_covers):.1%}")
     header(f"{OUTBREAKS} outbreaks whose beta falls by 15% to 35%", "true order", "gamma",
            "a fractional order is supported", "the 95% interval covers the order")
+    gammas: dict[str, dict[str, float]] = {"known": {"gamma": 0.2}, "free": {}}
     for order in (1, 0.8):
-        for name, known in (("known", {"gamma": 0.2}), ("free", {})):
+        for name, known in gammas.items():
             found = shares(lambda seed: comparison(seed, order, known))
             row(order, name, *(f"{share:.1%}" for share in found))
