@@ -48,7 +48,8 @@ std::string status_of(const Outcome& best) {
 }  // namespace
 
 FitResult conclude(Found found) {
-  auto& [calibration, estimate] = found;
+  CalibrationPtr calibration = std::move(found.calibration);
+  Estimate estimate = std::move(found.estimate);
   if (!estimate.best.is_usable()) {
     const bool was_searched = calibration->objective.space.size() > 0;
     give_up("{}{}",
