@@ -82,6 +82,10 @@ std::string reference(const std::string& name) {
   return (folder != nullptr ? folder : std::string(FRACALIB_SOURCE "/../shared/data")) + "/" + name;
 }
 
+std::string case_file(const std::string& name) {
+  return "'" FRACALIB_SOURCE "/tests/cases/" + name + "'";
+}
+
 bool has_reference_data() {
   if (std::filesystem::exists(reference("trajectories.csv"))) return true;
   std::cout

@@ -56,6 +56,8 @@ class Scratch {
 
 std::string read_file(const std::string& path);
 std::string example(const std::string& name);
+/// The path of a file in tests/cases, in quotes.
+std::string case_file(const std::string& name);
 
 /// Whether the outside reference data are beside the checkout. If not, says that the test skips.
 bool has_reference_data();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "objective/own_scale.hpp"
 #include "search/sparse_curvature.hpp"
 
 namespace fracalib {
@@ -10,6 +11,7 @@ namespace {
 
 // Below this, an eigenvalue of the scaled curvature is rounding or solver noise.
 constexpr double kFlat = 1e-12;
+constexpr double kOnBound = 1e-7;
 
 // What a curvature says of the coordinates that are used.
 struct Inversion {
@@ -90,14 +92,16 @@ Information::Information(const Objective& objective, const Outcome& optimum,
     has_effect =
         has_effect || curvature.diagonal().array() > 1e-8 * objective.cost_per_nat(optimum.cost);
   Mask is_inside(n);
+  Vector moves;
   for (std::size_t i = 0; i < n; ++i) {
     const Axis& axis = objective.space.axes[i];
     if (axis.is_pinned()) {
       has_effect[i] = is_inside[i] = false;
       continue;
     }
-    at_bound[i] =
-        std::min(optimum.point[i] - axis.lower(), axis.upper() - optimum.point[i]) <= 1e-7;
+    const double room = axis.distance_to_bound(optimum.point[i]);
+    if (room > 0 && room <= kOnBound && moves.empty()) moves = telling_moves(objective, predicted);
+    at_bound[i] = room <= 0 || (room <= kOnBound && room <= kOnBound * moves[i]);
     is_inside[i] = has_effect[i] && !at_bound[i];
     if (!has_effect[i]) flat_directions.emplace_back(n)[i] = 1;
   }

@@ -17,7 +17,9 @@ namespace {
 constexpr int kMostRestarts = 10;
 
 // A profile may meet a better optimum, from which the fit then goes on.
-Findings assess(CalibrationPtr calibration, Estimate estimate, Names& notes) {
+Findings assess(Found found, Names& notes) {
+  auto& [calibration, estimate] = found;
+  const bool is_out_of_time = estimate.best.is_out_of_time;
   const Objective& objective = calibration->objective;
   const InferenceOptions& options = calibration->inference;
   const auto quantities =
@@ -25,15 +27,17 @@ Findings assess(CalibrationPtr calibration, Estimate estimate, Names& notes) {
   for (int restarts = 0;; ++restarts) {
     auto optimum = std::make_shared<const Optimum>(objective, estimate.best, quantities, options);
     // Intervals mean nothing away from the optimum.
-    const IntervalMethod method = stop_requested() ? IntervalMethod::kNone : options.method;
+    const bool is_cut_short = stop_requested() || (is_out_of_time && !estimate.best.converged);
+    const IntervalMethod method = is_cut_short ? IntervalMethod::kNone : options.method;
     Uncertainty uncertainty = wald_intervals(*optimum, method);
     if (method == IntervalMethod::kBootstrap) bootstrap_intervals(*optimum, uncertainty);
     const std::optional<Outcome> better = method == IntervalMethod::kProfile
                                               ? profile_intervals(*optimum, uncertainty)
                                               : std::nullopt;
     if (!better || restarts == kMostRestarts)
-      return {{std::move(calibration), std::move(estimate)}, optimum, std::move(uncertainty)};
+      return {std::move(found), optimum, std::move(uncertainty)};
     estimate.best = refine(objective, better->point, options.search);
+    estimate.best.is_out_of_time = is_out_of_time;
     estimate.runs.insert(estimate.runs.begin(), estimate.best);
     if (restarts == 0)
       notes.emplace_back("a profile found a better optimum, and the fit went on from there");
@@ -42,24 +46,24 @@ Findings assess(CalibrationPtr calibration, Estimate estimate, Names& notes) {
 
 std::string status_of(const Outcome& best) {
   if (stop_requested()) return "interrupted";
-  return best.converged ? "converged" : "not-converged";
+  return best.converged && !best.is_out_of_time ? "converged" : "not-converged";
 }
 
 }  // namespace
 
 FitResult conclude(Found found) {
-  CalibrationPtr calibration = std::move(found.calibration);
-  Estimate estimate = std::move(found.estimate);
-  if (!estimate.best.is_usable()) {
-    const bool was_searched = calibration->objective.space.size() > 0;
+  if (const Outcome& best = found.estimate.best; !best.is_usable()) {
+    if (best.is_out_of_time)
+      give_up("the time ran out before any point was solved. Raise --time-limit.");
+    const bool was_searched = found.calibration->objective.space.size() > 0;
     give_up("{}{}",
             was_searched ? "every start failed. Try other values with --start, or narrower bounds. "
                            "The first failure: "
                          : "",
-            stop_requested() ? "interrupted" : estimate.best.failure);
+            stop_requested() ? "interrupted" : best.failure);
   }
-  Names notes = calibration->notes;
-  Findings findings = assess(std::move(calibration), std::move(estimate), notes);
+  Names notes = found.calibration->notes;
+  Findings findings = assess(in_own_units(std::move(found)), notes);
   const Objective& objective = findings.optimum->objective;
   std::vector<FittedSeries> series = series_of(findings);
   const Metrics metrics = metrics_of(findings, series);

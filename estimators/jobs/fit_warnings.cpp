@@ -125,7 +125,11 @@ void check_signs(const Findings& findings, const Ahead& ahead, Warnings& warning
 void check_search(const Findings& findings, Warnings& warnings) {
   const Outcome& best = findings.estimate.best;
   const Uncertainty& uncertainty = findings.uncertainty;
-  if (best.is_blocked) {
+  if (best.is_out_of_time) {
+    warnings.push_back({"not-converged",
+                        "the search reached its --time-limit, so a better optimum may exist. Raise "
+                        "the limit, or run again with these values as --start."});
+  } else if (best.is_blocked) {
     warnings.push_back(
         {"not-converged",
          fmt::format("the search stopped against values for which the model cannot be solved ({}), "

@@ -57,8 +57,8 @@ Found search_with_curves(const CalibrationPtr& calibration) {
   progress.advance();
   if (!found.outcome.is_usable()) return {calibration, {found.outcome}};
 
-  found.outcome = optimizer.run(found.smoothing.applied_to(calibration->objective),
-                                found.outcome.point, options);
+  found.outcome =
+      optimizer(found.smoothing.applied_to(calibration->objective), found.outcome.point, options);
   found.outcome.converged = found.outcome.converged && found.is_settled;
   progress.advance();
   return {std::make_shared<const Calibration>(calibration->smoothed(found.smoothing)),

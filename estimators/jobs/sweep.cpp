@@ -49,13 +49,17 @@ void share_optima(const SweepResult& sweep, const std::vector<CalibrationPtr>& t
     Progress progress("checking", optima.size());
     parallel_for(optima.size(), [&](std::size_t i) {
       for (const std::size_t other : neighbours_of(i, sweep)) {
-        if (was_new[other] == 0 || !before[other].is_usable() || stop_requested()) continue;
+        if (was_new[other] == 0 || !before[other].is_usable() || stop_requested() ||
+            before[i].is_out_of_time)
+          continue;
+        const Call limited = Call::limited_to(tasks[i]->spec.search.time_limit);
         const Objective& objective = tasks[i]->objective;
         const Vector values = tasks[other]->objective.space.values(before[other].point);
         const Outcome warm =
             refine(objective, objective.space.point(values), tasks[i]->spec.search);
         if (!(warm.cost + 1e-7 * std::abs(warm.cost) < optima[i].cost)) continue;
         optima[i] = warm;
+        optima[i].is_out_of_time = limited.is_out_of_time();
         is_new[i] = 1;
       }
       progress.advance();

@@ -74,7 +74,7 @@ class JointSearch {
       if (best.is_usable() && stop_requested()) break;
       const Vector point =
           with_own_values(start, first_indices(objective_.terms.size()), options_.seed);
-      Outcome outcome = optimizer.run(objective_, point, options_);
+      Outcome outcome = optimizer(objective_, point, options_);
       if (outcome.cost < best.cost || !best.is_usable()) best = std::move(outcome);
     }
     // With the shared values settled, a group may have a better optimum of its own.
@@ -83,7 +83,7 @@ class JointSearch {
       const Vector point = with_own_values(best.point, first_indices(objective_.terms.size()),
                                            options_.seed + review);
       if (point == best.point) break;
-      Outcome outcome = optimizer.run(objective_, point, options_);
+      Outcome outcome = optimizer(objective_, point, options_);
       if (!(outcome.cost < best.cost)) break;
       best = std::move(outcome);
     }
@@ -97,9 +97,10 @@ class JointSearch {
     Progress progress("pilot groups", pilots_.size());
     parallel_for(pilots_.size(), [&](std::size_t i) {
       const SubObjective alone(rough_, {pilots_[i]});
-      const Outcome best = minimize(alone.objective, alone.objective,
-                                    {.starts = options_.starts, .seed = options_.seed})
-                               .best;
+      const Outcome best =
+          minimize(alone.objective, alone.objective,
+                   {.starts = options_.starts, .seed = options_.seed, .may_scatter = false})
+              .best;
       for (std::size_t k = 0; k < best.point.size(); ++k)
         points[1 + i][alone.axes[k]] = best.point[k];
       progress.advance();

@@ -226,10 +226,13 @@ Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
   return descend(objective, start, Goal::of(objective), kMostRounds, false);
 }
 
-Vector approach_optimum(const Objective& rough, const Vector& start) {
-  if (rough.is_large()) return start;
-  const Outcome outcome = descend(rough, start, {.share = 1e-6, .step = 1e-4}, 1, true);
-  return outcome.is_usable() ? outcome.point : start;
+Outcome approach_optimum(const Objective& rough, const Vector& start) {
+  if (rough.is_large()) return {start};
+  const Outcome outcome =
+      at_own_scale(rough, start, [](const Objective& objective, const Vector& from) {
+        return descend(objective, from, {.share = 1e-6, .step = 1e-4}, 1, true);
+      });
+  return outcome.is_usable() ? outcome : Outcome{start};
 }
 
 }  // namespace fracalib

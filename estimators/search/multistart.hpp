@@ -12,15 +12,33 @@ struct Estimate {
 
   /// How many runs reached the best cost.
   [[nodiscard]] std::size_t agreeing(const Objective& objective) const;
+  /// Takes in more runs.
+  void add(std::vector<Outcome> more);
 };
 
-/// Screens a seeded Sobol sample on `rough`, a cheaper form of the objective, and runs the
-/// optimiser from the user's start and the most promising points. The default optimiser descends on
-/// `rough` first.
+/// Takes a start to the bottom of its basin. Threads may share it.
+struct LocalSearch {
+  /// The default optimiser descends on `rough` first, and goes no further if that ends far above
+  /// `cost_to_beat`, which is a cost on `rough` too.
+  [[nodiscard]] Outcome from_drawn(const Vector& start, double cost_to_beat = kInfinity) const;
+  /// Spared that first descent, which could leave its basin.
+  [[nodiscard]] Outcome from_given(const Vector& start) const;
+
+  const Objective& objective;
+  const Objective& rough;  ///< a cheaper form of it
+  const SearchOptions& options;
+  Optimizer optimizer;
+};
+
+/// Screens a seeded sample on `rough`, and runs the optimiser from the user's start and the most
+/// promising points. If they leave doubt, `auto` goes on with a scatter search.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
 /// The same for a joint fit, in a time that is linear in its groups.
 Estimate minimize_jointly(const Objective& objective, const Objective& rough,
                           const SearchOptions& options);
+
+/// The greatest difference between two points in any coordinate.
+double distance_between(const Vector& a, const Vector& b);
 
 }  // namespace fracalib

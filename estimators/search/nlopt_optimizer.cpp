@@ -158,16 +158,22 @@ std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Obj
   return Optimizer{run_nlopt, !algorithm->is_global};
 }
 
-Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options) {
-  const Algorithm algorithm = find_algorithm(options.optimizer).value();
+Outcome explore_with_nlopt(const Objective& objective, const Vector& start,
+                           const SearchOptions& options) {
   nlopt_srand(options.seed);  // of this thread
   Run run(objective, start);
+  run.minimize(find_algorithm(options.optimizer).value());
+  return run.outcome(false);
+}
+
+Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options) {
+  const Algorithm algorithm = find_algorithm(options.optimizer).value();
   if (algorithm.is_global) {
-    run.minimize(algorithm);
-    // A global search finds the basin, but not many digits.
-    const Outcome rough = run.outcome(false);
+    const Outcome rough = explore_with_nlopt(objective, start, options);
     return rough.is_usable() ? refine(objective, rough.point, {}) : rough;
   }
+  nlopt_srand(options.seed);
+  Run run(objective, start);
   // A simplex can collapse, and a line search stall, short of the minimum. A fresh start shows it.
   for (int round = 0; round < 8 && run.outcome(false).is_usable() && !stop_requested(); ++round) {
     const double before = run.outcome(false).cost;

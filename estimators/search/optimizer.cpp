@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "objective/own_scale.hpp"
+#include "search/jumps.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -10,13 +12,39 @@ namespace {
 
 constexpr std::size_t kRejectionsKept = 32;
 constexpr double kBlockingDistance = 1e-6;
+constexpr int kMostRescalings = 4;
+
+bool have_like_units(const Space& a, const Space& b) {
+  return std::equal(a.axes.begin(), a.axes.end(), b.axes.begin(), [](const Axis& x, const Axis& y) {
+    return x.unit == y.unit || std::abs(std::log2(x.unit / y.unit)) <= 4;
+  });
+}
+
+Outcome run_suited(const Objective& objective, const Vector& start,
+                   const SearchOptions& /*options*/) {
+  const Loss::Traits& traits = objective.loss->traits();
+  Outcome outcome;
+  if (traits.has_curvature) {
+    outcome = run_levenberg_marquardt(objective, start, {});
+    if (traits.is_smooth && !outcome.is_blocked) return outcome;
+  } else if (traits.has_gradient) {
+    outcome = run_nlopt(objective, start, {"slsqp"});
+  }
+  if (objective.is_large() && outcome.is_usable()) return outcome;  // too large for a simplex
+  // A kink, or the edge of where the model can be solved, stalls every method that uses slopes. A
+  // simplex goes on from there.
+  const Outcome polished =
+      run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
+  return polished.is_usable() || !outcome.is_usable() ? polished : outcome;
+}
 
 struct Entry {
   std::string_view name;
   Optimizer optimizer;
 };
 
-constexpr std::array<Entry, 4> kOptimizers = {{{"auto", {refine, true}},
+constexpr std::array<Entry, 5> kOptimizers = {{{"auto", {run_suited, true}},
+                                               {"scatter", {run_scatter, false}},
                                                {"lm", {run_levenberg_marquardt, true}},
                                                {"grid", {run_grid, false}},
                                                {"random", {run_random, false}}}};
@@ -53,22 +81,43 @@ Outcome Tracker::outcome(bool converged) const {
   return result;
 }
 
-Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options) {
-  if (options.function) return run_user_optimizer(objective, start, options);
-  const Loss::Traits& traits = objective.loss->traits();
-  Outcome outcome;
-  if (traits.has_curvature) {
-    outcome = run_levenberg_marquardt(objective, start, {});
-    if (traits.is_smooth && !outcome.is_blocked) return outcome;
-  } else if (traits.has_gradient) {
-    outcome = run_nlopt(objective, start, {"slsqp"});
+Outcome at_own_scale(const Objective& objective, const Vector& start, const Descend& descend) {
+  const Space& space = objective.space;
+  std::optional<Space> finer = finer_space(objective, space.clamp(start), nullptr);
+  Outcome best{start};
+  for (int round = 0; round < kMostRescalings; ++round) {
+    if (finer) {
+      Objective rescaled = objective;
+      rescaled.space = *finer;
+      best = descend(rescaled, finer->converted(space, best.point));
+      best.point = space.converted(*finer, best.point);
+      best.predicted.reset();
+    } else {
+      best = descend(objective, best.point);
+    }
+    if (!best.is_usable() || stop_requested()) break;
+    std::optional<Space> next = finer_space(objective, best.point, best.predicted.get());
+    if (have_like_units(finer ? *finer : space, next ? *next : space)) break;
+    finer = std::move(next);
   }
-  if (objective.is_large() && outcome.is_usable()) return outcome;  // too large for a simplex
-  // A kink, or the edge of where the model can be solved, stalls every method that uses slopes. A
-  // simplex goes on from there.
-  const Outcome polished =
-      run_nlopt(objective, outcome.is_usable() ? outcome.point : start, {"neldermead"});
-  return polished.is_usable() || !outcome.is_usable() ? polished : outcome;
+  return best;
+}
+
+Outcome Optimizer::operator()(const Objective& objective, const Vector& start,
+                              const SearchOptions& options) const {
+  // The user's own optimiser is called once for each start.
+  if (!is_local || options.function) return run(objective, start, options);
+  const Descend descend = [&](const Objective& whole, const Vector& from) {
+    return at_own_scale(whole, from, [&](const Objective& rescaled, const Vector& point) {
+      return run(rescaled, point, options);
+    });
+  };
+  return cross_jumps(objective, descend(objective, start), descend);
+}
+
+Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options) {
+  return Optimizer{options.function ? run_user_optimizer : run_suited, true}(objective, start,
+                                                                             options);
 }
 
 Optimizer find_optimizer(const SearchOptions& options, const Objective& objective) {

@@ -14,7 +14,8 @@ struct Outcome {
   double cost = kInfinity;
   bool converged = false;
   bool is_blocked = false;  ///< by points right beside it that could not be solved
-  std::string failure;      ///< why the last rejected point was
+  bool is_out_of_time = false;
+  std::string failure;                         ///< why the last rejected point was
   std::shared_ptr<const Predicted> predicted;  ///< at `point`, with derivatives, if at hand
 
   [[nodiscard]] bool is_usable() const { return cost < kInfinity; }
@@ -36,7 +37,16 @@ class Tracker {
   std::vector<Vector> rejected_;  ///< the last few
 };
 
+using Descend = std::function<Outcome(const Objective& objective, const Vector& start)>;
+
+/// Descends in units that suit the parameters where they are, and again if the end needs others.
+Outcome at_own_scale(const Objective& objective, const Vector& start, const Descend& descend);
+
 struct Optimizer {
+  /// `run`; for a local one, at the parameters' own scale and across jumps.
+  Outcome operator()(const Objective& objective, const Vector& start,
+                     const SearchOptions& options) const;
+
   Outcome (*run)(const Objective& objective, const Vector& start, const SearchOptions& options);
   /// Whether it improves on its start, and so gains from several.
   bool is_local;
@@ -49,7 +59,7 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
 Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options);
 
 /// A short descent on a cheap form of the objective, to give the accurate one a close start.
-Vector approach_optimum(const Objective& rough, const Vector& start);
+Outcome approach_optimum(const Objective& rough, const Vector& start);
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& options);
@@ -58,9 +68,14 @@ Outcome descend_sparsely(const Objective& objective, const Vector& start, double
                          int most_steps = 1000);
 Outcome run_user_optimizer(const Objective& objective, const Vector& start,
                            const SearchOptions& options);
+Outcome run_scatter(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_grid(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_random(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options);
+
+/// The global stage of `run_nlopt` alone, which finds a basin but not many digits.
+Outcome explore_with_nlopt(const Objective& objective, const Vector& start,
+                           const SearchOptions& options);
 
 /// Nothing if NLopt has no such algorithm for bounded problems.
 std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Objective& objective);

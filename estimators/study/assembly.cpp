@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "analysis/jumps.hpp"
 #include "study/latent.hpp"
 #include "study/model_setup.hpp"
 #include "study/noise_plan.hpp"
@@ -169,6 +170,10 @@ class Assembly {
       group.size_formulas.push_back(size_formula(group, k, start));
     }
     group.forward = make_forward(group.model, result_.solved_inputs(g), outputs);
+    const bool is_discrete = !group.model.time_scale.empty() || spec_.model.solver.has_fixed_step();
+    for (const std::string& name :
+         inputs_with_jumps(group.model, group.inputs, outputs, is_discrete))
+      objective_.space.axes[term.axes[index_of(group.inputs, name).value()]].has_jumps = true;
     const bool has_sizes = std::any_of(
         loss_.noise.begin(), loss_.noise.end(),
         [](const NoiseModel& noise) { return noise.size != NoiseModel::Size::kEstimated; });

@@ -93,9 +93,11 @@ std::span<const Option> all_options() {
      "the logarithm"},
 
     {"Search", "optimizer", "NAME", &S::optimizer, kFitting,
-     "auto (default), lm, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
+     "auto (default), lm, scatter, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
     {"Search", "starts", "N", &S::starts, kFitting,
      "how many starts; for random, how many draws"},
+    {"Search", "time-limit", "SECONDS", &S::time_limit, kFitting,
+     "stop each fit's search then, and report the best so far as not-converged"},
     {"Search", "grid-step", "STEP", &S::grid_step, kFitting,
      "for grid: try every multiple of STEP within the bounds"},
     {"Search", "seed", "N", &S::seed, kModelling,

@@ -16,6 +16,8 @@ void check_ranges(const Settings& settings) {
           "this is a share between 0 and 1, such as 0.95");
   require(settings.starts.value_or(1) >= 1 && settings.starts.value_or(1) <= 1'000'000, "starts",
           "this must be from 1 to 1000000");
+  require(settings.time_limit.value_or(1) > 0 && settings.time_limit.value_or(1) <= 1e9,
+          "time-limit", "this is a positive number of seconds, up to 1e9");
   require(settings.replicates >= 10 && settings.replicates <= 1'000'000, "replicates",
           "this must be from 10 to 1000000");
   require(settings.forecast >= 0 && settings.forecast <= 100'000, "forecast",
@@ -57,7 +59,7 @@ Specification specify(const Settings& settings) {
           specify_data(settings),
           specify_loss(settings),
           {settings.optimizer, settings.starts, settings.grid_step, settings.seed,
-           settings.optimizer_function},
+           settings.optimizer_function, settings.time_limit},
           specify_inference(settings),
           settings.threads};
 }

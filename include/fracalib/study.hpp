@@ -94,6 +94,8 @@ struct Study {
   bool weekday = false;
   int window = 0;  ///< 0 is all the rows
   std::string origins;
+
+  std::optional<double> time_limit;
 };
 
 }  // namespace fracalib

@@ -33,6 +33,11 @@ Vector Space::clamp(Vector point) const {
   return point;
 }
 
+Vector Space::converted(const Space& other, Vector point) const {
+  for (std::size_t i = 0; i < point.size(); ++i) point[i] *= other.axes[i].unit / axes[i].unit;
+  return point;
+}
+
 Vector Space::values(const Vector& point, const Indices& chosen) const {
   Vector result;
   result.reserve(chosen.size());

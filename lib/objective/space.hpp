@@ -27,6 +27,8 @@ struct Axis {
   std::string group;
   /// One of many that only a prior holds in place, such as a knot. Results list none.
   bool is_latent = false;
+  /// Whether predictions jump as it moves, as they do with a switch time in an output.
+  bool has_jumps = false;
 
   [[nodiscard]] double coordinate(double value) const {
     return is_logarithmic ? std::log(value) : value / unit;
@@ -34,6 +36,9 @@ struct Axis {
   [[nodiscard]] double lower() const { return coordinate(min); }
   [[nodiscard]] double upper() const { return coordinate(max); }
   [[nodiscard]] bool is_pinned() const { return min == max; }
+  [[nodiscard]] double distance_to_bound(double x) const {
+    return std::min(x - lower(), upper() - x);
+  }
   /// Whether a move from `x` in this direction would cross a bound at once.
   [[nodiscard]] bool leaves(double x, double direction) const {
     return (direction <= 0 && x <= lower()) || (direction >= 0 && x >= upper());
@@ -60,6 +65,9 @@ struct Space {
   /// Moved inside the bounds if need be.
   [[nodiscard]] Vector point(const Vector& values) const;
   [[nodiscard]] Vector clamp(Vector point) const;
+
+  /// A point of `other`, which differs from this space only in its units.
+  [[nodiscard]] Vector converted(const Space& other, Vector point) const;
 
   /// The values on some of the axes.
   [[nodiscard]] Vector values(const Vector& point, const Indices& chosen) const;

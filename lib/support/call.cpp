@@ -10,6 +10,20 @@ thread_local Call* call_of_thread = nullptr;
 
 }  // namespace
 
+Call::Call(Call* outer, std::optional<double> seconds)
+    : caller_(outer != nullptr ? outer->caller_ : Caller()),
+      whole_(outer != nullptr ? outer->whole_ : this),
+      own_thread_(this) {
+  if (!seconds) return;
+  deadline_ = std::chrono::steady_clock::now() +
+              std::chrono::duration_cast<std::chrono::steady_clock::duration>(
+                  std::chrono::duration<double>(*seconds));
+}
+
+bool Call::is_out_of_time() const {
+  return deadline_ && std::chrono::steady_clock::now() >= *deadline_;
+}
+
 Call* Call::current() { return call_of_thread; }
 
 Call::Helper::Helper(Call* call) : before_(std::exchange(call_of_thread, call)) {}
@@ -19,12 +33,13 @@ Call::Helper::~Helper() { call_of_thread = before_; }
 bool stop_requested() {
   if (call_of_thread == nullptr) return false;
   const Caller& caller = call_of_thread->caller();
-  return caller.stop.stop_requested() || (caller.interrupt != nullptr && *caller.interrupt);
+  return caller.stop.stop_requested() || (caller.interrupt != nullptr && *caller.interrupt) ||
+         call_of_thread->is_out_of_time();
 }
 
 Progress::Progress(std::string task, std::size_t total)
     : task_(std::move(task)), total_(total), exceptions_(std::uncaught_exceptions()) {
-  Call* const call = Call::current();
+  Call* const call = call_of_thread != nullptr ? call_of_thread->whole_ : nullptr;
   if (call == nullptr || !call->caller_.progress || call->is_counting_.exchange(true)) return;
   listener_ = call;
   listener_->caller_.progress(task_, 0, total_);

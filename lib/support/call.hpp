@@ -1,8 +1,10 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstddef>
 #include <mutex>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -27,6 +29,9 @@ class Call {
  public:
   explicit Call(Caller caller) : caller_(std::move(caller)), own_thread_(this) {}
 
+  /// A part of the current call that stops by itself after so many seconds, if any are given.
+  static Call limited_to(std::optional<double> seconds) { return {current(), seconds}; }
+
   /// That this thread works for, or null.
   static Call* current();
 
@@ -43,11 +48,16 @@ class Call {
   };
 
   [[nodiscard]] const Caller& caller() const { return caller_; }
+  [[nodiscard]] bool is_out_of_time() const;
 
  private:
   friend class Progress;
 
+  Call(Call* outer, std::optional<double> seconds);
+
   Caller caller_;
+  Call* whole_ = this;
+  std::optional<std::chrono::steady_clock::time_point> deadline_;
   std::atomic<bool> is_counting_ = false;
   Helper own_thread_;
 };

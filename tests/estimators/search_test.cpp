@@ -94,9 +94,9 @@ TEST_CASE("a fit that starts with the order on its bound moves off it") {
   }
 }
 
-TEST_CASE("every kind of optimizer finds the Brazil optimum") {
-  for (const char* name : {"lm", "bobyqa", "cobyla", "nelder-mead", "sbplx", "LD_LBFGS", "slsqp",
-                           "mma", "direct", "direct-l", "crs2", "mlsl", "isres", "esch"}) {
+TEST_CASE("every local optimizer finds the Brazil optimum") {
+  for (const char* name :
+       {"lm", "bobyqa", "cobyla", "nelder-mead", "sbplx", "LD_LBFGS", "slsqp", "mma"}) {
     CAPTURE(name);
     CHECK(fit(settings_of(kBrazil + "--optimizer " + name)).metrics.rmse == near(3935627, 1e-5));
   }

@@ -35,7 +35,19 @@ TEST_CASE("every bundled model can be swept") {
     const std::string line =
         model == "sis-timescale" ? "itatiaia --over eta=0,0.1" : "boarding-school --orders 0.9,1";
     CAPTURE(model);
-    CHECK(run("sweep " + line + " --model " + model).status == 0);
+    const Sweep result = sweep(settings_of("sweep " + line + " --model " + model));
+    REQUIRE(result.points.size() == 2);
+    CHECK(result.points[0].metrics.rmse != result.points[1].metrics.rmse);
+    for (const Fit& point : result.points) {
+      // Its loss is that of the values that it reports, and no less than the best point's.
+      Study held = settings_of(fmt::format("fit {} --model {} --free none", words(line)[0], model));
+      for (const Parameter& parameter : point.parameters) {
+        if (parameter.free || parameter.name == result.swept[0])
+          held.set.push_back(fmt::format("{}={}", parameter.name, parameter.value));
+      }
+      CHECK(point.metrics.rmse == near(fit(held).metrics.rmse, 1e-4));
+      CHECK(point.metrics.rmse >= result.points[result.best].metrics.rmse);
+    }
   }
   CHECK_THAT(refusal("sweep itatiaia --model sis-timescale"), Contains("time scale"));
   CHECK_THAT(refusal("sweep itatiaia --model sir --orders 0:1:0.5"), Contains("(0, 1]"));
