@@ -1,60 +1,15 @@
-// Refits to data made anew around the fitted curve: drawn from the noise if that is of counts or
-// has a stated size, or else from the residuals, in blocks if they are correlated.
+// Refits to data and priors that are made anew around the fitted curve.
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "inference/uncertainty.hpp"
+#include "inference/redraw.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 
 namespace fracalib {
 namespace {
-
-// The best length for autoregressive residuals (Carlstein, 1986).
-std::size_t block_length(const Residuals& residuals, std::size_t count) {
-  if (!residuals.are_correlated) return 1;
-  const double r = std::min(residuals.autocorrelation, 0.999);
-  const double length = std::cbrt(std::pow(2 * r / (1 - r * r), 2) * static_cast<double>(count));
-  return std::clamp<std::size_t>(static_cast<std::size_t>(std::ceil(length)), 1,
-                                 std::max<std::size_t>(count / 4, 1));
-}
-
-Rows resample(const Optimum& optimum, Random& random) {
-  const Residuals& residuals = optimum.residuals;
-  Rows rows = optimum.objective.loss->rows();
-  // Residuals are smaller than the noise, since the fit has absorbed some of it.
-  const double inflation = 1 / std::sqrt(1 - residuals.spent);
-  for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    const std::size_t count = rows.starts[k + 1] - rows.starts[k];
-    const double* const pool = &residuals.standardized[rows.starts[k]];
-    const double mean = std::reduce(pool, pool + count) / static_cast<double>(count);
-    // A stated size is to be believed, whatever the residuals are like.
-    const Noise& kind = residuals.noise[k].noise;
-    const bool is_parametric =
-        (is_for_counts(kind.family) || std::isnan(kind.size)) && !residuals.are_correlated;
-    const std::size_t length = block_length(residuals, count);
-    for (std::size_t j = 0, drawn = 0; j < count; ++j, ++drawn) {
-      const std::size_t i = rows.starts[k] + j;
-      if (j % length == 0) drawn = random.below(count);
-      const Noise noise = residuals.noise_at(rows, k, i);
-      rows.observed[i] = is_parametric ? noise.draw(residuals.predicted[i], random)
-                                       : noise.restore((pool[drawn % count] - mean) * inflation,
-                                                       residuals.predicted[i]);
-    }
-  }
-  return rows;
-}
-
-// Refits that were all drawn to the same smooth curve would hide what the data leave open.
-void redraw_latent_priors(Objective& objective, const Vector& point, Random& random) {
-  for (Penalty& penalty : objective.penalties) {
-    if (!penalty.is_on_latent) continue;
-    penalty.prior.centre =
-        objective.value_of(penalty, point, false).quantity + penalty.prior.width * random.normal();
-  }
-}
 
 // An order that was estimated with the smoothness is drawn from its interval. Returns a start.
 Vector redraw_orders(Objective& objective, Vector point, Random& random) {
@@ -92,8 +47,8 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   parallel_for(replicates.size(), [&](std::size_t index) {
     if (stop_requested()) return;
     Random random(options.search.seed, index + 1);
-    Objective objective = optimum.objective.with_rows(resample(optimum, random));
-    redraw_latent_priors(objective, optimum.outcome.point, random);
+    Objective objective = optimum.objective.with_rows(resample_rows(optimum, random));
+    redraw_priors(objective, optimum.outcome.point, random);
     const Vector start = redraw_orders(objective, optimum.outcome.point, random);
     const Outcome outcome = refine(objective, start, options.search);
     if (outcome.is_usable() && !stop_requested())

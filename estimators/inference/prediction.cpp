@@ -130,7 +130,7 @@ Vector Forecaster::draws_around(const Spread& spread, const Noise& noise) const 
 }
 
 std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
-  const auto& [probes, term, drift] = outlook;
+  const auto& [probes, term, drift, weights] = outlook;
   const Information& information = optimum_.information;
   const std::vector<Vector> curves = replicate_curves(term);
   const bool wants_band = uncertainty_.method != IntervalMethod::kNone && information.freedom >= 1;
@@ -157,7 +157,7 @@ std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
       const double size = term.sizes ? std::max(sizes(row, 0), 1e-100) : kNaN;
       const Vector draws = draws_around(
           {prediction.value, error, row_of(curves, row), row_of(paths, row), is_count(outlook, k)},
-          optimum_.residuals.noise[term.series[k]].of_row(1, size));
+          optimum_.residuals.noise[term.series[k]].of_row(weights[row], size));
       prediction.lower = sorted_quantile(draws, (1 - optimum_.options.level) / 2);
       prediction.upper = sorted_quantile(draws, (1 + optimum_.options.level) / 2);
       prediction.quantiles = quantiles_of(draws);

@@ -16,6 +16,7 @@ struct Outlook {
   std::vector<Probe> probes;  ///< one for each series of the term
   Term term;
   std::optional<Drift> drift;
+  Vector weights;  ///< of its rows, which narrow their noise as they would in the fit
 };
 
 /// Where new observations would fall, given the uncertainty in the parameters and the noise.

@@ -32,6 +32,19 @@ void add_fixed(const std::vector<Group>& groups, const std::vector<Vector>& valu
   }
 }
 
+// A count of weight w is w of them.
+double observations_in(const Optimum& optimum) {
+  const Rows& rows = optimum.objective.loss->rows();
+  double count = 0;
+  for (std::size_t k = 0; k < rows.series_count(); ++k) {
+    const Vector weights = rows.part(rows.weights, k);
+    count += is_for_counts(optimum.residuals.noise[k].noise.family)
+                 ? as_column(weights).sum()
+                 : static_cast<double>(weights.size());
+  }
+  return count;
+}
+
 Outlook forecast_outlook(const Calibration& calibration, std::size_t g) {
   const Group& group = calibration.groups[g];
   Vector times;
@@ -63,9 +76,10 @@ std::optional<Holdout> holdout_of(const Findings& findings) {
   std::vector<Outlook> outlooks;
   Vector observed;
   for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
-    const auto& [probes, rows, sizes] = calibration.groups[g].held_out;
+    const Sample& held_out = calibration.groups[g].held_out;
+    const Rows& rows = held_out.rows;
     if (rows.size() == 0) continue;
-    outlooks.push_back(calibration.outlook(g, probes, sizes));
+    outlooks.push_back(calibration.outlook(g, held_out));
     observed.insert(observed.end(), rows.observed.begin(), rows.observed.end());
   }
   if (outlooks.empty()) return std::nullopt;
@@ -100,7 +114,7 @@ Metrics errors_of(std::span<const FittedSeries> all) {
 Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& series) {
   const Optimum& optimum = *findings.optimum;
   const Loss& loss = *optimum.objective.loss;
-  const auto n = static_cast<double>(loss.rows().size());
+  const double n = observations_in(optimum);
   const auto k = static_cast<double>(optimum.objective.space.size() + loss.noise_parameters()) -
                  optimum.information.left_to_priors;
   Metrics metrics = errors_of(series);

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "inference/redraw.hpp"
 #include "jobs/advice.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -29,14 +30,32 @@ double support_for_order(const Objective& objective) {
   return kNaN;
 }
 
-Rows draw_rows(const Optimum& optimum, Random& random) {
-  const Residuals& residuals = optimum.residuals;
-  Rows rows = optimum.objective.loss->rows();
-  for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i)
-      rows.observed[i] = residuals.noise_at(rows, k, i).draw(residuals.predicted[i], random);
-  }
-  return rows;
+// A fit at order 1 leaves out a prior on the order. This has every prior, with the order held.
+Objective at_order_one(Objective objective) {
+  Axis& axis = objective.space.axes[index_of(objective.space.names(), "order").value()];
+  axis.min = axis.max = 1;
+  return objective;
+}
+
+Vector classical_point(const Objective& at_one, const FitResult& classical) {
+  return point_like(at_one.space, classical.optimum->objective.space,
+                    classical.estimate.best.point);
+}
+
+double deviance_of_priors(const Objective& objective, const Vector& point) {
+  double sum = 0;
+  for (const Penalty& penalty : objective.penalties)
+    sum += std::pow(penalty.prior.z(objective.value_of(penalty, point, false).quantity), 2);
+  return sum;
+}
+
+// The rise of the order's profile at 1.
+double gain_of_order(const FitResult& fractional, const FitResult& classical) {
+  const Objective& objective = fractional.optimum->objective;
+  const Objective at_one = at_order_one(objective);
+  return 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood) +
+         deviance_of_priors(at_one, classical_point(at_one, classical)) -
+         deviance_of_priors(objective, fractional.estimate.best.point);
 }
 
 // The optimum, and the best points at several orders: the likelihood often has a second mode.
@@ -57,14 +76,15 @@ std::vector<Vector> starts_across_orders(const FitResult& fractional) {
 }
 
 // How often data drawn from the classical fit gain as much from a free order as the real data do.
-double simulated_p_value(const FitResult& fractional, const FitResult& classical,
+double simulated_p_value(const FitResult& fractional, const FitResult& classical, double observed,
                          std::size_t draws) {
   const Objective& objective = fractional.optimum->objective;
   const SearchOptions& search = fractional.optimum->options.search;
   const auto gain = [&](const Outcome& at_one, const Outcome& at_free) {
     return objective.deviance(at_one.cost) - objective.deviance(at_free.cost);
   };
-  const double observed = gain(classical.estimate.best, fractional.estimate.best);
+  const Objective null = at_order_one(objective);
+  const Vector truth = classical_point(null, classical);
   const std::vector<Vector> starts = starts_across_orders(fractional);
   std::atomic<std::size_t> usable = 0;
   std::atomic<std::size_t> as_large = 0;
@@ -72,15 +92,15 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
   parallel_for(draws, [&](std::size_t index) {
     if (stop_requested()) return;
     Random random(search.seed, index + 1);
-    const Rows rows = draw_rows(*classical.optimum, random);
-    const Objective free = objective.with_rows(rows);
-    const Outcome at_one =
-        refine(classical.optimum->objective.with_rows(rows), classical.estimate.best.point, search);
+    Objective drawn = null.with_rows(draw_rows(*classical.optimum, random));
+    redraw_priors(drawn, truth, random);
+    const Outcome at_one = refine(drawn, truth, search);
+    drawn.space = objective.space;
     progress.advance();
     if (!at_one.is_usable()) return;
     ++usable;
     const auto gains_as_much = [&](const Vector& start) {
-      return gain(at_one, refine(free, start, search)) >= observed;
+      return gain(at_one, refine(drawn, start, search)) >= observed;
     };
     if (std::any_of(starts.begin(), starts.end(), gains_as_much)) ++as_large;
   });
@@ -103,10 +123,8 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
   }
   // With curves, the likelihood of the order is that with the knots integrated out.
   const Calibration& calibration = *fractional.calibration;
-  const double gain =
-      calibration.has_curves()
-          ? support_for_order(optimum.objective)
-          : 2 * (fractional.metrics.log_likelihood - classical.metrics.log_likelihood);
+  const double gain = calibration.has_curves() ? support_for_order(optimum.objective)
+                                               : gain_of_order(fractional, classical);
   if (std::isnan(gain) && calibration.has_curves()) {
     test.verdict = "withheld: the smoothness of the curves could not be estimated";
     return test;
@@ -130,7 +148,7 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
                         !calibration.has_curves();
   if (p <= size && p > size / 100 && can_draw) {
     const auto draws = static_cast<std::size_t>(std::lround(std::min(10 / size, 1e5)) - 1);
-    p = std::max(p, simulated_p_value(fractional, classical, draws));
+    p = std::max(p, simulated_p_value(fractional, classical, test.statistic, draws));
   }
   if (stop_requested()) {
     test.verdict = "withheld: interrupted";

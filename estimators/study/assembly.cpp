@@ -178,7 +178,7 @@ class Assembly {
         loss_.noise.begin(), loss_.noise.end(),
         [](const NoiseModel& noise) { return noise.size != NoiseModel::Size::kEstimated; });
     if (has_sizes) term.sizes = std::make_shared<const std::vector<SeriesSizes>>();
-    term = result_.outlook(g, group.fitted.probes, group.fitted.sizes).term;
+    term = result_.outlook(g, group.fitted).term;
   }
 
   std::shared_ptr<const SizeFormula> size_formula(const Group& group, std::size_t k,

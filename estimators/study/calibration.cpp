@@ -61,10 +61,10 @@ Space Calibration::solved_inputs(std::size_t group) const {
   return inputs;
 }
 
-Outlook Calibration::outlook(std::size_t group, const std::vector<Probe>& probes,
-                             const std::vector<Vector>& sizes) const {
+Outlook Calibration::outlook(std::size_t group, const Sample& sample) const {
+  const std::vector<Probe>& probes = sample.probes;
   const Group& own = groups[group];
-  Outlook result{probes, objective.terms[group]};
+  Outlook result{probes, objective.terms[group], std::nullopt, sample.rows.weights};
   Term& term = result.term;
   ForwardPtr forward = own.forward;
   if (const auto future = with_future_knots(own.model, smoothing, probes)) {
@@ -80,10 +80,8 @@ Outlook Calibration::outlook(std::size_t group, const std::vector<Probe>& probes
   term.weekdays = weekday_patterns(own, probes);
   if (!term.sizes) return result;
   std::vector<SeriesSizes> by_series;
-  for (std::size_t k = 0; k < probes.size(); ++k) {
-    by_series.push_back({probes[k].times, own.size_formulas[k],
-                         sizes.empty() ? own.sizes_near(k, probes[k].times) : sizes[k]});
-  }
+  for (std::size_t k = 0; k < probes.size(); ++k)
+    by_series.push_back({probes[k].times, own.size_formulas[k], sample.sizes[k]});
   term.sizes = std::make_shared<const std::vector<SeriesSizes>>(std::move(by_series));
   return result;
 }

@@ -43,9 +43,11 @@ struct Calibration {
   [[nodiscard]] const std::string& source() const { return groups[0].data->source; }
   [[nodiscard]] const Group& group_named(const std::string& name) const;
 
-  /// A group's series at other times. Without `sizes`, one from a column is the nearest row's.
-  [[nodiscard]] Outlook outlook(std::size_t group, const std::vector<Probe>& probes,
-                                const std::vector<Vector>& sizes = {}) const;
+  /// A group's series at the times of a sample.
+  [[nodiscard]] Outlook outlook(std::size_t group, const Sample& sample) const;
+  [[nodiscard]] Outlook outlook(std::size_t group, const std::vector<Probe>& probes) const {
+    return outlook(group, groups[group].unseen(probes));
+  }
   /// The inputs of a group's model, by the names that it knows.
   [[nodiscard]] Space solved_inputs(std::size_t group) const;
   /// The objective with a looser solver, which is good enough to explore with.

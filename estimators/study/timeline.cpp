@@ -158,16 +158,20 @@ bool Timeline::collect(const Specification& spec, const Observation& observation
   return true;
 }
 
-Vector Timeline::sizes_near(std::size_t k, const Vector& times) const {
-  if (fitted.sizes[k].empty()) return {};
-  const Vector& known = fitted.probes[k].times;
-  Vector sizes;
-  for (const double time : times) {
-    auto row = std::lower_bound(known.begin(), known.end() - 1, time);
-    if (row != known.begin() && time - row[-1] < *row - time) --row;
-    sizes.push_back(fitted.sizes[k][row - known.begin()]);
+Sample Timeline::unseen(std::vector<Probe> probes) const {
+  Sample sample{.probes = std::move(probes)};
+  for (std::size_t k = 0; k < sample.probes.size(); ++k) {
+    const Vector& known = fitted.probes[k].times;
+    Vector& sizes = sample.sizes.emplace_back();
+    for (const double time : sample.probes[k].times) {
+      auto nearest = std::lower_bound(known.begin(), known.end() - 1, time);
+      if (nearest != known.begin() && time - nearest[-1] < *nearest - time) --nearest;
+      const auto row = static_cast<std::size_t>(nearest - known.begin());
+      sample.rows.weights.push_back(fitted.rows.weights[fitted.rows.starts[k] + row]);
+      if (!fitted.sizes[k].empty()) sizes.push_back(fitted.sizes[k][row]);
+    }
   }
-  return sizes;
+  return sample;
 }
 
 // New cases add up to the size of the outbreak.

@@ -18,8 +18,9 @@ struct Timeline {
 
   /// A target at some of the data's times, which need not be those of rows.
   [[nodiscard]] Probe probe(const Target& target, const Vector& data_times) const;
-  /// The size of the noise in the row of series `k` that is nearest to each time.
-  [[nodiscard]] Vector sizes_near(std::size_t k, const Vector& times) const;
+  /// Rows with no values, for the fitted series at other times. Each has the weight of the nearest
+  /// fitted row, and its size of the noise.
+  [[nodiscard]] Sample unseen(std::vector<Probe> probes) const;
   /// The values of `guess_variables()`.
   [[nodiscard]] Vector data_sizes() const;
 

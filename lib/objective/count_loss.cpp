@@ -47,24 +47,25 @@ class CountLoss final : public Loss {
                "a likelihood for counts cannot take {}. Add `negatives` zero, drop or spread.",
                count);
       }
-      best_possible_ += rows().weights[i] *
-                        ((count > 0 ? count * std::log(count) : 0) - count - log_gamma(count + 1));
+      const auto [total, weight, pooled] = row_at(i);
+      best_possible_ +=
+          weight * ((total > 0 ? total * std::log(total) : 0) - total - log_gamma(total + 1));
     }
   }
 
   [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
-    double k = dispersion(predicted);
-    double log_gamma_k = std::isinf(k) ? 0 : log_gamma(k);
+    const double shared = dispersion(predicted);
+    double k = kInfinity;
+    double log_gamma_k = 0;
     double sum = 0;
     for (std::size_t i = 0; i < rows().size(); ++i) {
-      if (is_stated() && predicted.sizes[i] != k) {
-        k = stated_size(rows(), predicted, i);
-        log_gamma_k = log_gamma(k);
-      }
-      const double count = rows().observed[i];
-      const double weight = rows().weights[i];
+      const auto [count, weight, pooled] = row_at(i);
+      const double own = pooled * (is_stated() ? stated_size(rows(), predicted, i) : shared);
+      if (own != k) log_gamma_k = log_gamma(own);
+      k = own;
       const Positive positive = mean_of(predicted.means[i]);
-      const double mean = positive.value;
+      const double mean = pooled * positive.value;
+      const double slope = pooled * positive.slope;
       double term = (count > 0 ? count * std::log(count / mean) : 0) - count;
       if (std::isinf(k)) {
         term += mean;
@@ -75,14 +76,15 @@ class CountLoss final : public Loss {
       sum += weight * term;
       if (slopes == nullptr) continue;
       const double information = weight / (mean + mean * mean / k);
-      slopes->first[i] = information * (mean - count) * positive.slope;
-      slopes->second[i] = information * positive.slope * positive.slope;
+      slopes->first[i] = information * (mean - count) * slope;
+      slopes->second[i] = information * slope * slope;
       slopes->share(i, std::max(weight * term, 0.0));
       if (model_.size != NoiseModel::Size::kFitted) continue;
-      slopes->size_first[i] = -weight * dispersion_score(count, mean, k, digamma(k));
-      slopes->size_second[i] = weight * (slopes->use == Slopes::Use::kInformation
-                                             ? dispersion_information(mean, k)
-                                             : rough_dispersion_information(mean, k));
+      slopes->size_first[i] = -weight * pooled * dispersion_score(count, mean, k, digamma(k));
+      slopes->size_second[i] =
+          weight * pooled * pooled *
+          (slopes->use == Slopes::Use::kInformation ? dispersion_information(mean, k)
+                                                    : rough_dispersion_information(mean, k));
     }
     return std::max(sum, 0.0);
   }
@@ -107,6 +109,19 @@ class CountLoss final : public Loss {
   }
 
  private:
+  // The total of w negative binomial counts is one such count, with w times the mean and k.
+  struct Row {
+    double count;
+    double weight;
+    double pooled;  // the draws in the count
+  };
+
+  [[nodiscard]] Row row_at(std::size_t i) const {
+    const double weight = rows().weights[i];
+    return rows().counts_are_means ? Row{weight * rows().observed[i], 1, weight}
+                                   : Row{rows().observed[i], weight, 1};
+  }
+
   static Positive mean_of(double predicted) { return {predicted, 1e-9}; }
 
   [[nodiscard]] bool is_stated() const { return model_.size != NoiseModel::Size::kEstimated; }
@@ -120,8 +135,10 @@ class CountLoss final : public Loss {
     const double digamma_k = digamma(k);
     double sum = 0;
     for (std::size_t i = 0; i < rows().size(); ++i) {
-      sum += rows().weights[i] *
-             dispersion_score(rows().observed[i], mean_of(predicted.means[i]).value, k, digamma_k);
+      const auto [count, weight, pooled] = row_at(i);
+      sum += weight * pooled *
+             dispersion_score(count, pooled * mean_of(predicted.means[i]).value, pooled * k,
+                              pooled == 1 ? digamma_k : digamma(pooled * k));
     }
     return k * sum;
   }

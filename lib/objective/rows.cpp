@@ -13,6 +13,7 @@ void Rows::append(const Rows& other, std::size_t series) {
   starts.push_back(size());
   kinds.push_back(other.kinds[series]);
   source = other.source;
+  counts_are_means = other.counts_are_means;
 }
 
 }  // namespace fracalib

@@ -17,6 +17,8 @@ struct Rows {
   Indices kinds;
   std::vector<int> lines;
   std::string source;
+  /// A count of weight w stands for w equal copies. In redrawn data, it is the mean of w draws.
+  bool counts_are_means = false;
 
   [[nodiscard]] std::size_t size() const { return observed.size(); }
   [[nodiscard]] std::size_t series_count() const { return starts.size() - 1; }

@@ -1,50 +1,9 @@
-#include "helpers.hpp"
+#include "estimators/studies.hpp"
 #include "jobs/compare.hpp"
 #include "support/random.hpp"
 #include "support/special.hpp"
 
 namespace fracalib::testing {
-namespace {
-
-// A straight line with Gaussian noise, for which every interval is known exactly.
-Study line_study(const std::string& options, double memory = 0,
-                 const std::string& output = "a + b*t") {
-  Study study = settings_of("fit " + options);
-  study.model = Model::parse(
-      "[parameters]\na = { value = 1, free = true }\nb = { value = 1, free = true }\n[outputs]\ny "
-      "= '" +
-      output + "'");
-  study.columns = {{"t"}, {"y"}};
-  Random random(11);
-  double noise = 0;
-  for (int t = -30; t <= 30; ++t) {
-    noise = memory * noise + random.normal();
-    study.columns[0].numbers.push_back(t);
-    study.columns[1].numbers.push_back(100 + 2 * t + noise);
-  }
-  return study;
-}
-
-Study outbreak(double order, std::uint64_t seed, const std::string& options) {
-  const std::string known = " --model sir --set N=1e5 --set init.I=10 ";
-  const Vector total = simulate(settings_of(
-      fmt::format("simulate{}--set beta=0.42 --set gamma=0.2 --set order={} --times 0:80:2", known,
-                  order)))["cumulative"];
-  Study study =
-      settings_of("fit" + known + "--observe 'increase(cumulative)' --loss negbin " + options);
-  study.columns = {{"t"}, {"cases"}};
-  Random random(seed);
-  for (std::size_t i = 1; i < total.size(); ++i) {
-    study.columns[0].numbers.push_back(2.0 * i);
-    study.columns[1].numbers.push_back(
-        random.poisson((total[i] - total[i - 1]) * random.gamma(20) / 20));
-  }
-  return study;
-}
-
-double width(const Parameter& parameter) { return parameter.upper - parameter.lower; }
-
-}  // namespace
 
 TEST_CASE("intervals of a straight line are the textbook ones by every method") {
   const Fit wald = fit(line_study("--level 0.9 --derive end=a+30*b"));
@@ -132,8 +91,16 @@ TEST_CASE("a loss that is no likelihood gets the bootstrap only") {
   CHECK(std::isnan(fit(line_study("--loss mae"))["b"].lower));
   CHECK_THROWS_WITH(fit(line_study("--loss mae --intervals wald")),
                     Contains("--intervals bootstrap"));
-  CHECK(width(fit(line_study("--loss mae --intervals bootstrap --replicates 100"))["b"]) ==
-        near(width(fit(line_study(""))["b"]), 0.7));
+  // On normal noise, a median scatters sqrt(pi / 2) times as much as a mean.
+  constexpr int kLines = 16;
+  Study study = line_study("--loss mae --intervals bootstrap --replicates 100 --starts 1");
+  Random random(1);
+  double mean_error = 0;
+  for (int line = 0; line < kLines; ++line) {
+    for (int i = 0; i <= 60; ++i) study.columns[1].numbers[i] = 40 + 2 * i + random.normal();
+    mean_error += fit(study)["b"].standard_error / kLines;
+  }
+  CHECK(mean_error == near(1.2533 / std::sqrt(18910), 0.12));
 }
 
 TEST_CASE("each series can have its own variance") {
