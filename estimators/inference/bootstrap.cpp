@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "inference/redraw.hpp"
+#include "search/jumps.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 
@@ -24,23 +24,51 @@ Vector redraw_orders(Objective& objective, Vector point, Random& random) {
   return objective.space.clamp(point);
 }
 
-void summarize(Parameter& estimate, Vector values, double level) {
-  std::erase_if(values, [](double value) { return !std::isfinite(value); });
-  if (values.size() < 10) return;
-  const auto count = static_cast<double>(values.size());
-  const double mean = std::reduce(values.begin(), values.end()) / count;
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
-  estimate.standard_error = std::sqrt(squares / (count - 1));
-  estimate.lower = quantile(values, (1 - level) / 2);
-  estimate.upper = quantile(values, (1 + level) / 2);
+// Any value on a flat step fits as well as its middle.
+Vector anywhere_on_steps(const Optimum& optimum, const Objective& objective, Vector point,
+                         Random& random) {
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (!optimum.information.on_step[i]) continue;
+    const FlatStep step = flat_step(objective, point, i);
+    point[i] = std::lerp(step.low, step.high, random.uniform());
+  }
+  return point;
+}
+
+Vector likeliest_sizes(const Objective& objective, const Outcome& outcome) {
+  if (objective.loss->noise_parameters() == 0) return {};
+  const Predicted predicted =
+      outcome.predicted ? *outcome.predicted : objective.predict(outcome.point, false);
+  Vector sizes;
+  for (const SeriesNoise& noise : objective.loss->noise(predicted.view(), 0))
+    sizes.push_back(noise.likeliest_size);
+  return sizes;
 }
 
 }  // namespace
 
+void summarize_replicates(Parameter& estimate, Vector values, double level) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  if (values.size() < 10) return;
+  const auto all = as_column(values).array();
+  const double error =
+      std::sqrt((all - all.mean()).square().sum() / static_cast<double>(values.size() - 1));
+  estimate.standard_error = std::isfinite(error) ? error : kNaN;
+  constexpr double kBoundless = 1e300;
+  for (double& value : values) value = std::clamp(value, -kBoundless, kBoundless);
+  const auto end_at = [&](double share) {
+    const double end = quantile(values, share);
+    return std::abs(end) > 1e-20 * kBoundless ? end * kInfinity : end;
+  };
+  estimate.lower = end_at((1 - level) / 2);
+  estimate.upper = end_at((1 + level) / 2);
+}
+
 void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
   const InferenceOptions& options = optimum.options;
   if (optimum.objective.space.size() == 0) return;
+  std::vector<Vector>& sizes = uncertainty.replicate_sizes;
+  sizes.resize(options.replicates);
   std::vector<Vector>& replicates = uncertainty.replicates;
   replicates.resize(options.replicates);
   Progress progress("bootstrap", replicates.size());
@@ -51,14 +79,18 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
     redraw_priors(objective, optimum.outcome.point, random);
     const Vector start = redraw_orders(objective, optimum.outcome.point, random);
     const Outcome outcome = refine(objective, start, options.search);
-    if (outcome.is_usable() && !stop_requested())
-      replicates[index] = optimum.quantities->values(outcome.point);
+    if (outcome.is_usable() && !stop_requested()) {
+      replicates[index] =
+          optimum.quantities->values(anywhere_on_steps(optimum, objective, outcome.point, random));
+      sizes[index] = likeliest_sizes(objective, outcome);
+    }
     progress.advance();
   });
-  uncertainty.failed_replicates =
-      std::erase_if(replicates, [](const Vector& values) { return values.empty(); });
+  const auto is_empty = [](const Vector& values) { return values.empty(); };
+  uncertainty.failed_replicates = std::erase_if(replicates, is_empty);
+  std::erase_if(sizes, is_empty);
 
-  const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
+  const std::vector<Gradient>& gradients = optimum.gradients;
   for (std::size_t k = 0; k < uncertainty.estimates.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
     if (estimate.free && optimum.objective.space.axes[k].is_pinned()) continue;
@@ -68,7 +100,12 @@ void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
       continue;
     Vector values;
     for (const Vector& replicate : replicates) values.push_back(replicate[k]);
-    summarize(estimate, values, options.level);
+    summarize_replicates(estimate, values, options.level);
+    if (estimate.free) continue;
+    for (const double change : limits_under(optimum, optimum.outcome.point, gradients[k])) {
+      (change > 0 ? estimate.upper : estimate.lower) = change * kInfinity;
+      estimate.standard_error = kNaN;
+    }
   }
 }
 

@@ -10,45 +10,66 @@ namespace {
 
 constexpr std::size_t kMostNamed = 24;
 
-bool is_on_upper(const Axis& axis, double x) {
-  return axis.max - axis.value(x) < axis.value(x) - axis.min;
-}
-
 // `groups` are those whose own value it is.
 std::string bound_message(const Axis& axis, bool is_upper, const Names& groups) {
-  const bool is_classical = is_order(axis.parameter) && is_upper && axis.max == 1;
-  if (is_classical && groups.empty()) {
-    return fmt::format(
-        "{0} is on its upper bound, 1: the classical model fits best. Add --set {0}=1, or see how "
-        "low it could be with --intervals profile.",
-        axis.name);
-  }
+  const std::string& name = axis.parameter;
   const std::string where = groups.empty() ? "" : " in " + list_some(groups, 8) + ",";
-  if (is_classical)
-    return fmt::format("{} is on its upper bound, 1,{} where the classical model fits best.",
-                       axis.parameter, where);
+  if (!is_order(name) || !is_upper || axis.max != 1) {
+    return fmt::format(
+        "{0} is on its {1} bound, {2:.6g},{3} so the bound and not the data fixes it. Widen it "
+        "with --free {0}=LO:HI, or fix it with --set.",
+        name, is_upper ? "upper" : "lower", is_upper ? axis.max : axis.min, where);
+  }
+  const std::string finding = name == "order"
+                                  ? "the classical model fits best"
+                                  : name.substr(name.find('.') + 1) + " fits best with no memory";
+  if (!groups.empty())
+    return fmt::format("{} is on its upper bound, 1,{} where {}.", name, where, finding);
   return fmt::format(
-      "{0} is on its {1} bound, {2:.6g},{3} so the bound and not the data fixes it. Widen it with "
-      "--free {0}=LO:HI, or fix it with --set.",
-      axis.parameter, is_upper ? "upper" : "lower", is_upper ? axis.max : axis.min, where);
+      "{0} is on its upper bound, 1: {1}. Add --set {0}=1, or see how low it could be with "
+      "--intervals profile.",
+      name, finding);
+}
+
+// What else depends on these axes, which are one parameter on one bound.
+std::string dependents_message(const Optimum& optimum, const Indices& axes, bool has_forecast) {
+  const std::vector<Parameter>& list = optimum.quantities->list();
+  const std::vector<Gradient>& gradients = optimum.gradients;
+  Names names;
+  for (std::size_t k = optimum.objective.space.size(); k < list.size(); ++k) {
+    const auto is_under = [&](std::size_t axis) { return depends_on(gradients[k], axis); };
+    if (std::any_of(axes.begin(), axes.end(), is_under)) names.push_back(list[k].name);
+  }
+  const bool is_natural =
+      optimum.objective.space.axes[axes[0]].has_natural_bound_near(optimum.outcome.point[axes[0]]);
+  const bool lack_intervals =
+      !names.empty() && !is_natural && optimum.options.method == IntervalMethod::kWald;
+  if (has_forecast) names.emplace_back("the forecast");
+  if (names.empty()) return "";
+  return fmt::format(" Resting on that bound: {}.{}", list_some(names, 8),
+                     lack_intervals ? " Such a derived value gets no Wald interval; --intervals "
+                                      "profile shows whether the data fix an end."
+                                    : "");
 }
 
 // One for each parameter and side, however many groups have it there.
-void check_bounds(const Optimum& optimum, std::vector<Warning>& warnings) {
+void check_bounds(const Optimum& optimum, bool has_forecast, std::vector<Warning>& warnings) {
   const std::vector<Axis>& axes = optimum.objective.space.axes;
   const Vector& point = optimum.outcome.point;
   std::vector<bool> is_untold = optimum.information.at_bound;
   for (std::size_t i = 0; i < axes.size(); ++i) {
     if (!is_untold[i]) continue;
-    const bool is_upper = is_on_upper(axes[i], point[i]);
+    const bool is_upper = axes[i].is_nearer_upper(point[i]);
+    Indices alike;
     Names groups;
     for (std::size_t j = i; j < axes.size() && axes[j].parameter == axes[i].parameter; ++j) {
-      if (!is_untold[j] || axes[j].group.empty() || is_on_upper(axes[j], point[j]) != is_upper)
-        continue;
-      groups.push_back(axes[j].group);
+      if (!is_untold[j] || axes[j].is_nearer_upper(point[j]) != is_upper) continue;
+      alike.push_back(j);
+      if (!axes[j].group.empty()) groups.push_back(axes[j].group);
       is_untold[j] = false;
     }
-    warnings.push_back({"at-bound", bound_message(axes[i], is_upper, groups)});
+    warnings.push_back({"at-bound", bound_message(axes[i], is_upper, groups) +
+                                        dependents_message(optimum, alike, has_forecast)});
   }
 }
 
@@ -114,7 +135,7 @@ std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& 
 
 }  // namespace
 
-std::vector<Warning> check_parameters(const Optimum& optimum) {
+std::vector<Warning> check_parameters(const Optimum& optimum, bool has_forecast) {
   const Space& space = optimum.objective.space;
   const Information& information = optimum.information;
   const std::vector<Vector>& flat = information.flat_directions;
@@ -124,7 +145,7 @@ std::vector<Warning> check_parameters(const Optimum& optimum) {
   if (flat.size() > kMostNamed)
     warnings.push_back({"unidentifiable",
                         fmt::format("the same holds in {} more ways", flat.size() - kMostNamed)});
-  check_bounds(optimum, warnings);
+  check_bounds(optimum, has_forecast, warnings);
   Names vague;
   for (std::size_t i = 0; i < space.size(); ++i) {
     const auto involves = [&](const Vector& direction) { return direction[i] != 0; };

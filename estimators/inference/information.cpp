@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "objective/own_scale.hpp"
+#include "search/jumps.hpp"
 #include "search/sparse_curvature.hpp"
 
 namespace fracalib {
@@ -79,15 +80,58 @@ double share_of_priors(const Objective& objective, const Outcome& optimum, const
   return trace * objective.cost_per_nat(optimum.cost);
 }
 
+bool is_on_step(const Objective& objective, const Vector& point, std::size_t index) {
+  const Axis& axis = objective.space.axes[index];
+  if (!axis.has_jumps || axis.is_pinned()) return false;
+  const FlatStep step = flat_step(objective, point, index);
+  return !step.is_open;
+}
+
+// How far the coordinate could lie from its bound, in a quadratic with this slope and curvature,
+// per nat. A natural bound holds it in, and the harder it presses the less it can stray. Any other
+// may be in its way, so the reach takes in where it would go.
+double error_at_bound(const Axis& axis, double x, double pressure, double curvature) {
+  const double error = axis.has_natural_bound_near(x)
+                           ? 2 / (pressure + std::sqrt(pressure * pressure + 4 * curvature))
+                           : 1 / std::sqrt(curvature) + pressure / curvature / 2;
+  const double range = (axis.max - axis.min) / axis.slope(x);
+  return std::fmin(error, std::min(range / 2, 1e12));
+}
+
+Matrix slack_of(const Objective& objective, const Outcome& optimum, const Predicted& predicted,
+                const Curvature& curvature, const Matrix& inverse, const Indices& on_bound,
+                double variance) {
+  Matrix slack(objective.space.size(), on_bound.size());
+  if (on_bound.empty()) return slack;
+  const Eigen::VectorXd gradient =
+      objective.loss->traits().has_gradient
+          ? objective.score(optimum.point, predicted, Slopes::Use::kSearch).gradient
+          : Eigen::VectorXd::Zero(slack.rows());
+  for (std::size_t k = 0; k < on_bound.size(); ++k) {
+    const std::size_t i = on_bound[k];
+    Eigen::VectorXd move = Eigen::VectorXd::Unit(slack.rows(), i);
+    const Eigen::VectorXd coupling = curvature * move;
+    for (Eigen::Index j = 0; j < coupling.size(); ++j) {
+      if (coupling[j] != 0) move -= coupling[j] * inverse.col(j);
+    }
+    slack.col(k) = move * error_at_bound(objective.space.axes[i], optimum.point[i],
+                                         std::abs(gradient[i]) / variance,
+                                         std::max(coupling.dot(move), 0.0) / variance);
+  }
+  return slack;
+}
+
 }  // namespace
 
 Information::Information(const Objective& objective, const Outcome& optimum,
                          const Predicted& predicted)
-    : at_bound(objective.space.size()), undetermined(objective.space.size()) {
+    : at_bound(objective.space.size()), undetermined(at_bound), on_step(at_bound) {
   const std::size_t n = objective.space.size();
   const Loss& loss = *objective.loss;
   const Curvature curvature = information_curvature(objective, optimum.point, predicted);
   Mask has_effect = changes_predictions(objective, predicted);
+  for (std::size_t i = 0; i < n; ++i)
+    on_step[i] = !has_effect[i] && is_on_step(objective, optimum.point, i);
   if (!objective.penalties.empty())
     has_effect =
         has_effect || curvature.diagonal().array() > 1e-8 * objective.cost_per_nat(optimum.cost);
@@ -95,7 +139,7 @@ Information::Information(const Objective& objective, const Outcome& optimum,
   Vector moves;
   for (std::size_t i = 0; i < n; ++i) {
     const Axis& axis = objective.space.axes[i];
-    if (axis.is_pinned()) {
+    if (axis.is_pinned() || on_step[i]) {
       has_effect[i] = is_inside[i] = false;
       continue;
     }
@@ -117,6 +161,7 @@ Information::Information(const Objective& objective, const Outcome& optimum,
     left_to_priors = share_of_priors(objective, optimum, inside.inverse);
   fitted =
       static_cast<double>(is_inside.count() - std::ssize(inside.flat_directions)) - left_to_priors;
+  fitted += static_cast<double>(std::count(on_step.begin(), on_step.end(), true));
   if (!loss.traits().is_likelihood) return;
   double variance = objective.cost_per_nat(optimum.cost);
   if (loss.traits().degree != 0) {
@@ -125,6 +170,9 @@ Information::Information(const Objective& objective, const Outcome& optimum,
     if (freedom < 1) return;
     variance *= rows / freedom;
   }
+  Indices on_bound = first_indices(n);
+  std::erase_if(on_bound, [&](std::size_t i) { return !at_bound[i] || !has_effect[i]; });
+  slack = slack_of(objective, optimum, predicted, curvature, inside.inverse, on_bound, variance);
   covariance = std::move(inside.inverse);
   covariance *= variance;
   for (const HeldEstimate& held : objective.held) {
@@ -156,8 +204,18 @@ bool Information::determines(const Gradient& gradient) const {
 double Information::error_of(const Gradient& gradient) const {
   if (covariance.rows() == 0 || !determines(gradient)) return kNaN;
   const auto slopes = as_column(gradient.slopes);
-  const Matrix part = covariance(gradient.axes, gradient.axes);
-  return std::sqrt(std::max(slopes.dot(part * slopes), 0.0));
+  return std::sqrt(std::max(slopes.dot(spread_of(gradient.axes) * slopes), 0.0));
+}
+
+Matrix Information::spread_of(const Indices& axes) const {
+  const Matrix moves = slack(axes, Eigen::all);
+  return covariance(axes, axes) + moves * moves.transpose();
+}
+
+bool depends_on(const Gradient& gradient, std::size_t axis) {
+  const auto place = std::find(gradient.axes.begin(), gradient.axes.end(), axis);
+  return place != gradient.axes.end() && std::abs(gradient.slopes[place - gradient.axes.begin()]) >
+                                             1e-6 * largest_magnitude(gradient.slopes);
 }
 
 }  // namespace fracalib

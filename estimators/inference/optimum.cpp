@@ -1,5 +1,7 @@
 #include "inference/uncertainty.hpp"
 
+#include <algorithm>
+
 namespace fracalib {
 namespace {
 
@@ -31,9 +33,29 @@ Optimum::Optimum(Objective fitted, Outcome best, std::shared_ptr<const Quantitie
     : objective(std::move(fitted)),
       outcome(with_predictions(objective, std::move(best))),
       quantities(std::move(wanted)),
+      gradients(quantities->gradients(outcome.point)),
       options(std::move(how)),
       information(objective, outcome, *outcome.predicted),
       residuals(*objective.loss, outcome.predicted->view(), objective.precision,
                 information.fitted) {}
+
+bool rests_on_step(const Optimum& optimum, const Gradient& gradient) {
+  return std::any_of(gradient.axes.begin(), gradient.axes.end(), [&](std::size_t i) {
+    return optimum.information.on_step[i] && depends_on(gradient, i);
+  });
+}
+
+Vector limits_under(const Optimum& optimum, const Vector& point, const Gradient& gradient) {
+  Vector changes;
+  for (std::size_t p = 0; p < gradient.axes.size(); ++p) {
+    const std::size_t i = gradient.axes[p];
+    const Axis& axis = optimum.objective.space.axes[i];
+    if (axis.is_pinned() || axis.distance_to_bound(point[i]) > 1e-7 ||
+        axis.has_natural_bound_near(point[i]) || !depends_on(gradient, i))
+      continue;
+    changes.push_back(axis.is_nearer_upper(point[i]) ? gradient.slopes[p] : -gradient.slopes[p]);
+  }
+  return changes;
+}
 
 }  // namespace fracalib

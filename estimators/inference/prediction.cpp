@@ -142,8 +142,7 @@ std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
       term.predict(optimum_.objective.space, optimum_.outcome.point, is_linearized);
   const std::vector<Vector> paths =
       has_band && drift ? future_paths(term, *drift) : std::vector<Vector>();
-  const Matrix covariance =
-      is_linearized ? Matrix(information.covariance(term.axes, term.axes)) : Matrix();
+  const Matrix covariance = is_linearized ? information.spread_of(term.axes) : Matrix();
   std::vector<Prediction> predictions;
   for (std::size_t k = 0; k < probes.size(); ++k) {
     for (const double t : probes[k].times) {

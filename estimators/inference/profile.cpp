@@ -61,7 +61,8 @@ class Walk {
         if (stride < 1e-6 * width_) return kNaN;
         continue;
       }
-      if (at_next >= 0) return cross(here, next, at_here, at_next);
+      if (at_next >= 0) return unless_limited(cross(here, next, at_here, at_next), direction);
+      if (has_levelled_off(next)) return direction * kInfinity;
       // Aim for a rise of about a half in the root of the deviance.
       stride *= std::clamp(0.5 / std::max(at_next - at_here, 1e-9), 0.5, 2.5);
       here = next;
@@ -82,6 +83,39 @@ class Walk {
     double value;
     double rise;
   };
+
+  // Far along a level profile, a refit sooner or later fails by rounding, and would look like a
+  // rise. So it is taken to be level once its last decade of distance has added next to nothing.
+  [[nodiscard]] bool has_levelled_off(double target) const {
+    const std::vector<bool>& on_step = optimum_.information.on_step;
+    if (std::count(on_step.begin(), on_step.end(), true) > 0) return false;
+    const double estimate = stops_.at(centre_).value;
+    const Stop& last = stops_.at(target);
+    const double distance = std::abs(last.value - estimate);
+    const Stop* earlier = nullptr;
+    for (const auto& [place, stop] : stops_) {
+      const double own = std::abs(stop.value - estimate);
+      if (10 * own <= distance && (earlier == nullptr || own > std::abs(earlier->value - estimate)))
+        earlier = &stop;
+    }
+    if (earlier == nullptr || earlier->value == estimate) return false;
+    // A rise that has hardly begun, or is gathering pace, may yet reach the threshold.
+    const double gain = std::abs(last.rise - earlier->rise);
+    return last.rise > 1e-4 && gain < 0.2 * last.rise && gain < 0.2 * (threshold_ - last.rise);
+  }
+
+  // A derived value's end is open, as a parameter's is, if a limit of the search is what stops it.
+  [[nodiscard]] double unless_limited(double end, double direction) const {
+    if (is_free_ || std::isnan(end)) return end;
+    const auto at_end = std::find_if(stops_.begin(), stops_.end(),
+                                     [&](const auto& stop) { return stop.second.value == end; });
+    const Vector& point = at_end->second.point;
+    for (const double change :
+         limits_under(optimum_, point, optimum_.quantities->gradients(point)[index_])) {
+      if (change * direction > 0.01 * std::abs(end - centre_)) return direction * kInfinity;
+    }
+    return end;
+  }
 
   double cross(double inside, double outside, double at_inside, double at_outside) {
     const auto f = [&](double target) {
@@ -139,7 +173,8 @@ class Walk {
 
 }  // namespace
 
-std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& uncertainty) {
+std::optional<Outcome> profile_intervals(const Optimum& optimum, Indices wanted,
+                                         Uncertainty& uncertainty) {
   if (optimum.information.covariance.rows() == 0) return std::nullopt;
   // An order that is held has its profile already, and the others' would leave out its error.
   const std::vector<HeldEstimate>& held = optimum.objective.held;
@@ -147,16 +182,14 @@ std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& un
                   [](const HeldEstimate& each) { return !each.shift.empty(); }))
     return std::nullopt;
   std::vector<Parameter>& estimates = uncertainty.estimates;
-  const std::vector<Gradient> gradients = optimum.quantities->gradients(optimum.outcome.point);
-  std::vector<std::size_t> wanted;
-  std::vector<Walk> walks;
+  const std::vector<Gradient>& gradients = optimum.gradients;
   const std::vector<Axis>& axes = optimum.objective.space.axes;
-  for (std::size_t k = 0; k < estimates.size(); ++k) {
-    if (estimates[k].free && (axes[k].is_latent || axes[k].is_pinned())) continue;
-    if (!estimates[k].free &&
-        (!all_finite(gradients[k].slopes) || largest_magnitude(gradients[k].slopes) == 0))
-      continue;
-    wanted.push_back(k);
+  std::erase_if(wanted, [&](std::size_t k) {
+    if (estimates[k].free) return axes[k].is_latent || axes[k].is_pinned();
+    return !all_finite(gradients[k].slopes) || largest_magnitude(gradients[k].slopes) == 0;
+  });
+  std::vector<Walk> walks;
+  for (const std::size_t k : wanted) {
     for (int side = 0; side < 2; ++side) walks.emplace_back(optimum, k, estimates[k]);
   }
   Vector ends(walks.size());

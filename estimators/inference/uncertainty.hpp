@@ -25,7 +25,11 @@ struct Uncertainty {
   std::vector<Profile> profiles;
   /// By replicate of the bootstrap, in the order of `estimates`.
   std::vector<Vector> replicates;
+  /// By replicate too: the likeliest size of each series's noise.
+  std::vector<Vector> replicate_sizes;
   std::size_t failed_replicates = 0;
+  /// The sizes of the noise that the loss estimated by itself.
+  std::vector<Parameter> sizes;
 };
 
 /// The fit that the interval methods work on. They know nothing of models or data but this.
@@ -36,21 +40,30 @@ struct Optimum {
   Objective objective;
   Outcome outcome;  ///< with its predictions
   std::shared_ptr<const Quantities> quantities;
+  std::vector<Gradient> gradients;  ///< of those
   InferenceOptions options;
   Information information;
   Residuals residuals;
 };
 
+/// Whether a function depends on a coordinate that moves the predictions only by jumps.
+bool rests_on_step(const Optimum& optimum, const Gradient& gradient);
+
+/// For each limit of the search that a function rests on at `point`, how much it would change if
+/// that limit gave way by one unit. A natural bound is no such limit.
+Vector limits_under(const Optimum& optimum, const Vector& point, const Gradient& gradient);
+
 /// Values, and for a likelihood, Wald standard errors and intervals. The other methods start here.
 Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method);
 
-/// A size of the noise that the loss estimated by itself, with an interval on the log scale.
-Parameter noise_estimate(const std::string& name, const SeriesNoise& noise,
-                         const Uncertainty& uncertainty, double level);
-
-/// Returns a better optimum if it meets one; the intervals are then unfinished.
-std::optional<Outcome> profile_intervals(const Optimum& optimum, Uncertainty& uncertainty);
+/// Of the estimates that are `wanted`. Returns a better optimum if it meets one; the intervals are
+/// then unfinished.
+std::optional<Outcome> profile_intervals(const Optimum& optimum, Indices wanted,
+                                         Uncertainty& uncertainty);
 
 void bootstrap_intervals(const Optimum& optimum, Uncertainty& uncertainty);
+
+/// Gives an estimate the spread of its replicates. An end among infinite ones is open.
+void summarize_replicates(Parameter& estimate, Vector values, double level);
 
 }  // namespace fracalib

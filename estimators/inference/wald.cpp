@@ -15,13 +15,17 @@ Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method) {
   if (method == IntervalMethod::kNone || information.covariance.rows() == 0) return uncertainty;
 
   const double reach = two_sided_quantile(optimum.options.level, information.freedom);
-  const std::vector<Gradient> gradients = optimum.quantities->gradients(point);
+  const std::vector<Gradient>& gradients = optimum.gradients;
   for (std::size_t k = 0; k < values.size(); ++k) {
     Parameter& estimate = uncertainty.estimates[k];
     if (estimate.free &&
         (information.at_bound[k] || information.undetermined[k] || space.axes[k].is_pinned()))
       continue;
-    const double error = information.error_of(gradients[k]);
+    if (rests_on_step(optimum, gradients[k])) continue;
+    if (!estimate.free && !limits_under(optimum, point, gradients[k]).empty()) continue;
+    const double error = estimate.free
+                             ? std::sqrt(information.covariance(k, k)) * gradients[k].slopes[0]
+                             : information.error_of(gradients[k]);
     if (std::isnan(error) || (!estimate.free && error == 0)) continue;
     estimate.standard_error = error;
     if (estimate.free) {
@@ -48,17 +52,6 @@ Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method) {
         std::isnan(held.upper) ? axis.value(held.coordinate + reach * held.error) : held.upper;
   }
   return uncertainty;
-}
-
-Parameter noise_estimate(const std::string& name, const SeriesNoise& noise,
-                         const Uncertainty& uncertainty, double level) {
-  Parameter estimate{name, noise.likeliest_size, true};
-  if (uncertainty.method == IntervalMethod::kNone || !(noise.log_size_error < 5)) return estimate;
-  const double factor = std::exp(two_sided_quantile(level, kInfinity) * noise.log_size_error);
-  estimate.standard_error = estimate.value * noise.log_size_error;
-  estimate.lower = noise.noise.size / factor;
-  estimate.upper = noise.noise.size * factor;
-  return estimate;
 }
 
 }  // namespace fracalib

@@ -5,6 +5,8 @@
 
 #include "jobs/fit_summary.hpp"
 #include "jobs/fit_warnings.hpp"
+#include "jobs/likelihood_checks.hpp"
+#include "jobs/noise_intervals.hpp"
 #include "jobs/varying.hpp"
 #include "study/source.hpp"
 #include "support/call.hpp"
@@ -16,32 +18,65 @@ namespace {
 
 constexpr int kMostRestarts = 10;
 
+// Intervals mean nothing away from an optimum, or where the likelihood has none.
+IntervalMethod method_at(const Optimum& optimum) {
+  const Outcome& best = optimum.outcome;
+  const bool is_cut_short = stop_requested() || (best.is_out_of_time && !best.converged);
+  return is_cut_short || !exactly_fitted(optimum).empty() ? IntervalMethod::kNone
+                                                          : optimum.options.method;
+}
+
+// Wald has no curvature to go by on a flat step, so what rests on one is profiled.
+Indices to_profile(const Optimum& optimum, IntervalMethod method) {
+  Indices wanted = first_indices(optimum.gradients.size());
+  std::erase_if(wanted, [&](std::size_t k) {
+    return method == IntervalMethod::kWald ? !rests_on_step(optimum, optimum.gradients[k])
+                                           : method != IntervalMethod::kProfile;
+  });
+  return wanted;
+}
+
 // A profile may meet a better optimum, from which the fit then goes on.
 Findings assess(Found found, Names& notes) {
   auto& [calibration, estimate] = found;
-  const bool is_out_of_time = estimate.best.is_out_of_time;
   const Objective& objective = calibration->objective;
   const InferenceOptions& options = calibration->inference;
   const auto quantities =
       std::make_shared<const Quantities>(calibration->quantities(estimate.best.point));
   for (int restarts = 0;; ++restarts) {
     auto optimum = std::make_shared<const Optimum>(objective, estimate.best, quantities, options);
-    // Intervals mean nothing away from the optimum.
-    const bool is_cut_short = stop_requested() || (is_out_of_time && !estimate.best.converged);
-    const IntervalMethod method = is_cut_short ? IntervalMethod::kNone : options.method;
+    const IntervalMethod method = method_at(*optimum);
     Uncertainty uncertainty = wald_intervals(*optimum, method);
     if (method == IntervalMethod::kBootstrap) bootstrap_intervals(*optimum, uncertainty);
-    const std::optional<Outcome> better = method == IntervalMethod::kProfile
-                                              ? profile_intervals(*optimum, uncertainty)
-                                              : std::nullopt;
-    if (!better || restarts == kMostRestarts)
+    const Indices profiled = to_profile(*optimum, method);
+    const std::optional<Outcome> better =
+        profiled.empty() ? std::nullopt : profile_intervals(*optimum, profiled, uncertainty);
+    if (!better || restarts == kMostRestarts) {
+      add_noise_sizes(*calibration, *optimum, uncertainty);
       return {std::move(found), optimum, std::move(uncertainty)};
+    }
     estimate.best = refine(objective, better->point, options.search);
-    estimate.best.is_out_of_time = is_out_of_time;
+    estimate.best.is_out_of_time = optimum->outcome.is_out_of_time;
     estimate.runs.insert(estimate.runs.begin(), estimate.best);
     if (restarts == 0)
       notes.emplace_back("a profile found a better optimum, and the fit went on from there");
   }
+}
+
+// Of intervals that are not by the method that heads them.
+void note_other_methods(const Findings& findings, Names& notes) {
+  const Uncertainty& uncertainty = findings.uncertainty;
+  Names profiled;
+  for (const Profile& profile : uncertainty.profiles) profiled.push_back(profile.name);
+  if (uncertainty.method == IntervalMethod::kWald && !profiled.empty())
+    notes.push_back(
+        fmt::format("the predictions change by jumps, so a profile gave the interval of {}",
+                    list_some(profiled)));
+  const bool is_refitted = uncertainty.method == IntervalMethod::kProfile ||
+                           uncertainty.method == IntervalMethod::kBootstrap;
+  if (is_refitted && !findings.calibration->smoothing.noise.empty())
+    notes.emplace_back(
+        "the size of the noise is estimated with the smoothness, so its interval is Wald's");
 }
 
 std::string status_of(const Outcome& best) {
@@ -64,6 +99,7 @@ FitResult conclude(Found found) {
   }
   Names notes = found.calibration->notes;
   Findings findings = assess(in_own_units(std::move(found)), notes);
+  note_other_methods(findings, notes);
   const Objective& objective = findings.optimum->objective;
   std::vector<FittedSeries> series = series_of(findings);
   const Metrics metrics = metrics_of(findings, series);

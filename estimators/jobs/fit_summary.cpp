@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/derived.hpp"
+#include "jobs/likelihood_checks.hpp"
 #include "support/parallel.hpp"
 
 namespace fracalib {
@@ -120,7 +121,8 @@ Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& se
   Metrics metrics = errors_of(series);
   metrics.effective_parameters = k;
   metrics.loss = findings.calibration->reported_loss->reported(optimum.residuals.view());
-  metrics.log_likelihood = loss.log_likelihood(optimum.residuals.view());
+  if (exactly_fitted(optimum).empty())
+    metrics.log_likelihood = loss.log_likelihood(optimum.residuals.view());
   metrics.aicc = n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * metrics.log_likelihood : kNaN;
   metrics.bic = k * std::log(n) - 2 * metrics.log_likelihood;
   return metrics;
@@ -149,10 +151,7 @@ std::vector<Parameter> parameters_of(const Findings& findings) {
         !goes_without_saying(formula, calibration.model()))
       add_fixed(groups, values, q, list);
   }
-  for (const auto& [name, series] : calibration.estimated_sizes) {
-    list.push_back(noise_estimate(name, findings.optimum->residuals.noise[series],
-                                  findings.uncertainty, calibration.inference.level));
-  }
+  list.insert(list.end(), findings.uncertainty.sizes.begin(), findings.uncertainty.sizes.end());
   return list;
 }
 

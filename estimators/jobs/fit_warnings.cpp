@@ -7,6 +7,7 @@
 #include "analysis/solution_checks.hpp"
 #include "inference/diagnostics.hpp"
 #include "jobs/advice.hpp"
+#include "jobs/likelihood_checks.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -57,27 +58,6 @@ std::string correlation_message(const Findings& findings) {
       options.empty() ? "" : " If transmission has changed, add: " + options);
 }
 
-// A stated size is believed, so a wrong one makes every interval wrong.
-void check_stated_sizes(const Optimum& optimum, Warnings& warnings) {
-  const Rows& rows = optimum.objective.loss->rows();
-  const std::vector<NoiseModel>& models = optimum.objective.loss_options->noise;
-  double squares = 0;
-  double count = 0;
-  for (std::size_t k = 0; k < rows.series_count() && !models.empty(); ++k) {
-    if (models[rows.kinds[k]].size == NoiseModel::Size::kEstimated) continue;
-    const Vector residuals = rows.part(optimum.residuals.standardized, k);
-    squares += dot(residuals, residuals);
-    count += static_cast<double>(residuals.size());
-  }
-  // Far enough out that heavy tails and few rows do not reach it by chance.
-  if (count == 0 || squares / count < 2 + 10 / std::sqrt(count)) return;
-  warnings.push_back(
-      {"noise-understated",
-       fmt::format("the residuals are {:.2g} times as large as the stated noise, so the intervals "
-                   "are too narrow. Check its size and unit, or leave it to be estimated.",
-                   std::sqrt(squares / count))});
-}
-
 void check_fit(const Findings& findings, const Metrics& metrics, Warnings& warnings) {
   const Optimum& optimum = *findings.optimum;
   if (metrics.r2 < 0) {
@@ -88,10 +68,11 @@ void check_fit(const Findings& findings, const Metrics& metrics, Warnings& warni
          "the origin, the population and the bounds." +
              (options.empty() ? "" : " If the data come in waves, add: " + options)});
   }
-  add_all(warnings, check_parameters(optimum));
+  const InferenceSpec& wanted = findings.calibration->spec.inference;
+  add_all(warnings, check_parameters(optimum, wanted.forecast > 0 || wanted.holdout > 0));
   if (optimum.residuals.are_correlated)
     warnings.push_back({"correlated-residuals", correlation_message(findings)});
-  if (findings.calibration->smoothing.noise.empty()) check_stated_sizes(optimum, warnings);
+  add_all(warnings, check_likelihood(*findings.calibration, optimum));
   add_all(warnings, check_starts(optimum, findings.estimate));
 }
 

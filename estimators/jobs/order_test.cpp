@@ -6,6 +6,7 @@
 
 #include "inference/redraw.hpp"
 #include "jobs/advice.hpp"
+#include "jobs/likelihood_checks.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 #include "support/special.hpp"
@@ -121,12 +122,21 @@ OrderTest test_order(const FitResult& fractional, const FitResult& classical) {
     test.verdict = "withheld: the test needs a likelihood (rmse, log-rmse, poisson or negbin)";
     return test;
   }
+  // A flaw of the order-1 fit alone may be just what a fractional order mends.
+  if (const std::string reason = reason_to_withhold(fractional.warnings); !reason.empty()) {
+    test.verdict = "withheld: " + reason;
+    return test;
+  }
   // With curves, the likelihood of the order is that with the knots integrated out.
   const Calibration& calibration = *fractional.calibration;
   const double gain = calibration.has_curves() ? support_for_order(optimum.objective)
                                                : gain_of_order(fractional, classical);
   if (std::isnan(gain) && calibration.has_curves()) {
     test.verdict = "withheld: the smoothness of the curves could not be estimated";
+    return test;
+  }
+  if (std::isnan(gain)) {
+    test.verdict = "withheld: the likelihood is degenerate at order 1";
     return test;
   }
   test.statistic =

@@ -38,8 +38,7 @@ class Trajectory {
     Eigen::VectorXd slopes(axes.size());
     for (std::size_t p = 0; p < axes.size(); ++p)
       slopes[p] = inputs_.axes[p].slope(optimum.outcome.point[axes[p]]);
-    covariance_ =
-        slopes.asDiagonal() * optimum.information.covariance(axes, axes) * slopes.asDiagonal();
+    covariance_ = slopes.asDiagonal() * optimum.information.spread_of(axes) * slopes.asDiagonal();
   }
 
   [[nodiscard]] Varying parameter(const Curve& curve) const {

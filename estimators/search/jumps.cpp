@@ -98,7 +98,7 @@ FlatStep flat_step(const Objective& objective, const Vector& point, std::size_t 
   };
   const double low = edge(-first_stride);
   const double high = edge(first_stride);
-  return {low, high, std::max(margin, first_stride)};
+  return {low, high, std::max(margin, first_stride), low == range.from || high == range.to};
 }
 
 Vector scan_jumps(const Objective& objective, Vector point) {

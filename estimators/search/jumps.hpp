@@ -10,6 +10,7 @@ struct FlatStep {
   double low;
   double high;
   double margin;  ///< this much beyond either end is the next step
+  bool is_open;   ///< whether it runs to the end of the range, and so may go on for ever
 };
 
 FlatStep flat_step(const Objective& objective, const Vector& point, std::size_t axis);

@@ -63,7 +63,7 @@ bool leaves_doubt(const Estimate& estimate, const Space& space) {
   const Vector& best = estimate.best.point;
   for (const std::size_t i : space.moving()) {
     const Axis& axis = space.axes[i];
-    const bool is_classical = is_order(axis.parameter) && axis.value(best[i]) == 1;
+    const bool is_classical = is_order(axis.parameter) && axis.has_natural_bound_near(best[i]);
     if (axis.distance_to_bound(best[i]) <= 0 && !is_classical) return true;
   }
   const auto confirming = static_cast<std::size_t>(
@@ -94,6 +94,12 @@ void Estimate::add(std::vector<Outcome> more) {
   std::move(more.begin(), more.end(), std::back_inserter(runs));
   std::stable_sort(runs.begin(), runs.end(),
                    [](const Outcome& a, const Outcome& b) { return a.cost < b.cost; });
+  // A run that only rounding puts ahead must not hide that another converged at the same place.
+  const auto settled = std::find_if(runs.begin(), runs.end(), [&](const Outcome& run) {
+    return run.converged && run.cost - runs[0].cost <= 1e-10 * std::abs(run.cost) &&
+           distance_between(run.point, runs[0].point) < 1e-4;
+  });
+  if (settled != runs.end()) std::rotate(runs.begin(), settled, settled + 1);
   best = runs.front();
 }
 

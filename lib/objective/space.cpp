@@ -1,6 +1,13 @@
 #include "objective/space.hpp"
 
+#include "model/definition.hpp"
+
 namespace fracalib {
+
+bool Axis::has_natural_bound_near(double x) const {
+  const double bound = is_nearer_upper(x) ? max : min;
+  return bound == 0 || (bound == 1 && is_order(parameter));
+}
 
 Names Space::names() const {
   Names result;

@@ -39,6 +39,10 @@ struct Axis {
   [[nodiscard]] double distance_to_bound(double x) const {
     return std::min(x - lower(), upper() - x);
   }
+  [[nodiscard]] bool is_nearer_upper(double x) const { return upper() - x < x - lower(); }
+  /// Whether the bound nearer to `x` is a limit of the model itself, as 0 is and an order of 1.
+  /// Any other only limits the search, and the truth may lie beyond it.
+  [[nodiscard]] bool has_natural_bound_near(double x) const;
   /// Whether a move from `x` in this direction would cross a bound at once.
   [[nodiscard]] bool leaves(double x, double direction) const {
     return (direction <= 0 && x <= lower()) || (direction >= 0 && x >= upper());

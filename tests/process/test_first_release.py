@@ -11,16 +11,35 @@ from conftest import BUILD, ROOT
 KEPT = ROOT / "tests" / "first-release"
 RUNS = [json.loads(line) for line in (KEPT / "results.jsonl").read_text().splitlines()]
 
+# These were too narrow: an order on its bound was taken as known, and the dispersion's profile
+# held the other parameters still. Each must have moved outwards, the way that its sign gives.
+WIDENED = {
+    "fit boarding-school --model sir --loss negbin --intervals profile --forecast 3": {
+        ".parameters.dispersion.interval[0]": -1,
+        ".parameters.dispersion.interval[1]": 1,
+        ".derived.R0.stderr": 1,
+        ".forecast[0].upper": 1,
+        ".forecast[2].upper": 1,
+    },
+    "compare boarding-school --model sir": {
+        ".candidates[1].derived.R0.stderr": 1,
+        ".candidates[1].derived.R0.interval[0]": -1,
+        ".candidates[1].derived.R0.interval[1]": 1,
+    },
+}
 
-def assert_holds(actual, expected, path=""):
+
+def assert_holds(actual, expected, widened, path=""):
     """Later releases may add fields."""
-    if isinstance(expected, dict):
+    if path in widened:
+        assert 0 < widened[path] * (actual / expected - 1) < 0.12, path
+    elif isinstance(expected, dict):
         for key, value in expected.items():
-            assert_holds(actual[key], value, f"{path}.{key}")
+            assert_holds(actual[key], value, widened, f"{path}.{key}")
     elif isinstance(expected, list):
         assert len(actual) == len(expected), path
         for index, value in enumerate(expected):
-            assert_holds(actual[index], value, f"{path}[{index}]")
+            assert_holds(actual[index], value, widened, f"{path}[{index}]")
     else:
         assert actual == pytest.approx(expected, rel=1e-6, abs=1e-9), path
 
@@ -28,7 +47,7 @@ def assert_holds(actual, expected, path=""):
 @pytest.mark.parametrize("run", RUNS, ids=lambda run: run["command"])
 def test_commands(program, run):
     done = program(*shlex.split(run["command"]), "--json", cwd=KEPT)
-    assert_holds(json.loads(done.stdout), run["result"])
+    assert_holds(json.loads(done.stdout), run["result"], WIDENED.get(run["command"], {}))
 
 
 @pytest.mark.parametrize("name, expected", [
