@@ -3,27 +3,6 @@
 #include "analysis/derived.hpp"
 
 namespace fracalib {
-namespace {
-
-// By result, then by coordinate. R0 comes from an equilibrium and an eigenvalue, so derived values
-// are differenced.
-std::vector<Vector> differences(const DerivedValues& function, const Space& inputs,
-                                const Vector& point) {
-  std::vector<Vector> slopes(function.names().size(), Vector(point.size()));
-  for (std::size_t i = 0; i < point.size(); ++i) {
-    Vector low = point;
-    Vector high = point;
-    low[i] = std::max(point[i] - 1e-5, inputs.axes[i].lower());
-    high[i] = std::min(point[i] + 1e-5, inputs.axes[i].upper());
-    const Vector below = function(inputs.values(low));
-    const Vector above = function(inputs.values(high));
-    for (std::size_t k = 0; k < slopes.size(); ++k)
-      slopes[k][i] = (above[k] - below[k]) / (high[i] - low[i]);
-  }
-  return slopes;
-}
-
-}  // namespace
 
 std::string label_of(const std::string& name, const std::string& group) {
   return group.empty() ? name : name + "[" + group + "]";
@@ -48,7 +27,7 @@ Quantities::Quantities(Space space, std::vector<DerivedSet> sets)
 Vector Quantities::values(const Vector& point) const {
   Vector all = space_.values(point);
   for (const DerivedSet& set : sets_) {
-    const Vector more = values_at((*set.function)(space_.values(point, set.axes)), set.kept);
+    const Vector more = set.function->values(space_.values(point, set.axes), set.kept);
     all.insert(all.end(), more.begin(), more.end());
   }
   return all;
@@ -59,26 +38,30 @@ std::vector<Gradient> Quantities::gradients(const Vector& point) const {
   for (std::size_t i = 0; i < space_.size(); ++i)
     all.push_back({{i}, {space_.axes[i].slope(point[i])}});
   for (const DerivedSet& set : sets_) {
-    const auto slopes =
-        differences(*set.function, space_.only(set.axes), values_at(point, set.axes));
-    for (const std::size_t k : set.kept) all.push_back({set.axes, slopes[k]});
+    for (Vector& slopes : set.function->slopes(values_at(point, set.axes), set.kept))
+      all.push_back({set.axes, std::move(slopes)});
   }
   return all;
 }
 
-Penalty Quantities::penalty(std::size_t index, const Prior& prior) const {
-  if (index < space_.size()) return Penalty::on_axis(index, prior);
+std::pair<const DerivedSet*, std::size_t> Quantities::place_of(std::size_t index) const {
   index -= space_.size();
   auto set = sets_.begin();
   for (; index >= set->kept.size(); ++set) index -= set->kept.size();
-  const auto quantity = [function = set->function, inputs = space_.only(set->axes),
-                         k = set->kept[index]](const Vector& values, Vector* slopes) {
+  return {&*set, set->kept[index]};
+}
+
+Penalty Quantities::penalty(std::size_t index, const Prior& prior) const {
+  if (index < space_.size()) return Penalty::on_axis(index, prior);
+  const auto [set, place] = place_of(index);
+  const auto quantity = [function = set->function, inputs = space_.only(set->axes), k = place](
+                            const Vector& values, Vector* slopes) {
     if (slopes != nullptr) {
       const Vector point = inputs.point(values);
-      *slopes = differences(*function, inputs, point)[k];
+      *slopes = function->slopes(point, {k})[0];
       for (std::size_t i = 0; i < point.size(); ++i) (*slopes)[i] /= inputs.axes[i].slope(point[i]);
     }
-    return (*function)(values)[k];
+    return function->values(values, {k})[0];
   };
   return {set->axes, quantity, prior};
 }

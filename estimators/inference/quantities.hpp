@@ -34,6 +34,9 @@ class Quantities {
   [[nodiscard]] Vector values(const Vector& point) const;
   [[nodiscard]] std::vector<Gradient> gradients(const Vector& point) const;
 
+  /// The set of a derived value, and which result of the set's function it is.
+  [[nodiscard]] std::pair<const DerivedSet*, std::size_t> place_of(std::size_t index) const;
+
   /// A prior on one of them. It may outlive this.
   [[nodiscard]] Penalty penalty(std::size_t index, const Prior& prior) const;
 

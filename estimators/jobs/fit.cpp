@@ -7,6 +7,7 @@
 #include "jobs/fit_warnings.hpp"
 #include "jobs/likelihood_checks.hpp"
 #include "jobs/noise_intervals.hpp"
+#include "jobs/peaks.hpp"
 #include "jobs/varying.hpp"
 #include "study/source.hpp"
 #include "support/call.hpp"
@@ -52,6 +53,7 @@ Findings assess(Found found, Names& notes) {
     const std::optional<Outcome> better =
         profiled.empty() ? std::nullopt : profile_intervals(*optimum, profiled, uncertainty);
     if (!better || restarts == kMostRestarts) {
+      open_ends_of_peak_times(*optimum, uncertainty);
       add_noise_sizes(*calibration, *optimum, uncertainty);
       return {std::move(found), optimum, std::move(uncertainty)};
     }
@@ -107,6 +109,7 @@ FitResult conclude(Found found) {
   std::vector<Warning> warnings = warnings_of(findings, metrics, ahead);
   std::vector<Parameter> derived = derived_of(findings.uncertainty);
   for (const std::string& note : notes_on(findings, derived)) notes.push_back(note);
+  for (const std::string& note : notes_on_readings(findings)) notes.push_back(note);
   const bool has_curves = findings.calibration->has_curves();
   Fit fit{.status = status_of(findings.estimate.best),
           .model = findings.calibration->model().name,

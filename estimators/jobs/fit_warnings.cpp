@@ -8,6 +8,7 @@
 #include "inference/diagnostics.hpp"
 #include "jobs/advice.hpp"
 #include "jobs/likelihood_checks.hpp"
+#include "jobs/peaks.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -148,6 +149,7 @@ Warnings warnings_of(const Findings& findings, const Metrics& metrics, const Ahe
   if (!ahead.failure.empty())
     warnings.push_back(
         {"no-forecast", "the fitted model cannot be solved that far ahead: " + ahead.failure});
+  add_all(warnings, check_readings(findings));
   check_signs(findings, ahead, warnings);
   check_search(findings, warnings);
   return warnings;

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "fracalib/analysis.hpp"
-#include "model/definition.hpp"
-#include "model/time_scale.hpp"
+#include "model/domain.hpp"
 #include "objective/space.hpp"
 #include "study/specification.hpp"
 
@@ -22,11 +21,5 @@ Analysis run_analysis(const Specification& spec, double horizon);
 /// The states and outputs at `times`, in any order, with `inputs` at `values`.
 Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vector& values,
                     const SolverOptions& solver, const Vector& times);
-
-/// The parts of [from, to] on which the model has a value.
-std::vector<Interval> domain_of(const ModelDefinition& model, double from, double to);
-
-/// Times that show those parts well: each isolated point, and about `count` along the intervals.
-Vector times_across(const std::vector<Interval>& domain, std::size_t count);
 
 }  // namespace fracalib

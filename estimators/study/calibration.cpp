@@ -28,15 +28,35 @@ std::vector<bool> shared_by_all(const std::vector<DerivedSet>& sets, const Space
   std::vector<bool> is_shared(sets[0].function->names().size(), true);
   if (sets.size() == 1) return is_shared;
   for (const Vector& trial : {point, nudged(space, point)}) {
-    const Vector first = (*sets[0].function)(space.values(trial, sets[0].axes));
+    const Vector first = sets[0].function->values(space.values(trial, sets[0].axes));
     for (const DerivedSet& set : sets) {
-      const Vector own = (*set.function)(space.values(trial, set.axes));
+      const Vector own = set.function->values(space.values(trial, set.axes));
       if (set.function->names() != sets[0].function->names()) return {};
       for (std::size_t k = 0; k < own.size(); ++k)
         is_shared[k] = is_shared[k] && std::abs(own[k] - first[k]) <= 1e-9 * std::abs(first[k]);
     }
   }
   return is_shared;
+}
+
+// Its peaks are sought from the first row to the last, and on over the forecast.
+std::shared_ptr<const DerivedValues> derived_values(const Calibration& calibration, std::size_t g,
+                                                    const Space& space) {
+  const Specification& spec = calibration.spec;
+  const Group& group = calibration.groups[g];
+  Space inputs = space.only(calibration.objective.terms[g].axes);
+  for (std::size_t i = 0; i < inputs.size(); ++i) inputs.axes[i].name = group.inputs[i];
+  const Vector& times = group.fitted.rows.times;
+  const Period& period = group.data->period;
+  const Interval span{
+      *std::min_element(times.begin(), times.end()),
+      group.axis.to_model(period.after(group.data->times.back(), spec.inference.forecast))};
+  std::vector<Probe> last(1);
+  last[0].times = {span.to};
+  const auto future = with_future_knots(group.model, calibration.smoothing, last);
+  return std::make_shared<DerivedValues>(
+      future ? future->model : group.model, std::move(inputs), spec.model.derived,
+      CurveSetting{spec.model.solver, span, period.length / group.axis.unit, group.axis});
 }
 
 }  // namespace
@@ -99,14 +119,12 @@ Objective Calibration::rough_objective() const {
 }
 
 Quantities Calibration::quantities(const Vector& point) const {
+  // What is held has an error all the same, which derived values carry on.
+  Space space = objective.space;
+  for (const HeldEstimate& held : objective.held) space.axes[held.axis] = unheld_axes[held.axis];
   std::vector<DerivedSet> sets;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    const Group& group = groups[g];
-    sets.push_back({std::make_shared<DerivedValues>(group.model, group.inputs, spec.model.derived),
-                    objective.terms[g].axes,
-                    {},
-                    group.name});
-  }
+  for (std::size_t g = 0; g < groups.size(); ++g)
+    sets.push_back({derived_values(*this, g, space), objective.terms[g].axes, {}, groups[g].name});
   const std::vector<bool> is_shared = shared_by_all(sets, objective.space, point);
   DerivedSet shared{sets[0].function, sets[0].axes};
   for (DerivedSet& set : sets) {
@@ -119,9 +137,6 @@ Quantities Calibration::quantities(const Vector& point) const {
     }
   }
   sets.insert(sets.begin(), std::move(shared));
-  // What is held has an error all the same, which derived values carry on.
-  Space space = objective.space;
-  for (const HeldEstimate& held : objective.held) space.axes[held.axis] = unheld_axes[held.axis];
   return {std::move(space), std::move(sets)};
 }
 

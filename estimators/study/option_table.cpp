@@ -29,7 +29,7 @@ std::span<const Option> all_options() {
     {"Model", "weekday", "", &S::weekday, kFitting,
      "for daily counts: estimate a reporting factor for each day of the week"},
     {"Model", "derive", "NAME=EXPR", &S::derive, kFitting | kAnalyze,
-     "also report this function of the parameters and R0"},
+     "also report this function of the parameters, R0, peak(X), peak_time(X) and at(X, TIME)"},
     {"Model", "time-scale", "TEXT", &S::time_scale, kModelling,
      "solve on a time scale, such as '[0, 7] + {14 + 3.5*n : n >= 0}'; 'real' for none"},
 

@@ -154,12 +154,20 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
   }
 }
 
-void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra,
+void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra, double horizon,
                  Analysis& analysis) {
-  const DerivedValues derived(model, {}, extra);
-  const Vector values = derived({});
+  const DerivedValues derived(model, {}, extra, {.span = {0, horizon}});
+  const Vector values = derived.values({});
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (derived.names()[i] != "R0") analysis.derived.emplace_back(derived.names()[i], values[i]);
+    const std::string& name = derived.names()[i];
+    if (const std::string reason = derived.failure({}, i); !reason.empty()) {
+      analysis.notes.push_back(fmt::format("{} has no value: {}", name, reason));
+    } else if (const auto edge = derived.peak_on_edge({}, i)) {
+      analysis.notes.push_back(
+          fmt::format("{} is no true peak: from t = 0 to {}, the curve is highest at the {}", name,
+                      horizon, *edge == Edge::kStart ? "start" : "end"));
+    }
   }
   if (model.new_infections.empty()) {
     analysis.notes.emplace_back("R0 needs a [new_infections] section in the model file");
@@ -180,7 +188,7 @@ Analysis analyze_model(const ModelDefinition& model, const std::vector<Formula>&
   analysis.model = model.name;
   const Vector orders = system.initial_conditions({}).orders;
   if (std::equal(orders.begin() + 1, orders.end(), orders.begin())) analysis.order = orders[0];
-  add_derived(model, derived, analysis);
+  add_derived(model, derived, horizon, analysis);
   if (system.time_scale) check_regressivity(model, horizon, analysis);
   if (system.is_forced) {
     analysis.notes.emplace_back(

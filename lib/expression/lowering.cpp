@@ -13,6 +13,11 @@ NodeId Lowering::operator()(const SyntaxPtr& expression) {
            "with its definitions written out, an expression is more than {} operations deep",
            limits::kExpressionDepth);
   }
+  if (expression->is_reading()) {
+    refuse(expression->location,
+           "{}() reads the whole curve, so it belongs in `derive` or [derived]{}", expression->name,
+           expression->name == "increase" ? ", as in peak(increase(C))" : "");
+  }
   NodeId id = 0;
   if (expression->op == Op::kVariable) {
     id = resolve_(*expression);

@@ -16,7 +16,8 @@ bool continues_name(char c) {
 
 class Parser {
  public:
-  Parser(std::string_view text, Location start) : rest_(text), here_(std::move(start)) {
+  Parser(std::string_view text, Location start, bool reads_dates)
+      : rest_(text), here_(std::move(start)), reads_dates_(reads_dates) {
     here_.column = std::max(here_.column, 1);
     advance(0);
   }
@@ -31,6 +32,8 @@ class Parser {
     }
     return expression;
   }
+
+  [[nodiscard]] bool has_met_reading() const { return has_met_reading_; }
 
  private:
   SyntaxPtr comparison() {
@@ -91,6 +94,7 @@ class Parser {
       return inner;
     }
     if (rest_.empty()) refuse(here_, "the expression ends where a number or a name should follow");
+    if (const SyntaxPtr day = reads_dates_ ? date() : nullptr) return day;
     if (is_digit(rest_[0]) || rest_[0] == '.') return number();
     if (!starts_name(rest_[0])) {
       refuse(here_, "expected a number, a name or '(' at {}", in_quotes(rest_));
@@ -107,7 +111,30 @@ class Parser {
     std::vector<SyntaxPtr> arguments = {comparison()};
     while (accept(",")) arguments.push_back(comparison());
     expect(")");
-    return make_call(word, std::move(arguments), start);
+    SyntaxPtr call = make_call(word, std::move(arguments), start);
+    has_met_reading_ = has_met_reading_ || call->is_reading();
+    return call;
+  }
+
+  SyntaxPtr date() {
+    const auto has_shape = [&](std::string_view shape) {
+      return rest_.size() >= shape.size() &&
+             std::equal(shape.begin(), shape.end(), rest_.begin(), [](char wanted, char c) {
+               return wanted == '9' ? is_digit(c) : c == wanted;
+             });
+    };
+    for (const auto* shape : {"99/99/9999", "9/99/9999", "99/9/9999", "9/9/9999", "9999/99/99",
+                              "99-99-9999", "9999-9-9", "9999-99-9"}) {
+      if (has_shape(shape) && !has_shape("9999-99-99"))
+        refuse(here_, "write a date as 2020-03-01, or put spaces in this arithmetic");
+    }
+    if (!has_shape("9999-99-99")) return nullptr;
+    std::vector<SyntaxPtr> parts;
+    for (const std::string& part : split(rest_.substr(0, 10), '-'))
+      parts.push_back(make_number(parse_number(part).value_or(0)));
+    SyntaxPtr day = make_reading("date", std::move(parts), here_);
+    advance(10);
+    return day;
   }
 
   SyntaxPtr number() {
@@ -174,13 +201,18 @@ class Parser {
 
   std::string_view rest_;
   Location here_;
+  bool reads_dates_;
+  bool has_met_reading_ = false;
   int nesting_ = 0;
 };
 
 }  // namespace
 
 SyntaxPtr parse_expression(std::string_view text, const Location& start) {
-  return Parser(text, start).parse();
+  Parser plain(text, start, false);
+  const SyntaxPtr expression = plain.parse();
+  // Only beside a reading of the curve is 2020-03-01 a date, and not a difference.
+  return plain.has_met_reading() ? Parser(text, start, true).parse() : expression;
 }
 
 bool is_plain_name(std::string_view text) {

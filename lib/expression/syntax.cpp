@@ -59,6 +59,13 @@ SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> arguments) {
   return node;
 }
 
+SyntaxPtr make_reading(std::string function, std::vector<SyntaxPtr> arguments, Location location) {
+  auto node = std::make_shared<Syntax>(*make_operation(Op::kVariable, std::move(arguments)));
+  node->name = std::move(function);
+  node->location = std::move(location);
+  return node;
+}
+
 SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const SyntaxPtr& b) {
   if (relation == ">") return exceeds(a, b);
   if (relation == "<") return exceeds(b, a);
@@ -75,6 +82,10 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
     refuse(location, "{}() takes {}, not {}", function, count_of(count, "argument"),
            arguments.size());
   };
+  if (function == "peak" || function == "peak_time" || function == "at" || function == "increase") {
+    require(function == "at" ? 2 : 1);
+    return make_reading(std::string(function), std::move(arguments), location);
+  }
   if (function == "abs") {
     require(1);
     const SyntaxPtr negated = make_operation(Op::kNegate, arguments);
@@ -107,7 +118,7 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
 }
 
 Names function_names() {
-  Names names = {"abs", "min", "max", "next"};
+  Names names = {"abs", "min", "max", "next", "peak", "peak_time", "at"};
   for (const auto& primitive : kPrimitives) names.emplace_back(primitive.name);
   return names;
 }
@@ -120,7 +131,8 @@ Names names_in(const SyntaxPtr& expression) {
     const Syntax* node = pending.back();
     pending.pop_back();
     if (!seen.insert(node).second) continue;
-    if (node->op == Op::kVariable && !contains(names, node->name)) names.push_back(node->name);
+    if (node->op == Op::kVariable && !node->is_reading() && !contains(names, node->name))
+      names.push_back(node->name);
     for (const auto& argument : node->arguments) pending.push_back(argument.get());
   }
   return names;

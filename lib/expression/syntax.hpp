@@ -23,6 +23,9 @@ struct Syntax {
   Location location;
   std::vector<SyntaxPtr> arguments;
   int depth = 1;
+
+  /// A call such as peak(I), which stands for a value as a name does. See `readings.hpp`.
+  [[nodiscard]] bool is_reading() const { return op == Op::kVariable && !arguments.empty(); }
 };
 
 SyntaxPtr make_number(double value);
@@ -32,7 +35,9 @@ SyntaxPtr make_operation(Op op, std::vector<SyntaxPtr> arguments);
 /// One of < <= > >= == !=, giving 1 or 0.
 SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const SyntaxPtr& b);
 
-/// A call of one of `function_names()`.
+SyntaxPtr make_reading(std::string function, std::vector<SyntaxPtr> arguments, Location location);
+
+/// A call of one of `function_names()`, or a reading.
 SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
                     const Location& location = {});
 Names function_names();

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "expression/parser.hpp"
+#include "expression/readings.hpp"
 #include "model/definition.hpp"
 #include "model/scope.hpp"
 #include "model/time_scale.hpp"
@@ -58,6 +59,19 @@ void check_bounds(const Quantity& quantity, double value) {
   }
 }
 
+void check_derived(const ModelDefinition& model) {
+  Readings readings([](int, int, int, const Location&) { return 0.0; });
+  std::vector<SyntaxPtr> parts;
+  for (const Formula& formula : model.derived) parts.push_back(readings.take_from(formula.syntax));
+  for (const CurveReading& reading : readings.list) {
+    parts.push_back(reading.subject);
+    if (reading.time) parts.push_back(reading.time);
+  }
+  readings.names.emplace_back("R0");
+  Scope scope(model, readings.names);
+  for (const SyntaxPtr& part : parts) scope.lower(part);
+}
+
 // Lowering everything finds unknown names and circular definitions, in unused entries too.
 void check(const ModelDefinition& model) {
   if (model.rates.size() > limits::kStates) {
@@ -73,8 +87,7 @@ void check(const ModelDefinition& model) {
   for (const auto& quantity : model.quantities) {
     check_bounds(quantity, scope.constant_value(quantity.name()).value_or(quantity.min));
   }
-  Scope with_r0(model, {"R0"});
-  with_r0.lower_each(model.derived);
+  check_derived(model);
   if (!model.time_scale.empty()) TimeScale::parse(model.time_scale, model.time_scale_location);
 }
 

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "jobs/fit.hpp"
+
+/// What needs saying about the derived values that read the curve.
+namespace fracalib {
+
+/// An end of a peak's time is open if it reaches the edge of the span that was searched.
+void open_ends_of_peak_times(const Optimum& optimum, Uncertainty& uncertainty);
+
+/// Of readings that have no value, and of peaks that are only an edge of the span.
+std::vector<Warning> check_readings(const Findings& findings);
+
+/// Each peak's time as a date, and what the intervals leave out.
+Names notes_on_readings(const Findings& findings);
+
+}  // namespace fracalib
