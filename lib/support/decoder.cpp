@@ -102,7 +102,8 @@ std::string_view Decoder::next() {
 }
 
 void Decoder::convert(bool at_end) {
-  text_.resize(4 * pending_.size());
+  constexpr std::size_t kHeldBackBytes = 16;
+  text_.resize(4 * pending_.size() + kHeldBackBytes);
   char* source = pending_.data();
   char* target = text_.data();
   std::size_t unread = pending_.size();
@@ -114,6 +115,8 @@ void Decoder::convert(bool at_end) {
     refuse(Location{bytes_.name()},
            "this is not valid {} text. Name its `encoding`, or save it as UTF-8.", encoding_);
   }
+  // Some encodings hold a letter back, in case an accent follows it.
+  if (at_end) iconv(converter_.get(), nullptr, nullptr, &target, &room);
   text_.resize(text_.size() - room);
   pending_.erase(0, pending_.size() - unread);
 }
