@@ -26,7 +26,8 @@ target_compile_definitions(fracalib_tests PRIVATE FRACALIB_SOURCE="${PROJECT_SOU
 # The time goes into the library, and the tests compile much faster unoptimised.
 target_compile_options(fracalib_tests PRIVATE -O0)
 target_link_libraries(fracalib_tests PRIVATE fracalib_cli fracalib_differential Catch2::Catch2
-                                             nlohmann_json::nlohmann_json "${FRACALIB_ZIP_LIBRARY}")
+                                             nlohmann_json::nlohmann_json ZLIB::ZLIB
+                                             "${FRACALIB_ZIP_LIBRARY}")
 fracalib_compile_by_folder(fracalib_tests main.cpp)
 catch_discover_tests(fracalib_tests PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 900)
 

@@ -23,8 +23,12 @@ std::string remark_on(const FitResult& fit, const Names& free, const Parameter& 
 
 std::string level_of(const FitResult& fit) { return percent(fit.calibration->inference.level); }
 
-std::string when(const TimeAxis& axis, double t) {
-  return axis.has_dates ? iso_text(axis.from_model(t)) : readable(axis.from_model(t), 10);
+std::string when(const TimeAxis& axis, double time) {
+  return axis.has_dates ? iso_text(time) : readable(time, 10);
+}
+
+std::string when(const Group& group, const Prediction& row) {
+  return when(group.axis, group.row_time(Target::parse(row.output), row.t));
 }
 
 }  // namespace
@@ -41,11 +45,11 @@ std::string data_summary(const Calibration& calibration) {
   for (const Group& group : calibration.groups) {
     const Rows& rows = group.fitted.rows;
     for (std::size_t k = 0; k < rows.series_count(); ++k) {
-      const std::string pair = group.fitted.probes[k].target.text() + " = " +
-                               in_quotes(group.data->names[rows.kinds[k]]);
+      const Target& target = group.fitted.probes[k].target;
+      const std::string pair = target.text() + " = " + in_quotes(group.data->names[rows.kinds[k]]);
       if (&group == &lead || !contains(pairs, pair)) pairs.push_back(pair);
-      first = std::min(first, group.axis.from_model(rows.times[rows.starts[k]]));
-      last = std::max(last, group.axis.from_model(rows.times[rows.starts[k + 1] - 1]));
+      first = std::min(first, group.row_time(target, rows.times[rows.starts[k]]));
+      last = std::max(last, group.row_time(target, rows.times[rows.starts[k + 1] - 1]));
     }
   }
   const TimeAxis& axis = lead.axis;
@@ -128,9 +132,10 @@ TextTable group_table(const FitResult& fit) {
   for (std::size_t g = 0; calibration.is_joint() && g < calibration.groups.size(); ++g) {
     const Group& group = calibration.groups[g];
     const Metrics errors = errors_in_group(fit, g);
-    Names& row = table.rows.emplace_back(Names{group.name, std::to_string(group.fitted.rows.size()),
-                                               shows_origins ? when(group.axis, 0) : "",
-                                               readable(errors.rmse), readable(errors.r2, 4)});
+    Names& row =
+        table.rows.emplace_back(Names{group.name, std::to_string(group.fitted.rows.size()),
+                                      shows_origins ? when(group.axis, group.axis.origin) : "",
+                                      readable(errors.rmse), readable(errors.r2, 4)});
     row.insert(row.end(), fixed[group.name].begin(), fixed[group.name].end());
   }
   return table.drop_empty_columns();
@@ -193,7 +198,7 @@ TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& 
   TextTable table(
       {"group", "time", "series", ">observed", ">predicted", ">" + level_of(fit) + " band"});
   for (const Prediction& row : predictions) {
-    table.rows.push_back({row.group, when(calibration.group_named(row.group).axis, row.t),
+    table.rows.push_back({row.group, when(calibration.group_named(row.group), row),
                           has_kinds ? row.output : "", readable(row.observed), readable(row.value),
                           interval_text(row.lower, row.upper)});
   }
@@ -223,12 +228,12 @@ std::vector<Column> fit_columns(const FitResult& fit) {
   std::vector<Column> columns = {{"time"},      {"t"},        {"series"}, {"kind"}, {"observed"},
                                  {"predicted"}, {"residual"}, {"lower"},  {"upper"}};
   const auto add = [&](const Prediction& row, const std::string& kind) {
-    const TimeAxis& axis = calibration.group_named(row.group).axis;
+    const Group& group = calibration.group_named(row.group);
     groups.text.push_back(row.group);
-    if (axis.has_dates) {
-      columns[0].text.push_back(when(axis, row.t));
+    if (group.axis.has_dates) {
+      columns[0].text.push_back(when(group, row));
     } else {
-      columns[0].numbers.push_back(axis.from_model(row.t));
+      columns[0].numbers.push_back(group.axis.from_model(row.t));
     }
     columns[1].numbers.push_back(row.t);
     columns[2].text.push_back(row.output);

@@ -29,8 +29,9 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
 Json to_json(const std::vector<Prediction>& predictions, const Calibration& calibration) {
   Json list = Json::array();
   for (const Prediction& row : predictions) {
-    const TimeAxis& axis = calibration.group_named(row.group).axis;
-    list.push_back(to_json(row, time_of(axis.from_model(row.t), axis.has_dates)));
+    const Group& group = calibration.group_named(row.group);
+    const double time = group.row_time(Target::parse(row.output), row.t);
+    list.push_back(to_json(row, time_of(time, group.axis.has_dates)));
   }
   return list;
 }

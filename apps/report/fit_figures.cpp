@@ -126,7 +126,8 @@ Figure curve_figure(const FitResult& fit, std::size_t k, const std::string& name
     band.top = trace_of(fit, k, curve, &Prediction::upper).y;
     figure.traces.insert(figure.traces.begin(), band);
   }
-  const double end = SeriesPlace(*fit.calibration, k).group.data->times.back();
+  const Series& data = *SeriesPlace(*fit.calibration, k).group.data;
+  const double end = data.end_of(data.times.back());
   if (!fit.forecast.empty()) figure.traces.push_back(vertical_guide(end, "forecast from here"));
   return figure;
 }

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "api/caller.hpp"
+#include "data/periods.hpp"
 #include "jobs/fit.hpp"
 #include "study/specify.hpp"
 
@@ -80,8 +81,14 @@ class SeriesTable {
     return table_.columns.size() - 1;
   }
 
-  std::shared_ptr<const Series> finish(double period) {
-    table_.period = period > 0 ? Period{period} : Period::usual(table_.times, false);
+  std::shared_ptr<const Series> finish(const std::vector<Observation>& observations,
+                                       const SeriesOptions& options) {
+    choose_period(table_, CalendarUnit::kDay, options);
+    for (std::size_t k = 0; k < observations.size(); ++k) {
+      if (observations[k].target.reading == Target::Reading::kIncrease)
+        settle_spans(table_, k, options);
+    }
+    adopt_recent_period(table_);
     return std::make_shared<const Series>(std::move(table_));
   }
 
@@ -123,7 +130,7 @@ Cases cases_of(const std::vector<ObservedSeries>& all, Specification& spec) {
     spec.loss.noise.push_back(observation.noise);
     if (!series.sizes.empty()) observation.size_column = table.add(k, series.output, series.sizes);
   }
-  cases.groups = {{.series = table.finish(spec.data.series.period)}};
+  cases.groups = {{.series = table.finish(cases.observations, spec.data.series)}};
   return cases;
 }
 

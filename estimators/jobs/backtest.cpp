@@ -26,12 +26,17 @@ bool has_free_order(const ModelSpec& spec) {
   return spec.choices.lists_free ? spec.choices.frees("order") : order->free;
 }
 
-double observed_at(const Series& series, std::size_t column, double time) {
+double observed_at(const Series& series, std::size_t column, double time, const Period& period) {
   const double slack = 1e-6 * series.period.length;
   for (auto row = std::lower_bound(series.times.begin(), series.times.end(), time - slack);
        row != series.times.end() && *row <= time + slack; ++row) {
-    const double value = series.columns[column][row - series.times.begin()];
-    if (!std::isnan(value)) return value;
+    const auto index = static_cast<std::size_t>(row - series.times.begin());
+    const double value = series.columns[column][index];
+    // A count over another span than the forecast's says nothing of it.
+    const bool has_same_span =
+        !series.previous_reports.contains(column) ||
+        std::abs(series.start_of(index, column) - period.before(series.end_of(time))) <= slack;
+    if (!std::isnan(value) && has_same_span) return value;
   }
   return kNaN;
 }
@@ -195,7 +200,7 @@ class Backtester {
             ScoredForecast{next[step], origin, fitted.period.after(fitted.times.back(), step + 1),
                            step - missed + 1});
         row.group = groups_[g].name;
-        row.observed = observed_at(outcomes, k, row.time);
+        row.observed = observed_at(outcomes, k, row.time, fitted.period);
         if (!std::isnan(row.observed)) score(row, baseline[step]);
       }
     }

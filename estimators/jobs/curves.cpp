@@ -19,7 +19,7 @@ Interval span_of(const FitResult& fit, const Group& group) {
   const Vector& times = group.fitted.rows.times;
   const int ahead = fit.forecast.empty() ? 0 : fit.calibration->spec.inference.forecast;
   return {group.model.has_start() ? 0 : *std::min_element(times.begin(), times.end()),
-          group.axis.to_model(group.data->period.after(group.data->times.back(), ahead))};
+          group.end(ahead)};
 }
 
 Probe probe_by_day(const Group& group, const Probe& rows, double to) {
@@ -28,8 +28,24 @@ Probe probe_by_day(const Group& group, const Probe& rows, double to) {
   return group.probe(rows.target, days);
 }
 
+// Counts over periods of different lengths lie on no one curve.
+Probe probe_at_rows(const FitResult& fit, const Group& group, Probe rows) {
+  const Series& data = *group.data;
+  Vector later;
+  for (int step = 1; !fit.forecast.empty() && step <= fit.calibration->spec.inference.forecast;
+       ++step)
+    later.push_back(data.period.after(data.times.back(), step));
+  const Probe ahead = group.probe(rows.target, later);
+  rows.times.insert(rows.times.end(), ahead.times.begin(), ahead.times.end());
+  rows.edges.insert(rows.edges.end(), ahead.edges.begin(), ahead.edges.end());
+  return rows;
+}
+
 Probe probe_across(const FitResult& fit, const Group& group, const Probe& rows) {
   auto [from, to] = span_of(fit, group);
+  const bool is_uneven = !group.data->previous_reports.empty() || group.data->period.months > 0;
+  if (is_uneven && rows.target.reading == Target::Reading::kIncrease)
+    return probe_at_rows(fit, group, rows);
   if (!group.weekday_inputs.empty()) return probe_by_day(group, rows, to);
   if (rows.target.reading != Target::Reading::kValue) {
     // A period must lie on the time scale, and the rows' own periods are known to.

@@ -48,9 +48,8 @@ std::shared_ptr<const DerivedValues> derived_values(const Calibration& calibrati
   for (std::size_t i = 0; i < inputs.size(); ++i) inputs.axes[i].name = group.inputs[i];
   const Vector& times = group.fitted.rows.times;
   const Period& period = group.data->period;
-  const Interval span{
-      *std::min_element(times.begin(), times.end()),
-      group.axis.to_model(period.after(group.data->times.back(), spec.inference.forecast))};
+  const Interval span{*std::min_element(times.begin(), times.end()),
+                      group.end(spec.inference.forecast)};
   std::vector<Probe> last(1);
   last[0].times = {span.to};
   const auto future = with_future_knots(group.model, calibration.smoothing, last);

@@ -1,12 +1,17 @@
 #include "study/cases.hpp"
 
+#include "analysis/totals.hpp"
+
 namespace fracalib {
 
-ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual) {
+ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual, bool are_new) {
   const Model& model = spec.model.model;
   const Names outputs = model ? model.definition().output_names() : Names{""};
-  const Target fallback =
+  Target fallback =
       contains(outputs, usual.output) ? usual : Target{Target::Reading::kValue, outputs.front()};
+  if (are_new && spec.data.observe.size() == 1 &&
+      (!model || is_running_total(model.definition(), fallback.output)))
+    fallback.reading = Target::Reading::kIncrease;
   for (const ObserveChoice& choice : spec.data.observe) {
     Target target = choice.target;
     ColumnRequest request = choice.column;

@@ -52,7 +52,8 @@ auto naming_group(const std::string& group, const Work& work) {
 /// What each series measures in the model, and the columns to read for that.
 struct ObservationPlan {
   /// `usual` is what the cases measure if nothing else is said and the model has that output.
-  ObservationPlan(const Specification& spec, const Target& usual);
+  /// If they `are_new`, they measure the increase of an output that is a running total.
+  ObservationPlan(const Specification& spec, const Target& usual, bool are_new = false);
 
   std::vector<Observation> observations;
   std::vector<ColumnRequest> requests;  ///< one for each observation, and then those beside them

@@ -9,6 +9,9 @@
 namespace fracalib {
 namespace {
 
+// The one option with two fields: a length, or this.
+constexpr std::string_view kSinceLast = "since-last";
+
 void assign(std::string& field, const std::string& text, const Location& /*where*/) {
   field = text;
 }
@@ -41,6 +44,16 @@ void assign(std::uint64_t& field, const std::string& text, const Location& where
 template <class T>
 void assign(std::optional<T>& field, const std::string& text, const Location& where) {
   assign(field.emplace(), text, where);
+}
+
+void assign_period(Settings& settings, const std::string& text, const Location& where) {
+  settings.period.reset();
+  settings.period_since_last = replace_all(text, "_", "-") == kSinceLast;
+  try {
+    if (!settings.period_since_last) assign(settings.period, text, where);
+  } catch (const InputError&) {
+    refuse(where, "expected a length or {}, not {}", kSinceLast, in_quotes(text));
+  }
 }
 
 template <class T>
@@ -104,6 +117,7 @@ void withdraw(Settings& settings, std::string_view option, const Assignment& val
 void Option::apply(Settings& settings, const Names& values, const Location& where) const {
   if (!is_list() && values.size() != 1)
     refuse(where, "this takes one value, but was given {}", values.size());
+  if (name == "period") return assign_period(settings, values[0], where);
   std::visit(
       [&]<class T>(T Settings::*member) {
         if constexpr (std::is_same_v<T, Model>) {
@@ -119,6 +133,7 @@ void Option::apply(Settings& settings, const Names& values, const Location& wher
 
 Names Option::values(const Settings& settings) const {
   static const Settings defaults;
+  if (name == "period" && settings.period_since_last) return {std::string(kSinceLast)};
   return std::visit(
       [&]<class T>(T Settings::*member) -> Names {
         if constexpr (std::is_same_v<T, Model>) {

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "data/guesses.hpp"
+#include "data/line_list.hpp"
+#include "data/words.hpp"
 #include "support/files.hpp"
 #include "support/random.hpp"
 
@@ -34,14 +37,17 @@ Source::Source(const Specification& spec) {
   const DataSpec& data = spec.data;
   if (!data.columns && !is_file(data.file)) dataset_ = find_dataset(data.file);
   std::vector<ColumnRequest> requests = plan(spec).requests;
-  Table whole = read(data);
   Names reserved = data.by;
+  for (const ColumnChoice& choice : spec.model.choices.set_by_column)
+    reserved.push_back(choice.column);
+  Table whole = read(data, requests, reserved);
   for (const std::string& name : data.by) key_columns_.push_back(whole.column(name, "--by"));
   for (const ColumnChoice& choice : spec.model.choices.set_by_column)
-    reserved.push_back(std::to_string(whole.column(choice.column, "--set") + 1));
+    static_cast<void>(whole.column(choice.column, "--set"));  // or refuses, by that option
   reader_ =
       std::make_unique<SeriesReader>(std::move(whole), std::move(requests), data.series, reserved);
   notes_ = reader_->notes();
+  guess_new_cases(spec);
   if (data.checksum.empty() || data.checksum == record_.checksum) return;
   notes_.push_back(fmt::format(
       "warning: {} has changed since this study was saved (its checksum was {}, and is {}), so "
@@ -49,13 +55,20 @@ Source::Source(const Specification& spec) {
       table().source, data.checksum, record_.checksum));
 }
 
-Table Source::read(const DataSpec& data) {
+Table Source::read(const DataSpec& data, const std::vector<ColumnRequest>& requests,
+                   const Names& keys) {
   TableOptions options = data.table;
+  options.time = data.series.time;
+  for (const ColumnRequest& request : requests) options.observed.push_back(request.name);
+  const auto table_of = [&](RecordSource& records, const std::string& name) {
+    return options.count ? count_rows(records, name, options, data.series, keys)
+                         : read_table(records, name, options);
+  };
   if (dataset_ || data.columns) {
     const std::vector<Column>& columns = dataset_ ? dataset_->columns : *data.columns;
     options.header_row = 1;
     record_.checksum = checksum_of(columns);
-    return read_table(*open_columns(columns), dataset_ ? dataset_->name : "data", options);
+    return table_of(*open_columns(columns), dataset_ ? dataset_->name : "data");
   }
   const Names bundled = names_of(embedded_series());
   if (data.file.empty())
@@ -70,13 +83,55 @@ Table Source::read(const DataSpec& data) {
     bytes.copy_to(*copy);
     record_.bytes = copy;
   }
-  Table whole = read_table(*open_records(bytes, options), bytes.name(), options);
+  Table whole = table_of(*open_records(bytes, options), bytes.name());
   record_.checksum = bytes.checksum();
   return whole;
 }
 
+bool Source::rises_and_falls_in_most_groups() const {
+  constexpr std::size_t kGroupsInspected = 50;
+  const std::vector<RowGroup> all =
+      key_columns_.empty() ? std::vector<RowGroup>{{.rows = table().all_rows()}} : groups();
+  int balance = 0;
+  for (std::size_t g = 0; g < all.size(); g += 1 + all.size() / kGroupsInspected) {
+    try {
+      const Series series = reader_->read_plainly(all[g].rows);
+      balance += rises_and_falls(series.columns[0])    ? 1
+                 : looks_cumulative(series.columns[0]) ? -1
+                                                       : 0;
+    } catch (const InputError&) {
+      continue;  // it is refused again when it is read in earnest
+    }
+  }
+  return balance > 0;
+}
+
+void Source::guess_new_cases(const Specification& spec) {
+  if (dataset_) return;
+  const Target plain = plan(spec).observations[0].target;
+  const Target counted = ObservationPlan(spec, {}, true).observations[0].target;
+  if (counted.reading == plain.reading) return;
+  const std::string& name = reader_->name_of(0);
+  std::string_view sign;
+  if (spec.data.table.count) {
+    sign = "counts the rows";
+  } else if (spec.data.series.is_since_last) {
+    sign = "covers periods";
+  } else if (!spec.model.model) {
+    return;
+  } else if (mentions(name, words::kNew) && !mentions(name, words::kRunning)) {
+    sign = "is headed so";
+  } else if (rises_and_falls_in_most_groups()) {
+    sign = "rises and falls";
+  }
+  has_new_cases_ = !sign.empty();
+  if (!has_new_cases_) return;
+  reader_->take_as_new_cases();
+  if (spec.model.model) guess::kNewCases.tell(notes_, in_quotes(name), sign, counted.text());
+}
+
 ObservationPlan Source::plan(const Specification& spec) const {
-  return {spec, dataset_ ? Target::parse(dataset_->observe) : Target()};
+  return {spec, dataset_ ? Target::parse(dataset_->observe) : Target(), has_new_cases_};
 }
 
 Names Source::key_names() const {
@@ -92,10 +147,12 @@ std::vector<RowGroup> Source::groups() const {
     for (std::size_t k = 0; k < keys.size(); ++k) keys[k] = table().cell(row, key_columns_[k]);
     by_keys[keys].push_back(row);
   }
+  const auto has_time = [&](std::uint32_t row) { return reader_->times().at(row).has_value(); };
   std::vector<RowGroup> found;
   for (auto& [own_keys, rows] : by_keys) {
     // Notes and totals below the table are no group.
-    if (rows.size() == 1 && !reader_->times().at(rows[0])) continue;
+    const bool is_one_line = table().line(rows.front()) == table().line(rows.back());
+    if (is_one_line && std::none_of(rows.begin(), rows.end(), has_time)) continue;
     found.push_back({group_name(own_keys), own_keys, std::move(rows)});
   }
   if (found.empty())

@@ -43,7 +43,9 @@ class Source {
   [[nodiscard]] const std::optional<Dataset>& dataset() const { return dataset_; }
 
  private:
-  Table read(const DataSpec& data);
+  Table read(const DataSpec& data, const std::vector<ColumnRequest>& requests, const Names& keys);
+  void guess_new_cases(const Specification& spec);
+  [[nodiscard]] bool rises_and_falls_in_most_groups() const;
   [[nodiscard]] Cases without_groups(const Specification& spec) const;
   [[nodiscard]] Cases jointly(const Specification& spec) const;
   [[nodiscard]] GroupCases group_cases(const Specification& spec, const RowList& rows) const;
@@ -51,6 +53,7 @@ class Source {
   std::optional<Dataset> dataset_;
   DataRecord record_;
   Names notes_;
+  bool has_new_cases_ = false;  ///< in a column for which the study names no output
   ColumnList key_columns_;
   std::unique_ptr<SeriesReader> reader_;
 };

@@ -15,6 +15,8 @@ double days_per_unit(const Settings& settings) {
 SeriesOptions series_options(const Settings& settings) {
   if (settings.period && !(*settings.period > 0))
     refuse(settings.location("period"), "a period must be positive");
+  if (settings.period && settings.period_since_last)
+    refuse(settings.location("period"), "this is a length or since-last, but both were given");
   return {.time = settings.time.empty() ? Names() : split(settings.time, ','),
           .date_format = settings.date_format,
           .decimal = settings.decimal,
@@ -26,7 +28,18 @@ SeriesOptions series_options(const Settings& settings) {
           .days_per_unit = days_per_unit(settings),
           .sum = settings.sum,
           .keep_repeats = settings.keep_repeats,
-          .keep_plain_repeats = settings.model && settings.model.definition().rates.empty()};
+          .keep_plain_repeats = settings.model && settings.model.definition().rates.empty(),
+          .is_since_last = settings.period_since_last};
+}
+
+std::optional<CalendarUnit> count_unit(const Settings& settings) {
+  if (settings.count.empty()) return std::nullopt;
+  const Names units = {"day", "week", "month"};
+  const auto index = index_of(units, settings.count);
+  if (!index)
+    refuse(settings.location("count"), "unknown period {}. {}", in_quotes(settings.count),
+           suggest(settings.count, units));
+  return static_cast<CalendarUnit>(*index);
 }
 
 ObserveChoice observe_choice(const Assignment& entry, const Location& where) {
@@ -64,6 +77,7 @@ DataSpec specify_data(const Settings& settings) {
       .is_joint = !settings.each.empty(),
       .has_weekdays = settings.weekday,
       .window = settings.window};
+  spec.table.count = count_unit(settings);
   if (!settings.columns.empty())
     spec.columns = std::make_shared<const std::vector<Column>>(settings.columns);
   for (const std::string& text : settings.observe.empty() ? Names{""} : settings.observe)

@@ -106,6 +106,7 @@ std::string study_text(const Settings& settings, const Names& models) {
     if (values.empty()) continue;
     const bool is_text = option.is_list() ||
                          std::holds_alternative<std::string Settings::*>(option.field) ||
+                         (option.name == "period" && settings.period_since_last) ||
                          (option.name == "seed" && settings.seed > INT64_MAX);
     for (std::string& value : values) value = is_text ? toml_string(value) : value;
     const bool is_array = values.size() > 1 || (option.is_list() && option.name != "model");

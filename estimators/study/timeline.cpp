@@ -82,7 +82,7 @@ void Timeline::place_origin(const Specification& spec, const Cases& cases) {
     refuse(Location{data->source},
            "one time does not show how long a reporting period is. Add --period.");
   }
-  double first = data->times.front();
+  std::size_t first = 0;
   if (spec.data.starts_at_first_case) {
     const Vector& counts = data->columns[0];
     const auto found =
@@ -90,38 +90,64 @@ void Timeline::place_origin(const Specification& spec, const Cases& cases) {
     if (found == counts.end())
       refuse(Location{data->source}, "--origin first-case: there is no case in {}",
              in_quotes(data->names[0]));
-    first = data->times[static_cast<std::size_t>(found - counts.begin())];
+    first = static_cast<std::size_t>(found - counts.begin());
   } else if (cases.origin) {
     axis.origin = *cases.origin;
     return;
   } else if (!axis.has_dates && spec.data.window == 0) {
-    if (spec.model.model.definition().has_start() && first > 5 * (data->times.back() - first)) {
+    const double time = data->times.front();
+    if (spec.model.model.definition().has_start() && time > 5 * (data->times.back() - time)) {
       notes.push_back(fmt::format(
           "the model starts at time 0, long before the data; --origin {} would start it with them",
-          first));
+          time));
     }
     return;
   }
-  axis.origin = reads(Reading::kIncrease) ? data->period.before(first) : first;
+  axis.origin = data->times[first];
+  for (std::size_t kind = 0; kind < cases.observations.size(); ++kind) {
+    if (cases.observations[kind].target.reading != Reading::kIncrease) continue;
+    std::size_t row = first;
+    while (row + 1 < data->size() && std::isnan(data->start_of(row, kind))) ++row;
+    axis.origin = std::fmin(axis.origin, data->start_of(row, kind));
+  }
+}
+
+double Timeline::edge_at(double data_time) const {
+  const bool is_origin = std::abs(data_time - axis.origin) <= 1e-6 * data->period.length;
+  return is_origin ? 0 : axis.to_model(data_time);
 }
 
 Probe Timeline::probe(const Target& target, const Vector& data_times) const {
   Probe result{target, {}, {}};
   for (const double time : data_times) {
-    result.times.push_back(axis.to_model(time));
+    const double read_at = target.reading == Reading::kPeak ? time : data->end_of(time);
+    result.times.push_back(axis.to_model(read_at));
     if (target.reading == Reading::kValue) continue;
-    const double edge = data->period.after(time, target.reading == Reading::kPeak ? 1 : -1);
-    const bool is_origin = std::abs(edge - axis.origin) <= 1e-6 * data->period.length;
-    result.edges.push_back(is_origin ? 0 : axis.to_model(edge));
+    result.edges.push_back(
+        edge_at(data->period.after(read_at, target.reading == Reading::kPeak ? 1 : -1)));
   }
   return result;
+}
+
+double Timeline::row_time(const Target& target, double t) const {
+  const double time = axis.from_model(t);
+  if (data->label_span.length == 0 || target.reading == Reading::kPeak) return time;
+  return data->label_span.before(std::round(time));
+}
+
+double Timeline::end(int periods_ahead) const {
+  return axis.to_model(data->end_of(data->period.after(data->times.back(), periods_ahead)));
 }
 
 bool Timeline::collect(const Specification& spec, const Observation& observation,
                        std::size_t kind) {
   const bool has_start =
       spec.model.model.definition().has_start() || spec.data.starts_at_first_case;
-  const Probe all = probe(observation.target, data->times);
+  Probe all = probe(observation.target, data->times);
+  if (observation.target.reading == Reading::kIncrease) {
+    for (std::size_t row = 0; row < data->size(); ++row)
+      all.edges[row] = edge_at(data->start_of(row, kind));
+  }
   const Vector& starts = observation.target.reading == Reading::kIncrease ? all.edges : all.times;
   SeriesPart to_fit{{observation.target}};
   SeriesPart to_hold = to_fit;
@@ -129,6 +155,12 @@ bool Timeline::collect(const Specification& spec, const Observation& observation
   std::size_t weightless = 0;
   for (std::size_t row = 0; row < data->size(); ++row) {
     if (std::isnan(data->columns[kind][row])) continue;
+    if (std::isnan(starts[row])) {
+      notes.push_back(
+          fmt::format("left out the first count of {}, at {}: nothing shows when its period began",
+                      in_quotes(data->names[kind]), data->when(row)));
+      continue;
+    }
     const double weight = weight_in(*data, observation, row);
     const bool is_early = starts[row] < 0 && has_start;
     if (is_early || weight == 0) {

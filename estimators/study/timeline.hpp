@@ -18,6 +18,10 @@ struct Timeline {
 
   /// A target at some of the data's times, which need not be those of rows.
   [[nodiscard]] Probe probe(const Target& target, const Vector& data_times) const;
+  /// The reverse: the time that the data would give to a row of that target at model time `t`.
+  [[nodiscard]] double row_time(const Target& target, double t) const;
+  /// The model time at which the last row, or a forecast beyond it, ends.
+  [[nodiscard]] double end(int periods_ahead) const;
   /// Rows with no values, for the fitted series at other times. Each has the weight of the nearest
   /// fitted row, and its size of the noise.
   [[nodiscard]] Sample unseen(std::vector<Probe> probes) const;
@@ -32,6 +36,7 @@ struct Timeline {
 
  private:
   void place_origin(const Specification& spec, const Cases& cases);
+  [[nodiscard]] double edge_at(double data_time) const;
   /// False if no row is left to fit.
   bool collect(const Specification& spec, const Observation& observation, std::size_t kind);
 };

@@ -96,6 +96,9 @@ struct Study {
   std::string origins;
 
   std::optional<double> time_limit;
+
+  bool period_since_last = false;  ///< `--period since-last`, in place of `period`
+  std::string count;
 };
 
 }  // namespace fracalib

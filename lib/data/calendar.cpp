@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 
@@ -53,6 +54,33 @@ std::optional<double> week_start(int year, int week, WeekRule rule) {
   return start < first_week_start(year + 1, rule) ? std::optional(start) : std::nullopt;
 }
 
+std::string_view name_of(CalendarUnit unit) {
+  constexpr std::array<std::string_view, 4> kNames = {"day", "week", "month", "quarter"};
+  return kNames[static_cast<std::size_t>(unit)];
+}
+
+std::optional<double> part_start(int year, int part, CalendarUnit unit, WeekRule rule) {
+  if (unit == CalendarUnit::kWeek) return week_start(year, part, rule);
+  return day_number({year, unit == CalendarUnit::kQuarter ? 3 * part - 2 : part, 1});
+}
+
+double period_start(double day, CalendarUnit unit) {
+  if (unit == CalendarUnit::kDay) return std::floor(day);
+  const auto date = calendar_day(day);
+  if (unit == CalendarUnit::kWeek) {
+    const chrono::sys_days days = date;
+    return count_days(days - (chrono::weekday(days) - chrono::Sunday));
+  }
+  const double first = count_days(date.year() / date.month() / 1);
+  return unit == CalendarUnit::kMonth ? first
+                                      : add_months(first, -((civil_date(day).month - 1) % 3));
+}
+
+double day_of_serial(double serial, bool counts_from_1904) {
+  // Serial 60 is 29 February 1900, a day that only spreadsheets have.
+  return serial + (counts_from_1904 ? -24107 : (serial < 60 ? -25568 : -25569));
+}
+
 double add_months(double day, int months) {
   const auto date = calendar_day(day);
   const auto moved = date + chrono::months(months);
@@ -71,6 +99,11 @@ std::string iso_text(double day) {
   if (clock != 0)
     text += fmt::format("T{:02}:{:02}:{:02}", clock / 3600, clock / 60 % 60, clock % 60);
   return text;
+}
+
+Period Period::of(CalendarUnit unit) {
+  constexpr std::array<Period, 4> kPeriods = {{{1}, {7}, {31, 1}, {91, 3}}};
+  return kPeriods[static_cast<std::size_t>(unit)];
 }
 
 Period Period::usual(const Vector& times, bool are_dates) {

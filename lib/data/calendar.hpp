@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "support/vector.hpp"
 
@@ -23,6 +24,20 @@ enum class WeekRule { kEpidemiological, kIso };
 /// The Sunday (MMWR) or the Monday (ISO) that starts a week; nothing if the year has no such week.
 std::optional<double> week_start(int year, int week, WeekRule rule);
 
+enum class CalendarUnit { kDay, kWeek, kMonth, kQuarter };
+
+/// "day", "week" and so on.
+std::string_view name_of(CalendarUnit unit);
+
+/// The first day of a year's week, month or quarter; nothing if the year has no such.
+std::optional<double> part_start(int year, int part, CalendarUnit unit, WeekRule rule);
+
+/// The first day of the period that holds `day`. Weeks start on Sunday.
+double period_start(double day, CalendarUnit unit);
+
+/// The date that a spreadsheet keeps as this number.
+double day_of_serial(double serial, bool counts_from_1904 = false);
+
 /// The end of a month stays the end of a month.
 double add_months(double day, int months);
 
@@ -34,6 +49,7 @@ struct Period {
   double length = 0;  ///< 0 if unknown
   int months = 0;     ///< if it is whole calendar months
 
+  static Period of(CalendarUnit unit);
   /// The commonest spacing of ascending `times`.
   static Period usual(const Vector& times, bool are_dates);
 

@@ -1,47 +1,19 @@
 #include "data/columns.hpp"
 
 #include <algorithm>
-#include <array>
-#include <set>
+#include <functional>
 
-#include "data/cell_kind.hpp"
+#include "data/column_profile.hpp"
+#include "data/guesses.hpp"
+#include "data/words.hpp"
 
 namespace fracalib {
 namespace {
 
-constexpr std::size_t kRowsInspected = 400;
+constexpr std::string_view kPlainDateHeaders = "date data fecha time dt datetime timestamp";
 
-struct Profile {
-  CellKind kind = CellKind::kMissing;  // the commonest, apart from missing
-  std::size_t distinct = 0;
-  bool varies = false;
-  bool counts_rows = true;  // 0, 1, 2, ... or 1, 2, 3, ...
-};
-
-Profile profile_of(const Table& table, std::size_t column) {
-  Profile profile;
-  std::array<std::size_t, 4> counts{};
-  std::set<std::string_view> values;
-  const auto inspect = [&](std::size_t row) {
-    const std::string_view cell = table.cell(row, column);
-    const CellKind kind = kind_of(cell);
-    if (kind == CellKind::kMissing) return;
-    // Notes below a short table can outnumber its rows.
-    counts[static_cast<std::size_t>(kind)] += is_value(kind) ? 4 : 1;
-    if (!is_value(kind)) return;
-    values.insert(cell);
-    profile.counts_rows =
-        profile.counts_rows && (cell == std::to_string(row) || cell == std::to_string(row + 1));
-  };
-  for (std::size_t row = 0; row < std::min(table.size(), kRowsInspected); ++row) inspect(row);
-  for (std::size_t row = kRowsInspected; row < table.size();
-       row += 1 + table.size() / kRowsInspected)
-    inspect(row);
-  profile.kind =
-      static_cast<CellKind>(std::max_element(counts.begin(), counts.end()) - counts.begin());
-  profile.distinct = values.size();
-  profile.varies = values.size() > 1 || table.size() == 1;
-  return profile;
+bool is_among(std::size_t column, const ColumnList& columns) {
+  return std::find(columns.begin(), columns.end(), column) != columns.end();
 }
 
 template <class Test>
@@ -63,96 +35,222 @@ Names names_of(const Table& table, const ColumnList& columns) {
   return names;
 }
 
-bool is_listed(const std::string& word, std::string_view words) {
-  return fmt::format(" {} ", words).find(" " + word + " ") != std::string::npos;
-}
-
-struct Candidates {
-  Candidates(const Table& table, const ColumnList& taken) {
-    for (std::size_t column = 0; column < table.names.size(); ++column) {
-      profiles.push_back(profile_of(table, column));
-      if (std::count(taken.begin(), taken.end(), column) > 0) continue;
-      if (profiles.back().kind == CellKind::kTime) dates.push_back(column);
-      if (profiles.back().kind == CellKind::kNumber) numbers.push_back(column);
-    }
+class Columns {
+ public:
+  explicit Columns(const Table& table) : table_(table) {
+    for (std::size_t column = 0; column < table.names.size(); ++column)
+      profiles_.emplace_back(table, column);
   }
 
-  std::vector<Profile> profiles;
-  ColumnList dates;
-  ColumnList numbers;
+  const ColumnProfile& operator[](std::size_t column) const { return profiles_[column]; }
+
+  [[nodiscard]] auto holding(CellKind kind) const {
+    return [this, kind](std::size_t column) { return profiles_[column].kind == kind; };
+  }
+  [[nodiscard]] auto varying() const {
+    return [this](std::size_t column) { return profiles_[column].varies; };
+  }
+  [[nodiscard]] auto called(std::string_view list) const {
+    return [this, list](std::size_t column) { return is_one_of(table_.names[column], list); };
+  }
+  [[nodiscard]] auto mentioning(std::string_view list) const {
+    return [this, list](std::size_t column) { return mentions(table_.names[column], list); };
+  }
+
+  /// Row numbers and codes. pandas and R write theirs under no header, and R reads that as X.
+  [[nodiscard]] bool is_id(std::size_t column) const {
+    const std::string& name = table_.names[column];
+    if (!table_.has_header || mentions_time(name)) return false;
+    const ColumnProfile& profile = profiles_[column];
+    const bool is_unnamed = column == 0 && (name == "1" || (name == "X" && profile.counts_rows));
+    return (is_unnamed && table_.names.size() > 2) || mentions(name, words::kId) ||
+           ((is_unnamed || is_one_of(name, words::kRowNumber)) && profile.ascends);
+  }
+
+  /// Such as "cases_per_day" and "data_value", whose headers only look like those of a time.
+  [[nodiscard]] bool is_count_by_time(std::size_t column) const {
+    const std::string& name = table_.names[column];
+    if (!mentions(name, words::kCounts)) return false;
+    return !mentions_time(words_of(name).front()) || !profiles_[column].is_monotone;
+  }
+
+ private:
+  const Table& table_;
+  std::vector<ColumnProfile> profiles_;
 };
 
-// The row numbers that pandas and R write, under no header.
-bool is_row_index(const Table& table, const Profile& profile, std::size_t column) {
-  return table.has_header && column == 0 && table.names[0] == "1" && profile.counts_rows;
-}
-
-}  // namespace
-
-bool mentions(const std::string& name, std::string_view words) {
-  std::string word;
-  for (const char c : fold(name) + " ") {
-    if (is_letter(c)) {
-      word += c;
-      continue;
+// The places to look for the time, in order. Each gives all the columns that fit it equally.
+class TimeSearch {
+ public:
+  TimeSearch(const Table& table, const TakenColumns& taken)
+      : table_(table), all_(table), taken_(taken) {
+    for (std::size_t column = 0; column < table.names.size(); ++column) {
+      // `where` may pick a year, which is still part of the time.
+      const bool is_year =
+          mentions(table.names[column], words::kYear) && all_[column].kind != CellKind::kText;
+      const bool is_season = all_[column].holds_seasons && all_[column].varies;
+      const bool is_chosen = is_among(column, table.filtered_columns) && !is_season;
+      if (is_year ||
+          !(is_chosen || is_among(column, taken.observed) || is_among(column, taken.groups)))
+        free_.push_back(column);
     }
-    if (!word.empty() && is_listed(word, words)) return true;
-    word.clear();
+    numbers_ = those(free_, all_.holding(CellKind::kNumber));
+    varying_ = those(numbers_, [&](std::size_t c) { return all_[c].varies && !all_.is_id(c); });
   }
-  return false;
-}
 
-bool holds_labels(const Table& table, std::size_t column) {
-  return profile_of(table, column).kind == CellKind::kText;
-}
-
-ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
-  if (table.was_wide) return {table.names.size() - 2};
-  const Candidates all(table, taken);
-  const auto varies = [&](std::size_t column) { return all.profiles[column].varies; };
-  const auto called = [&](std::string_view words) {
-    return
-        [&table, words](std::size_t column) { return is_listed(fold(table.names[column]), words); };
-  };
-  const auto mentioning = [&](std::string_view words) {
-    return [&table, words](std::size_t column) { return mentions(table.names[column], words); };
-  };
-  constexpr std::string_view kDateHeaders = "date data fecha time dt datetime timestamp";
-  constexpr std::string_view kTimeHeaders = "t x time tempo tiempo day days dia dias";
-
-  ColumnList found = preferring(those(all.dates, varies), called(kDateHeaders));
-  // A column with few different dates says when the rows were revised, not when they happened.
-  std::size_t most = 0;
-  for (const std::size_t column : found) most = std::max(most, all.profiles[column].distinct);
-  found =
-      those(found, [&](std::size_t column) { return 2 * all.profiles[column].distinct > most; });
-  const ColumnList years = those(all.numbers, mentioning("year ano anio yr epiyear"));
-  const ColumnList weeks = those(all.numbers, mentioning(kWeekHeaders));
-  const ColumnList months = those(all.numbers, called(kMonthHeaders));
-  const ColumnList days = those(all.numbers, called("day dia"));
-  if (found.empty() && years.size() == 1) {
-    if (months.size() == 1 && days.size() == 1) return {years[0], months[0], days[0]};
-    if (weeks.size() == 1 && weeks != years) return {years[0], weeks[0]};
-    if (months.size() == 1) return {years[0], months[0]};
+  // The headers across, with the year or the part of it that runs down the side.
+  [[nodiscard]] ColumnList across() const {
+    const std::size_t time = table_.names.size() - 2;
+    const ColumnList side = those(first_indices(time), [&](std::size_t c) {
+      return all_[c].distinct > 0 || all_[c].named_parts;
+    });
+    if (all_[time].holds_years) {
+      const ColumnList parts = those(side, [&](std::size_t c) { return is_part(c); });
+      return parts.size() == 1 ? ColumnList{time, parts[0]} : ColumnList{time};
+    }
+    if (all_[time].kind == CellKind::kTime && !all_[time].named_parts) return {time};
+    // Weeks can do without their year.
+    const bool are_weeks =
+        all_[time].named_parts.value_or(CalendarUnit::kWeek) == CalendarUnit::kWeek;
+    const ColumnList years = those(side, [&](std::size_t c) {
+      const bool is_year =
+          all_[c].holds_seasons ||
+          (all_[c].holds_years && (time == 1 || mentions(table_.names[c], words::kYear)));
+      return is_year && !(are_weeks && (!all_[c].varies || is_among(c, taken_.groups)));
+    });
+    return years.size() == 1 ? ColumnList{years[0], time} : ColumnList{time};
   }
+
+  [[nodiscard]] ColumnList dates() const {
+    ColumnList found =
+        those(free_, [&](std::size_t c) { return holds_dates(c) && all_[c].varies; });
+    found = preferring(found, all_.called(kPlainDateHeaders));
+    // A column with few different dates says when the rows were revised, not when they happened.
+    std::size_t most = 0;
+    for (const std::size_t column : found) most = std::max(most, all_[column].distinct);
+    return those(found, [&](std::size_t column) { return 2 * all_[column].distinct > most; });
+  }
+
+  [[nodiscard]] ColumnList dates_of_cases() const {
+    return those(free_, [&](std::size_t c) {
+      const std::string& name = table_.names[c];
+      const bool is_headed_so = mentions(name, words::kDate) && all_[c].kind != CellKind::kText;
+      return (holds_dates(c) || is_headed_so) && !mentions(name, words::kBirth);
+    });
+  }
+
+  [[nodiscard]] ColumnList year_and_parts() const {
+    const ColumnList parts = those(free_, [&](std::size_t c) { return is_part(c); });
+    const auto of = [&](CalendarUnit unit) {
+      return those(parts, [&](std::size_t c) { return unit_of(c) == unit; });
+    };
+    const ColumnList weeks = of(CalendarUnit::kWeek);
+    const ColumnList months = of(CalendarUnit::kMonth);
+    ColumnList years = those(numbers_, [&](std::size_t c) {
+      return mentions(table_.names[c], words::kYear) && !is_among(c, parts) &&
+             !all_.is_count_by_time(c);
+    });
+    if (years.empty())
+      years = those(free_, [&](std::size_t c) { return is_season(c) && all_[c].varies; });
+    if (years.size() != 1) return {};
+    const ColumnList days = those(numbers_, all_.called("day dia"));
+    if (!months.empty() && days.size() == 1) return {years[0], months[0], days[0]};
+    if (weeks.size() == 1 && !is_packed(weeks[0])) return {years[0], weeks[0]};
+    if (!weeks.empty()) return {};
+    // A month's number and its name say the same.
+    for (const ColumnList& found : {months, of(CalendarUnit::kQuarter)}) {
+      if (!found.empty() && !is_packed(found[0])) return {years[0], found[0]};
+    }
+    return {};
+  }
+
   // A column headed "date" is the time even if its cells are no dates: the error then says so.
-  for (std::size_t column = 0; found.empty() && column < table.names.size(); ++column) {
-    if (called(kDateHeaders)(column) && std::count(taken.begin(), taken.end(), column) == 0)
-      found = {column};
+  [[nodiscard]] ColumnList headed_as_time() const {
+    ColumnList found = those(free_, all_.called(kPlainDateHeaders));
+    if (!found.empty()) return {found[0]};
+    found = those(free_, [&](std::size_t c) {
+      return all_[c].named_parts == CalendarUnit::kWeek && all_[c].varies;
+    });
+    if (found.empty()) found = those(varying_, all_.called("t x tempo tiempo day days dia dias"));
+    const ColumnList others =
+        those(varying_, [&](std::size_t c) { return !all_.is_count_by_time(c); });
+    using namespace words;
+    for (const std::string_view list : {kDate, kTime, kWeek, kMonth, kDay, kQuarter, kYear}) {
+      if (found.empty() && table_.names.size() > 1)
+        found = preferring(those(others, all_.mentioning(list)), all_.called(list));
+    }
+    return found;
   }
-  const ColumnList varying = those(all.numbers, varies);
-  if (found.empty()) found = those(varying, called(kTimeHeaders));
-  for (const auto words : {kDateHeaders, kWeekHeaders, kMonthHeaders,
-                           std::string_view("day days dia dias year ano")}) {
-    if (found.empty() && table.names.size() > 1)
-      found = preferring(those(varying, mentioning(words)), called(words));
+
+  // Names of months, a date that is the same in all rows, or a time that `where` has thinned out.
+  [[nodiscard]] ColumnList other_times() const {
+    ColumnList found =
+        those(free_, [&](std::size_t c) { return all_[c].named_parts == CalendarUnit::kMonth; });
+    if (found.empty()) found = those(free_, all_.holding(CellKind::kTime));
+    if (!found.empty()) return found;
+    return those(table_.filtered_columns, [&](std::size_t c) {
+      return all_[c].varies && (all_[c].kind == CellKind::kTime || mentions_time(table_.names[c]));
+    });
   }
-  if (found.empty()) found = all.dates;
-  const bool first_may_be_time =
-      !varying.empty() && (!table.has_header || all.profiles[varying[0]].counts_rows ||
-                           (table.names.size() == 2 && varying[0] == 0));
-  if (found.empty() && first_may_be_time && (varying.size() > 1 || !taken.empty()))
-    found = {varying[0]};
+
+  [[nodiscard]] ColumnList constant_times() const {
+    return those(numbers_, all_.called("t day dia week semana"));
+  }
+
+  // With no header to go by, the time comes first. Row numbers will do only if nothing else could.
+  [[nodiscard]] ColumnList by_position(Names& notes) const {
+    const ColumnList all_varying = those(numbers_, all_.varying());
+    if (all_varying.empty() || (all_varying.size() == 1 && !has_other_uses())) return {};
+    const std::size_t first = all_varying[0];
+    const bool is_time =
+        !table_.has_header || all_[first].counts_rows || (table_.names.size() == 2 && first == 0);
+    if (!all_.is_id(first)) return is_time ? ColumnList{first} : ColumnList();
+    const ColumnList rivals = those(varying_, [&](std::size_t c) {
+      const bool is_only_other = varying_.size() == 1 && taken_.observed.empty();
+      return all_[c].ascends && !is_only_other && table_.names[c].size() > 2 &&
+             !mentions(table_.names[c], words::kCounts);
+    });
+    if (!rivals.empty())
+      return those(rivals, [&](std::size_t c) { return all_[c].is_evenly_spaced; });
+    if (!is_time) return {};
+    guess::kRowNumbersAsTime.tell(notes, in_quotes(table_.names[first]));
+    return {first};
+  }
+
+ private:
+  [[nodiscard]] bool has_other_uses() const { return free_.size() < table_.names.size(); }
+
+  [[nodiscard]] bool is_season(std::size_t c) const {
+    return all_[c].holds_seasons && mentions(table_.names[c], words::kSeason);
+  }
+
+  [[nodiscard]] bool holds_dates(std::size_t c) const {
+    return all_[c].kind == CellKind::kTime && !all_[c].named_parts && !is_season(c);
+  }
+
+  // As 202401, which needs no column of years.
+  [[nodiscard]] bool is_packed(std::size_t c) const {
+    return all_[c].kind == CellKind::kNumber && table_.cell(0, c).size() == 6;
+  }
+
+  [[nodiscard]] std::optional<CalendarUnit> unit_of(std::size_t c) const {
+    if (all_[c].named_parts) return all_[c].named_parts;
+    const bool could_be = all_[c].kind == CellKind::kNumber && !all_[c].holds_years &&
+                          !mentions(table_.names[c], words::kCounts);
+    return could_be ? unit_mentioned(table_.names[c]) : std::nullopt;
+  }
+
+  [[nodiscard]] bool is_part(std::size_t c) const { return unit_of(c).has_value(); }
+
+  const Table& table_;
+  Columns all_;
+  const TakenColumns& taken_;
+  ColumnList free_;
+  ColumnList numbers_;
+  ColumnList varying_;  ///< of those, and no ids
+};
+
+ColumnList only_time(const Table& table, const ColumnList& found) {
   if (found.size() == 1) return found;
   if (found.empty()) {
     refuse(Location{table.source},
@@ -164,22 +262,56 @@ ColumnList detect_time_columns(const Table& table, const ColumnList& taken) {
          list_some(names_of(table, found)));
 }
 
+}  // namespace
+
+ColumnList detect_time_columns(const Table& table, const TakenColumns& taken, Names& notes) {
+  if (table.counted_by) return {table.names.size() - 2};
+  const TimeSearch search(table, taken);
+  if (table.was_wide) return search.across();
+  ColumnList found = search.dates();
+  if (found.empty()) {
+    if (ColumnList parts = search.year_and_parts(); !parts.empty()) return parts;
+    found = search.headed_as_time();
+  }
+  if (found.empty()) found = search.other_times();
+  if (found.empty()) found = search.by_position(notes);
+  if (found.empty()) found = search.constant_times();
+  return only_time(table, found);
+}
+
+ColumnList detect_case_time_columns(const Table& table, const TakenColumns& taken) {
+  const TimeSearch search(table, taken);
+  const ColumnList found = search.dates_of_cases();
+  if (!found.empty()) return only_time(table, found);
+  const ColumnList parts = search.year_and_parts();
+  return parts.empty() ? only_time(table, search.headed_as_time()) : parts;
+}
+
 std::size_t detect_observed_column(const Table& table, const ColumnList& taken,
                                    const std::string& preferred) {
-  if (table.was_wide) return table.names.size() - 1;
-  const Candidates all(table, taken);
-  ColumnList found =
-      those(all.numbers, [&](std::size_t c) { return !is_row_index(table, all.profiles[c], c); });
+  if (table.was_wide || table.counted_by) return table.names.size() - 1;
+  const Columns all(table);
+  const ColumnList others = those(first_indices(table.names.size()), [&](std::size_t c) {
+    return !is_among(c, taken) && !all.is_id(c);
+  });
+  ColumnList found = those(others, all.holding(CellKind::kNumber));
+  found = those(found, std::not_fn(all.called("age idade edad")));  // of a line list
   found = preferring(found, [&](std::size_t c) { return fold(table.names[c]) == fold(preferred); });
-  found = preferring(found, [&](std::size_t c) { return all.profiles[c].varies; });
+  found = preferring(found, all.varying());
+  found = preferring(found, [&](std::size_t c) {
+    const bool numbers_the_rows = all[c].counts_rows && table.size() > 4;
+    const bool repeats_the_time =
+        is_one_of(table.names[c], "year ano month mes week semana day dia");
+    return mentions(table.names[c], words::kCounts) || !(numbers_the_rows || repeats_the_time);
+  });
   if (found.size() == 1) return found[0];
-  if (found.empty() && table.names.size() == taken.size() + 1) {
-    for (std::size_t column = 0;; ++column) {
-      if (std::count(taken.begin(), taken.end(), column) == 0) return column;
-    }
-  }
+  // Its cells are then refused by their line.
+  if (found.empty() && others.size() == 1 && table.names.size() == taken.size() + 1)
+    return others[0];
   if (found.empty()) {
-    refuse(Location{table.source}, "found no column of numbers among {}. Name one with `observe`.",
+    refuse(Location{table.source},
+           "found no column of counts among {}. Name one with `observe`; or if each row is one "
+           "case, add `count` day, week or month.",
            list_some(table.names, 30));
   }
   refuse(Location{table.source},

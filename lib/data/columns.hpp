@@ -1,29 +1,26 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "data/table.hpp"
 
 /// Finds the columns that the user did not name, or says why they must be named.
 namespace fracalib {
 
-using ColumnList = std::vector<std::size_t>;
+/// The columns that have another use.
+struct TakenColumns {
+  ColumnList observed;
+  ColumnList groups;  ///< whose values are not to be run together in one series
+};
 
-/// Whether a word of the header `name` is one of the space-separated `words`.
-bool mentions(const std::string& name, std::string_view words);
+/// One column, or the parts of a date from the year down.
+ColumnList detect_time_columns(const Table& table, const TakenColumns& taken, Names& notes);
 
-constexpr std::string_view kWeekHeaders = "week weeks wk semana se sem epiweek ew yearweek isoweek";
-constexpr std::string_view kMonthHeaders = "month months mes yearmonth";
-
-/// One column, or a year and a week. None of `taken` is chosen.
-ColumnList detect_time_columns(const Table& table, const ColumnList& taken);
+/// The same for a line list, in which every date but that of birth is as likely as another.
+ColumnList detect_case_time_columns(const Table& table, const TakenColumns& taken);
 
 /// The only column of numbers that vary, besides `taken`; or else the one called `preferred`.
 std::size_t detect_observed_column(const Table& table, const ColumnList& taken,
                                    const std::string& preferred);
-
-/// Whether most of the column's cells are words.
-bool holds_labels(const Table& table, std::size_t column);
 
 }  // namespace fracalib

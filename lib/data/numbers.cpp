@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "data/guesses.hpp"
+
 namespace fracalib {
 namespace {
 
@@ -33,6 +35,17 @@ bool is_missing(std::string_view cell) {
       "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none",
       "x",  "-",   "--",   "–",    "—",   ".",    "..",   "..."};
   return std::find(kMarks.begin(), kMarks.end(), fold(cell)) != kMarks.end();
+}
+
+bool is_suppressed(std::string_view cell) {
+  if (cell.empty() || is_digit(cell[0]) || cell.size() > 10) return false;
+  for (const std::string_view sign : {"<=", "<", "≤"}) {
+    if (!cell.starts_with(sign)) continue;
+    const std::string_view bound = trim(cell.substr(sign.size()));
+    return !bound.empty() && all_digits(bound);
+  }
+  return cell.find_first_not_of('*') == std::string_view::npos || cell == "[c]" ||
+         (cell.size() == 10 && fold(cell) == "suppressed");
 }
 
 std::optional<double> read_number(std::string_view cell, char mark) {
@@ -96,8 +109,7 @@ char DecimalMarkFinder::decide(const std::string& file, const std::string& colum
   // Counts that pass through the hundreds as whole numbers, and otherwise always have exactly three
   // digits after the mark, are no measurements to three decimals.
   if (doubtful_count_ >= 2 && whole_count_ >= 2 && whole_hundreds_ >= 1) {
-    notes.push_back(message("in column {}, {} was read as {} (`decimal` changes that)",
-                            in_quotes(column), doubtful_, as_grouped));
+    guess::kThousands.tell(notes, in_quotes(column), doubtful_, as_grouped);
     return other;
   }
   const auto name = [](char mark) { return mark == '.' ? "point" : "comma"; };

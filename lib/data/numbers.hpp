@@ -12,6 +12,9 @@ namespace fracalib {
 /// Blank, NA, X, - and the like.
 bool is_missing(std::string_view cell);
 
+/// A count that is withheld as too small: <5, * and the like.
+bool is_suppressed(std::string_view cell);
+
 /// The cell as a number whose decimal mark is `mark`. The other mark, a space or an apostrophe may
 /// separate thousands.
 std::optional<double> read_number(std::string_view cell, char mark);

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "data/calendar.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {
@@ -14,6 +15,10 @@ struct TableOptions {
   std::string sheet;
   std::optional<int> header_row;  ///< its line, or 0 for none
   Names where;                    ///< COLUMN=VALUE or COLUMN!=VALUE
+  /// The columns that the user named. They show that a header such as 2023 is no time.
+  Names time;
+  Names observed;
+  std::optional<CalendarUnit> count;  ///< by which the rows of a line list are counted
 };
 
 /// How to get from a table to a series.
@@ -30,6 +35,7 @@ struct SeriesOptions {
   bool sum = false;
   bool keep_repeats = false;
   bool keep_plain_repeats = false;  ///< those that no column of labels tells apart
+  bool is_since_last = false;       ///< whether a count covers the time since the previous report
 };
 
 }  // namespace fracalib

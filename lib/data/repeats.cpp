@@ -2,21 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <set>
+
+#include "data/column_profile.hpp"
+#include "data/sum_checks.hpp"
 
 namespace fracalib {
 namespace {
 
-struct Run {
-  std::size_t first;
-  std::size_t end;
-
-  [[nodiscard]] std::size_t size() const { return end - first; }
-};
-
-std::vector<Run> runs_of_equal_times(const Vector& times) {
-  std::vector<Run> runs;
+std::vector<SameTime> runs_of_equal_times(const Vector& times) {
+  std::vector<SameTime> runs;
   for (std::size_t row = 0; row < times.size(); ++row) {
     if (row == 0 || times[row] != times[row - 1]) runs.push_back({row, row});
     ++runs.back().end;
@@ -25,17 +20,14 @@ std::vector<Run> runs_of_equal_times(const Vector& times) {
 }
 
 // The column with the most different cells among rows of one time; words count before numbers.
-std::optional<std::size_t> telling_column(const Table& table, const std::vector<std::size_t>& rows,
-                                          const Run& run, const ColumnList& used) {
+std::optional<std::size_t> telling_column(const RowOrigins& origins, const SameTime& run) {
   std::optional<std::size_t> best;
   std::pair<bool, std::size_t> best_score;
-  for (std::size_t column = 0; column < table.names.size(); ++column) {
-    if (std::count(used.begin(), used.end(), column) > 0) continue;
+  for (const std::size_t column : origins.unused_columns()) {
     std::set<std::string_view> cells;
-    for (std::size_t row = run.first; row < run.end; ++row)
-      cells.insert(table.cell(rows[row], column));
+    for (std::size_t row = run.first; row < run.end; ++row) cells.insert(origins.cell(row, column));
     if (cells.size() < 2) continue;
-    const std::pair score(holds_labels(table, column), cells.size());
+    const std::pair score(holds_labels(origins.table, column), cells.size());
     if (score <= best_score) continue;
     best = column;
     best_score = score;
@@ -43,9 +35,9 @@ std::optional<std::size_t> telling_column(const Table& table, const std::vector<
   return best;
 }
 
-Vector sums_of(const Vector& values, const std::vector<Run>& runs, std::size_t& incomplete) {
+Vector sums_of(const Vector& values, const std::vector<SameTime>& runs, std::size_t& incomplete) {
   Vector sums;
-  for (const Run& run : runs) {
+  for (const SameTime& run : runs) {
     double sum = 0;
     std::size_t present = 0;
     for (std::size_t row = run.first; row < run.end; ++row) {
@@ -59,44 +51,13 @@ Vector sums_of(const Vector& values, const std::vector<Run>& runs, std::size_t& 
   return sums;
 }
 
-template <class Label>
-std::optional<std::string_view> label_of_total(const Vector& values, const Vector& sums,
-                                               const std::vector<Run>& runs, const Label& label) {
-  std::map<std::string_view, std::size_t> votes;
-  std::size_t times = 0;
-  for (std::size_t k = 0; k < runs.size(); ++k) {
-    if (runs[k].size() < 2 || !(sums[k] > 0)) continue;
-    ++times;
-    for (std::size_t row = runs[k].first; row < runs[k].end; ++row) {
-      const bool is_half = std::abs(2 * values[row] - sums[k]) <= 0.01 * sums[k];
-      if (mentions(std::string(label(row)), "total world all todos") ||
-          (is_half && runs[k].size() > 2))
-        ++votes[label(row)];
-    }
-  }
-  const auto most = std::max_element(
-      votes.begin(), votes.end(), [](const auto& a, const auto& b) { return a.second < b.second; });
-  if (most == votes.end() || 3 * most->second < 2 * times) return std::nullopt;
-  return most->first;
-}
-
-void sum_runs(Series& series, const std::vector<Run>& runs, const Table& table,
-              const std::vector<std::size_t>& rows, std::optional<std::size_t> telling) {
+void sum_runs(Series& series, const std::vector<SameTime>& runs) {
   std::vector<Vector> sums;
   std::size_t incomplete = 0;
   for (const Vector& column : series.columns) sums.push_back(sums_of(column, runs, incomplete));
-  const auto label = [&](std::size_t row) { return table.cell(rows[row], telling.value_or(0)); };
-  if (const auto total =
-          telling ? label_of_total(series.columns[0], sums[0], runs, label) : std::nullopt) {
-    series.notes.push_back(
-        message("warning: {} looks like the total of the others, so `sum` counts cases twice. "
-                "Add `where` {}.",
-                in_quotes(*total),
-                in_quotes(fmt::format("{}!={}", table.names[telling.value_or(0)], *total))));
-  }
   std::vector<std::size_t> firsts;
   std::set<std::size_t> sizes;
-  for (const Run& run : runs) {
+  for (const SameTime& run : runs) {
     firsts.push_back(run.first);
     sizes.insert(run.size());
   }
@@ -113,14 +74,24 @@ void sum_runs(Series& series, const std::vector<Run>& runs, const Table& table,
 
 }  // namespace
 
-void settle_repeats(Series& series, const Table& table, const std::vector<std::size_t>& rows,
-                    const ColumnList& used, const SeriesOptions& options) {
-  const std::vector<Run> runs = runs_of_equal_times(series.times);
+ColumnList RowOrigins::unused_columns() const {
+  ColumnList columns = first_indices(table.names.size());
+  std::erase_if(columns,
+                [&](std::size_t c) { return std::count(used.begin(), used.end(), c) > 0; });
+  return columns;
+}
+
+void settle_repeats(Series& series, const RowOrigins& origins, const SeriesOptions& options) {
+  const std::vector<SameTime> runs = runs_of_equal_times(series.times);
   if (runs.size() == series.size()) return;
-  const Run longest = *std::max_element(
-      runs.begin(), runs.end(), [](const Run& a, const Run& b) { return a.size() < b.size(); });
-  const auto telling = telling_column(table, rows, longest, used);
-  if (options.sum) return sum_runs(series, runs, table, rows, telling);
+  if (options.sum) {
+    check_sums(series, runs, origins);
+    return sum_runs(series, runs);
+  }
+  const SameTime longest =
+      *std::max_element(runs.begin(), runs.end(),
+                        [](const SameTime& a, const SameTime& b) { return a.size() < b.size(); });
+  const auto telling = telling_column(origins, longest);
   if (options.keep_repeats || (options.keep_plain_repeats && !telling)) {
     series.notes.emplace_back("rows that share a time were kept, as repeated measurements");
     return;
@@ -132,14 +103,15 @@ void settle_repeats(Series& series, const Table& table, const std::vector<std::s
   if (!telling) {
     refuse(where,
            "{}. Remove the repeats, choose rows with `where`, add them up with `sum`, or fit them "
-           "all with `keep-repeats`.",
+           "all with `keep-repeats`. If each row is one case, add `count`.",
            problem);
   }
+  const std::string& name = origins.table.names[*telling];
   refuse(where,
-         "{}. They differ in column {}: choose one, as with `where` {}, or add them up with `sum`.",
-         problem, in_quotes(table.names[*telling]),
-         in_quotes(fmt::format("{}={}", table.names[*telling],
-                               table.cell(rows[longest.first], *telling))));
+         "{}. They differ in column {}: choose one, as with `where` {}, or add them up with `sum`. "
+         "If each row is one case, add `count`.",
+         problem, in_quotes(name),
+         in_quotes(fmt::format("{}={}", name, origins.cell(longest.first, *telling))));
 }
 
 }  // namespace fracalib

@@ -40,30 +40,53 @@ void spread_totals(Vector& totals) {
   }
 }
 
+// Counts over uneven spans are averaged as rates, and each is then put back on its own span.
+void smooth_rates(Series& series, std::size_t column, int periods) {
+  struct Span {
+    std::size_t row;
+    double from;
+    double to;
+    double rate;
+  };
+  Vector& counts = series.columns[column];
+  std::vector<Span> spans;
+  for (std::size_t row = 0; row < series.size(); ++row) {
+    const double from = series.start_of(row, column);
+    const double to = series.end_of(series.times[row]);
+    if (!std::isnan(counts[row] + from))
+      spans.push_back({row, from, to, counts[row] / (to - from)});
+  }
+  for (const Span& span : spans) {
+    const double middle = (span.from + span.to) / 2;
+    const double reach = std::min({periods * series.period.length / 2, middle - spans.front().from,
+                                   spans.back().to - middle});
+    double sum = 0;
+    double covered = 0;
+    auto other = std::partition_point(spans.begin(), spans.end(),
+                                      [&](const Span& s) { return s.to <= middle - reach; });
+    for (; other != spans.end() && other->from < middle + reach; ++other) {
+      const double shared =
+          std::min(other->to, middle + reach) - std::max(other->from, middle - reach);
+      sum += shared * other->rate;
+      covered += shared;
+    }
+    if (covered > 0) counts[span.row] = sum / covered * (span.to - span.from);
+  }
+}
+
 }  // namespace
 
 void Series::select(const std::vector<std::size_t>& rows) {
   pick(times, rows);
   pick(lines, rows);
   for (Vector& column : columns) pick(column, rows);
+  for (auto& [column, previous] : previous_reports) pick(previous, rows);
 }
 
-void take_increase(Series& series, std::size_t column) {
-  const Vector totals = series.columns[column];
-  const double slack = 1e-6 * series.period.length;
-  std::size_t unmatched = 0;
-  for (std::size_t row = 0; row < series.size(); ++row) {
-    const double start = series.period.before(series.times[row]);
-    const auto before = static_cast<std::size_t>(
-        std::lower_bound(series.times.begin(), series.times.end(), start - slack) -
-        series.times.begin());
-    const bool is_found = before < row && series.times[before] <= start + slack;
-    series.columns[column][row] = is_found ? totals[row] - totals[before] : kNaN;
-    unmatched += !std::isnan(totals[row]) && std::isnan(series.columns[column][row]) ? 1 : 0;
-  }
-  series.notes.push_back(fmt::format("{} of {} had no total one period earlier to subtract",
-                                     count_of(unmatched, "row"), in_quotes(series.names[column])));
-  series.names[column] = "increase(" + series.names[column] + ")";
+double Series::start_of(std::size_t row, std::size_t column) const {
+  const auto previous = previous_reports.find(column);
+  if (previous == previous_reports.end()) return period.before(end_of(times[row]));
+  return std::isnan(previous->second[row]) ? kNaN : end_of(previous->second[row]);
 }
 
 bool looks_cumulative(const Vector& values) {
@@ -79,6 +102,29 @@ bool looks_cumulative(const Vector& values) {
     greatest = std::max(greatest, last = value);
   }
   return rises >= 2 && rises >= 3 * falls && last >= 0.9 * greatest;
+}
+
+bool rises_and_falls(const Vector& values) {
+  constexpr double kWellDown = 0.6;
+  Vector known = values;
+  std::erase_if(known, [](double value) { return std::isnan(value); });
+  // Medians of three pass over a mistyped total.
+  Vector steady = known;
+  for (std::size_t i = 1; i + 1 < known.size(); ++i) {
+    const auto [low, high] = std::minmax(known[i - 1], known[i + 1]);
+    steady[i] = std::clamp(known[i], low, high);
+  }
+  // Nor does one low value at the end make a fall.
+  const std::size_t size = steady.size();
+  if (size > 5) steady.back() = std::max(steady.back(), known[size - 2]);
+  double least = kInfinity;
+  double peak = 0;
+  for (const double value : steady) {
+    if (value < kWellDown * peak) return true;
+    least = std::min(least, value);
+    if (least < kWellDown * value) peak = std::max(peak, value);
+  }
+  return false;
 }
 
 void treat_negatives(Series& series, std::size_t column, const std::string& policy,
@@ -107,6 +153,7 @@ void treat_negatives(Series& series, std::size_t column, const std::string& poli
 }
 
 void smooth(Series& series, std::size_t column, int periods) {
+  if (series.previous_reports.contains(column)) return smooth_rates(series, column, periods);
   const Vector raw = series.columns[column];
   const Vector& times = series.times;
   const double length = series.period.length;

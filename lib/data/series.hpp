@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -15,15 +16,25 @@ struct Series {
   std::string time_name;
   bool has_dates = false;
   Period period;
+  /// Where a time names a week or a month by its first day, the length of that. Otherwise 0.
+  Period label_span;
   Vector times;
   std::vector<int> lines;
   Names names;
   std::vector<Vector> columns;  ///< NaN where missing
-  Names notes;                  ///< what was assumed, changed or left out
+  /// For each column whose counts cover uneven spans: the time of the report before each row's. NaN
+  /// where none is known.
+  std::map<std::size_t, Vector> previous_reports;
+  Names notes;  ///< what was assumed, changed or left out
 
   [[nodiscard]] std::size_t size() const { return times.size(); }
   [[nodiscard]] std::string when(std::size_t row) const { return time_text(times[row], has_dates); }
   [[nodiscard]] Location location(std::size_t row) const { return {source, lines[row]}; }
+
+  /// Where the period ends that a row at `time` reports on.
+  [[nodiscard]] double end_of(double time) const { return label_span.after(time); }
+  /// Where it starts, for a count.
+  [[nodiscard]] double start_of(std::size_t row, std::size_t column) const;
 
   /// Keeps the given rows, in the given order.
   void select(const std::vector<std::size_t>& rows);
@@ -41,11 +52,11 @@ struct Series {
   }
 };
 
-/// Turns a column of totals into its increase over each period.
-void take_increase(Series& series, std::size_t column);
-
 /// Whether the values rise as running totals do, apart from a few revisions.
 bool looks_cumulative(const Vector& values);
+
+/// Whether they climb to a peak and come well down from it, as no total does.
+bool rises_and_falls(const Vector& values);
 
 /// Reports negative counts or falling totals, and treats them by `policy`: keep, zero, drop,
 /// spread. New cases are no totals, however steadily they rise.

@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "data/series.hpp"
-#include "data/time_reader.hpp"
+#include "data/row_parser.hpp"
 
 namespace fracalib {
 
@@ -19,6 +18,7 @@ struct ColumnRequest {
   std::string_view side_option;
   bool holds_new_cases = false;
 
+  [[nodiscard]] bool is_count() const { return is_increase || holds_new_cases; }
   /// COLUMN or increase(COLUMN).
   static ColumnRequest parse(std::string_view text);
 };
@@ -37,29 +37,36 @@ class SeriesReader {
   /// The same, but with no value drawn from other rows by smoothing or spreading.
   [[nodiscard]] Series read_as_reported(const RowList& rows) const;
 
+  /// As the file has them, with repeated times settled and nothing else done.
+  [[nodiscard]] Series read_plainly(const RowList& rows) const { return parse(rows).series; }
+
+  /// Before any thread shares it: the first column turns out to hold new cases.
+  void take_as_new_cases() { requests_[0].holds_new_cases = true; }
+
   /// The one number that `rows` hold in a column, such as a population.
   [[nodiscard]] double constant_in(const RowList& rows, const std::string& column) const;
 
   [[nodiscard]] const Table& table() const { return table_; }
+  /// The header of the column that a request turned out to mean.
+  [[nodiscard]] const std::string& name_of(std::size_t request) const {
+    return table_.names[parser_->columns()[request]];
+  }
   [[nodiscard]] const TimeReader& times() const { return *times_; }
   /// What holds for the whole table.
   [[nodiscard]] const Names& notes() const { return table_.notes; }
 
  private:
   [[nodiscard]] Series read(const RowList& rows, const std::string& negatives, int smoothing) const;
-  void choose_columns(const Names& reserved);
-  [[nodiscard]] double number_at(std::size_t row, std::size_t column, char mark) const;
-  [[nodiscard]] bool has_numbers(std::size_t row) const;
-  [[nodiscard]] Series parse_rows(const RowList& rows, std::vector<std::size_t>& kept) const;
-  void check_timeless_row(std::size_t row, bool is_inside) const;
+  ColumnList choose_columns(const Names& reserved);
+  [[nodiscard]] ParsedRows parse(const RowList& rows) const;
+  void settle_periods(ParsedRows& parsed) const;
   void cut(Series& series) const;
 
   Table table_;
   std::vector<ColumnRequest> requests_;
   SeriesOptions options_;
-  ColumnList columns_;
-  std::string decimal_marks_;
   std::unique_ptr<TimeReader> times_;
+  std::unique_ptr<RowParser> parser_;
   double from_ = -kInfinity;
   double to_ = kInfinity;
 };

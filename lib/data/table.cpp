@@ -51,6 +51,9 @@ std::optional<std::size_t> Table::find(std::string_view name) const {
     }
     if (found) return found;
   }
+  for (std::size_t k = 0; k < std::min(aliases.size(), names.size()); ++k) {
+    if (!folded.empty() && fold(aliases[k]) == folded) return k;
+  }
   const double position = parse_number(name).value_or(0);
   if (position < 1 || position > static_cast<double>(names.size()) ||
       position != std::floor(position))
@@ -70,6 +73,13 @@ std::size_t Table::column(std::string_view name, std::string_view option) const 
          suggest(name, names));
 }
 
+void refuse_misshapen(const Location& row, std::size_t columns) {
+  refuse(row,
+         "this row's cells do not line up with the table's {}. Quote any cell that holds the "
+         "separator, write NA for a missing value, or see `separator` and `header-row`.",
+         count_of(columns, "column"));
+}
+
 Table with_rows_as_columns(const Table& table) {
   const std::size_t time = table.names.size() - 2;
   Names names = {"time"};
@@ -85,6 +95,7 @@ Table with_rows_as_columns(const Table& table) {
   }
   Table turned(table.source, names);
   turned.notes = table.notes;
+  turned.is_from_tabnet = table.is_from_tabnet;
   for (const auto& cells : rows) turned.add_row(cells, table.line(0), false);
   return turned;
 }

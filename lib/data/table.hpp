@@ -6,12 +6,13 @@
 #include <string_view>
 #include <vector>
 
-#include "data/records.hpp"
+#include "data/formats/records.hpp"
 #include "support/errors.hpp"
 
 namespace fracalib {
 
 using RowList = std::vector<std::uint32_t>;
+using ColumnList = std::vector<std::size_t>;
 
 /// The rows kept from a file, as text.
 class Table {
@@ -36,11 +37,15 @@ class Table {
   [[nodiscard]] std::size_t column(std::string_view name, std::string_view option) const;
 
   std::string source;
-  Names names;  ///< a column without a header is named by its position
+  Names names;    ///< a column without a header is named by its position
+  Names aliases;  ///< by column, or fewer: what else it answers to, such as its unit
   bool has_header = true;
   /// Whether times ran across the header. The last two columns are then "time" and "value".
   bool was_wide = false;
-  std::vector<std::size_t> filtered_columns;
+  /// By what the rows of a line list were counted. The last two columns are the time and the count.
+  std::optional<CalendarUnit> counted_by;
+  bool is_from_tabnet = false;
+  ColumnList filtered_columns;
   Names notes;
 
  private:
@@ -49,6 +54,8 @@ class Table {
   std::vector<int> lines_;
   std::vector<bool> is_misshapen_;
 };
+
+[[noreturn]] void refuse_misshapen(const Location& row, std::size_t columns);
 
 /// Reads to the end, and keeps the rows that `options.where` chooses.
 Table read_table(RecordSource& source, const std::string& file, const TableOptions& options);

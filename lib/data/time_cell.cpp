@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "data/calendar.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {
@@ -26,6 +25,7 @@ constexpr std::array<std::string_view, 12> kMonths = {" january janeiro enero ",
                                                       " december dezembro diciembre "};
 
 constexpr std::string_view kWeekWords = " week wk semana sem se ew epiweek ";
+constexpr std::string_view kQuarterWords = " q t qtr quarter trim trimestre ";
 constexpr std::string_view kFillers =
     " de del of st nd rd th o epi epidemiologica feira monday tuesday wednesday thursday friday "
     "saturday sunday mon tue wed thu fri sat sun segunda terca quarta quinta sexta sabado domingo "
@@ -36,7 +36,8 @@ bool lists(std::string_view list, const std::string& text) {
 }
 
 // The numbers of a cell, and a pattern with a letter for each part: Y four digits, n one or two,
-// M a month's name, W the ISO week mark, S a word for "week", m the month mark of 2020M05.
+// M a month's name, W the ISO week mark, S a word for "week", Q one for "quarter", m the month mark
+// of 2020M05.
 struct Parts {
   std::string pattern;
   std::vector<int> numbers;
@@ -47,6 +48,10 @@ struct Parts {
       if (!lists(kMonths[month], " " + word)) continue;
       pattern += 'M';
       numbers.push_back(static_cast<int>(month + 1));
+      return true;
+    }
+    if (lists(kQuarterWords, " " + word + " ")) {
+      pattern += 'Q';
       return true;
     }
     if (word != "w" && word != "m" && !lists(kWeekWords, " " + word + " ")) return false;
@@ -120,18 +125,44 @@ bool read_clock(std::string_view text, TimeCell& cell) {
          cell.clock <= 1 && read_zone(trim(text), cell);
 }
 
-std::optional<double> known_day(const std::string& pattern, const std::vector<int>& n) {
-  if (pattern == "Ynn" || pattern == "YMn") return day_number({n[0], n[1], n[2]});
-  if (pattern == "nMY" || pattern == "nMn") return day_number({full_year(n[2]), n[1], n[0]});
-  if (pattern == "MnY" || pattern == "Mnn") return day_number({full_year(n[2]), n[0], n[1]});
-  if (pattern == "MY") return day_number({n[1], n[0], 1});
-  if (pattern == "YM" || pattern == "Ymn") return day_number({n[0], n[1], 1});
-  if (pattern == "YSn") return week_start(n[0], n[1], WeekRule::kEpidemiological);
-  if (pattern == "SnY") return week_start(n[1], n[0], WeekRule::kEpidemiological);
-  if (pattern == "YWn") return week_start(n[0], n[1], WeekRule::kIso);
-  if (pattern != "YWnn" || n[2] < 1 || n[2] > 7) return std::nullopt;
-  const auto monday = week_start(n[0], n[1], WeekRule::kIso);
-  return monday ? std::optional(*monday + n[2] - 1) : std::nullopt;
+bool take_known_day(const std::string& pattern, const std::vector<int>& n, TimeCell& cell) {
+  const auto take = [&](CalendarUnit unit, const CivilDate& date) {
+    const auto day = day_number(date);
+    cell.day = day.value_or(0);
+    cell.unit = unit;
+    return day.has_value();
+  };
+  using enum CalendarUnit;
+  if (pattern == "Ynn" || pattern == "YMn") return take(kDay, {n[0], n[1], n[2]});
+  if (pattern == "nMY" || pattern == "nMn") return take(kDay, {full_year(n[2]), n[1], n[0]});
+  if (pattern == "MnY" || pattern == "Mnn") return take(kDay, {full_year(n[2]), n[0], n[1]});
+  if (pattern == "MY") return take(kMonth, {n[1], n[0], 1});
+  if (pattern == "YM" || pattern == "Ymn") return take(kMonth, {n[0], n[1], 1});
+  if (pattern == "YQn") return take(kQuarter, {n[0], 3 * n[1] - 2, 1});
+  if (pattern == "QnY" || pattern == "nQY") return take(kQuarter, {n[1], 3 * n[0] - 2, 1});
+  return false;
+}
+
+bool take_week(const std::string& pattern, const std::vector<int>& n, TimeCell& cell) {
+  const bool has_day = pattern == "YWnn";
+  if (pattern == "YSn" || pattern == "YWn" || has_day) {
+    cell.numbers = {n[0], n[1], has_day ? n[2] : 1};
+  } else if (pattern == "SnY" || pattern == "WnY") {
+    cell.numbers = {n[1], n[0], 1};
+  } else {
+    return false;
+  }
+  cell.shape = Shape::kYearWeek;
+  cell.unit = has_day ? CalendarUnit::kDay : CalendarUnit::kWeek;
+  if (lists(pattern, "W")) cell.usual_rule = WeekRule::kIso;
+  return cell.numbers[2] >= 1 && cell.numbers[2] <= 7;
+}
+
+std::optional<int> lone_part(std::string_view cell, const Names& patterns, int most) {
+  const auto parts = cell.size() <= 32 ? split_parts(fold(cell)) : std::nullopt;
+  if (!parts || !contains(patterns, parts->pattern)) return std::nullopt;
+  const int part = parts->numbers[0];
+  return part >= 1 && part <= most ? std::optional(part) : std::nullopt;
 }
 
 }  // namespace
@@ -167,12 +198,30 @@ std::optional<TimeCell> recognize_time(std::string_view cell) {
   } else if (pattern == "Sn" || pattern == "Wn") {
     time.shape = Shape::kWeek;
     time.numbers[0] = n[0];
-  } else if (const auto day = known_day(pattern, n)) {
-    time.day = *day;
-  } else {
+  } else if (!take_week(pattern, n, time) && !take_known_day(pattern, n, time)) {
     return std::nullopt;
   }
   return time;
+}
+
+std::optional<int> month_named(std::string_view cell) { return lone_part(cell, {"M"}, 12); }
+
+std::optional<int> quarter_named(std::string_view cell) { return lone_part(cell, {"Qn", "nQ"}, 4); }
+
+std::optional<int> week_named(std::string_view cell) { return lone_part(cell, {"Sn", "Wn"}, 53); }
+
+std::optional<int> read_year(std::string_view cell) {
+  if (cell.size() != 4 || !std::all_of(cell.begin(), cell.end(), is_digit)) return std::nullopt;
+  const int year = std::stoi(std::string(cell));
+  return year >= 1800 && year <= 2200 ? std::optional(year) : std::nullopt;
+}
+
+std::optional<int> read_season(std::string_view cell) {
+  const auto parts = cell.size() <= 12 ? split_parts(std::string(cell)) : std::nullopt;
+  if (!parts || (parts->pattern != "Yn" && parts->pattern != "YY")) return std::nullopt;
+  const int first = parts->numbers[0];
+  const int second = parts->pattern == "YY" ? first + 1 : (first + 1) % 100;
+  return parts->numbers[1] == second ? std::optional(first) : std::nullopt;
 }
 
 }  // namespace fracalib

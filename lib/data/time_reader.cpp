@@ -4,9 +4,11 @@
 #include <cmath>
 #include <map>
 #include <set>
-#include <unordered_map>
+#include <unordered_set>
 
+#include "data/guesses.hpp"
 #include "data/numbers.hpp"
+#include "data/words.hpp"
 
 namespace fracalib {
 namespace {
@@ -26,19 +28,19 @@ std::optional<TimeCell> unpack(std::string_view cell) {
   return day ? std::optional(TimeCell{Shape::kDay, *day}) : std::nullopt;
 }
 
-std::optional<int> whole_number(std::string_view cell) {
-  if (const auto week = recognize_time(cell); week && week->shape == Shape::kWeek)
-    return week->numbers[0];
-  const auto value = parse_number(cell);
-  if (!value || *value != std::floor(*value) || std::abs(*value) > 1e6) return std::nullopt;
-  return static_cast<int>(*value);
+// A week or a month that stands for its number.
+std::optional<int> named_part(std::string_view cell) {
+  const auto week = recognize_time(cell);
+  return week && week->shape == Shape::kWeek ? std::optional(week->numbers[0]) : month_named(cell);
 }
 
 }  // namespace
 
-// Each distinct cell that is a time, with the first row that has it.
+// Each distinct cell, with the first row that has it.
 struct TimeReader::Evidence {
   std::map<std::size_t, TimeCell> cells;
+  Indices numbers;
+  Indices named_parts;
 
   [[nodiscard]] std::optional<std::size_t> first(Shape shape) const {
     for (const auto& [row, cell] : cells) {
@@ -51,25 +53,33 @@ struct TimeReader::Evidence {
 TimeReader::TimeReader(const Table& table, ColumnList columns, const SeriesOptions& options,
                        Names& notes)
     : table_(table), columns_(std::move(columns)), has_dates_(columns_.size() > 1) {
-  if (columns_.size() > 3)
-    refuse("`time` takes one column; a year and a week; or a year, a month and a day");
   if (mentions(name(), "iso isoweek")) week_rule_ = WeekRule::kIso;
+  if (mentions(name(), "mmwr mmwrweek")) week_rule_ = WeekRule::kEpidemiological;
   apply_format(options.date_format);
   if (columns_.size() == 1) detect(options, notes);
-  if (columns_.size() == 2 && !has_months_)
-    has_months_ = mentions(table.names[columns_[1]], kMonthHeaders);
+  if (columns_.size() < 2) return;
+  parts_.emplace(table, columns_, part_unit_, week_rule_.value_or(WeekRule::kEpidemiological),
+                 notes);
+  unit_ = parts_->unit();
+  if (unit_ != CalendarUnit::kDay) part_unit_ = unit_;
 }
 
 void TimeReader::apply_format(const std::string& format) {
-  const Names known = {"dmy", "mdy", "ymd", "epiweek", "isoweek", "month", "number"};
+  const Names known = {"dmy",   "mdy",     "ymd",    "epiweek", "isoweek",
+                       "month", "quarter", "serial", "number"};
   if (format.empty()) return;
   const auto index = index_of(known, format);
   if (!index)
     refuse("`date-format`: unknown format {}. {}", in_quotes(format), suggest(format, known));
   if (*index < 3) order_ = static_cast<Order>(*index + 1);
-  if (format.ends_with("week"))
+  if (format.ends_with("week")) {
     week_rule_ = format == "isoweek" ? WeekRule::kIso : WeekRule::kEpidemiological;
-  if (format.ends_with("week") || format == "month") has_months_ = format == "month";
+    part_unit_ = CalendarUnit::kWeek;
+  }
+  if (format == "month") part_unit_ = CalendarUnit::kMonth;
+  if (format == "quarter") part_unit_ = CalendarUnit::kQuarter;
+  // The times of a counted line list are ours, whatever those of its rows were.
+  has_serials_ = format == "serial" && !table_.counted_by;
   is_plain_number_ = format == "number";
 }
 
@@ -77,46 +87,105 @@ void TimeReader::detect(const SeriesOptions& options, Names& notes) {
   Evidence evidence;
   Evidence packed;
   DecimalMarkFinder marks;
-  std::size_t numbers = 0;
-  std::unordered_map<std::string_view, bool> seen;
+  std::unordered_set<std::string_view> seen;
   for (std::size_t row = 0; row < table_.size(); ++row) {
     const std::string_view cell = table_.cell(row, columns_[0]);
-    if (!seen.emplace(cell, true).second) continue;
+    if (!seen.insert(cell).second) continue;
     if (read_number(cell, '.') || read_number(cell, ',')) {
-      ++numbers;
+      evidence.numbers.push_back(row);
       marks.take(cell, table_.line(row));
       if (const auto time = unpack(cell)) packed.cells.emplace(row, *time);
-    } else if (const auto time = recognize_time(cell)) {
-      evidence.cells.emplace(row, *time);
+      continue;
     }
+    if (const auto time = recognize_time(cell)) evidence.cells.emplace(row, *time);
+    if (named_part(cell)) evidence.named_parts.push_back(row);
   }
+  const std::size_t numbers = evidence.numbers.size();
   has_packed_dates_ = !is_plain_number_ && numbers > 0 && 10 * packed.cells.size() >= 9 * numbers;
   if (has_packed_dates_) evidence.cells.merge(packed.cells);
-  has_dates_ = !is_plain_number_ && !evidence.first(Shape::kWeek) &&
+  has_dates_ = !is_plain_number_ && !has_serials_ && !evidence.first(Shape::kWeek) &&
                (has_packed_dates_ || evidence.cells.size() >= std::max<std::size_t>(numbers, 1));
   if (!has_dates_) {
     decimal_mark_ = options.decimal.empty() ? marks.decide(table_.source, name(), notes)
                                             : named_decimal_mark(options.decimal);
-    return;
+    if (is_plain_number_) return;
+    if (!take_serials(evidence, notes)) return follow_season(evidence, notes);
   }
   if (order_ == Order::kUnknown) decide_order(evidence);
-  if (!has_months_) decide_year_part(evidence);
+  if (!part_unit_) decide_year_part(evidence);
+  describe_dates(evidence, notes);
+}
 
+// From 1970 to 2099. Smaller numbers under such a header are as likely to count days.
+bool TimeReader::take_serials(Evidence& evidence, Names& notes) {
+  // Where a spreadsheet converted only some dates, it has often swapped their days and months.
+  const bool are_all_numbers = !evidence.numbers.empty() && evidence.cells.empty();
+  if (!has_serials_ && !(are_all_numbers && mentions(name(), words::kDate))) return false;
+  const auto number_in = [&](std::size_t row) {
+    return read_number(table_.cell(row, columns_[0]), decimal_mark_).value_or(0);
+  };
+  const auto is_recent = [&](std::size_t row) {
+    return number_in(row) >= 25569 && number_in(row) <= 73050;
+  };
+  if (!has_serials_) {
+    if (!std::all_of(evidence.numbers.begin(), evidence.numbers.end(), is_recent)) return false;
+    const double first = number_in(evidence.numbers[0]);
+    guess::kDateSerials.tell(notes, in_quotes(name()), first, iso_text(day_of_serial(first)));
+  }
+  has_dates_ = has_serials_ = true;
+  for (const std::size_t row : evidence.numbers) {
+    if (const auto time = recognize(table_.cell(row, columns_[0])))
+      evidence.cells.emplace(row, *time);
+  }
+  return true;
+}
+
+void TimeReader::follow_season(const Evidence& evidence, Names& notes) {
+  const bool are_named = evidence.named_parts.size() > evidence.numbers.size();
+  std::optional<CalendarUnit> unit = part_unit_ ? part_unit_ : unit_mentioned(name());
+  if (are_named) {
+    const bool are_months =
+        month_named(table_.cell(evidence.named_parts[0], columns_[0])).has_value();
+    unit = are_months ? CalendarUnit::kMonth : CalendarUnit::kWeek;
+  }
+  if (!unit && table_.was_wide) unit = CalendarUnit::kWeek;
+  if (!unit) return;
+  std::vector<int> parts;
+  for (const std::size_t row : are_named ? evidence.named_parts : evidence.numbers) {
+    const double part = at(row).value_or(-1);
+    if (part < 0 || part > 53 || part != std::floor(part)) return;
+    parts.push_back(static_cast<int>(part));
+  }
+  season_ = Season::find(parts, *unit);
+  if (season_) {
+    guess::kSeason.tell(notes, in_quotes(name()), fmt::format("{} 1", name_of(*unit)),
+                        season_->counted_on(1));
+    return;
+  }
+  std::sort(parts.begin(), parts.end());
+  if (!could_be_a_sorted_season(parts)) return;
+  notes.push_back(fmt::format(
+      "warning: the weeks in column {} were read as those of one year, with a gap. If they are one "
+      "season, put the rows in the order that they happened, or add a column of years.",
+      in_quotes(name())));
+}
+
+void TimeReader::describe_dates(const Evidence& evidence, Names& notes) {
   std::map<double, double> clocks;  // by day
   std::optional<double> short_year_day;
+  std::set<CalendarUnit> units;
   for (const auto& [row, cell] : evidence.cells) {
     const auto day = day_of(cell, order_);
     if (!day) continue;
     keeps_clock_ = keeps_clock_ || clocks.emplace(*day, cell.clock).first->second != cell.clock;
     if (cell.has_short_year && !short_year_day) short_year_day = day;
+    units.insert(cell.shape == Shape::kYearPart ? part_unit_.value_or(cell.unit) : cell.unit);
   }
-  if (short_year_day)
-    notes.push_back(
-        fmt::format("a two-digit year was read as {}", civil_date(*short_year_day).year));
-  if (!keeps_clock_ &&
-      std::any_of(clocks.begin(), clocks.end(), [](const auto& c) { return c.second != 0; })) {
-    notes.emplace_back("no day has two times of day, so only the dates are used");
-  }
+  if (units.size() == 1) unit_ = table_.counted_by.value_or(*units.begin());
+  if (short_year_day) guess::kShortYear.tell(notes, civil_date(*short_year_day).year);
+  const bool has_clocks =
+      std::any_of(clocks.begin(), clocks.end(), [](const auto& c) { return c.second != 0; });
+  if (has_clocks && !keeps_clock_) guess::kDatesOnly.tell(notes);
 }
 
 void TimeReader::decide_order(const Evidence& evidence) {
@@ -152,7 +221,8 @@ void TimeReader::decide_order(const Evidence& evidence) {
   const bool reads_both_ways =
       dmy.invalid == 0 && mdy.invalid == 0 &&
       std::any_of(evidence.cells.begin(), evidence.cells.end(), [](const auto& entry) {
-        return entry.second.numbers[0] != entry.second.numbers[1];
+        return entry.second.shape == Shape::kTriple &&
+               entry.second.numbers[0] != entry.second.numbers[1];
       });
   if (may_be_year_first || reads_both_ways) {
     refuse(table_.location(*first),
@@ -169,28 +239,25 @@ void TimeReader::decide_year_part(const Evidence& evidence) {
   if (!first) return;
   std::set<std::pair<int, int>> parts;
   for (const auto& [row, cell] : evidence.cells) parts.emplace(cell.numbers[0], cell.numbers[1]);
-  const bool passes_twelve =
-      std::any_of(parts.begin(), parts.end(), [](const auto& p) { return p.second > 12; });
-  const bool wraps_at_twelve = std::any_of(parts.begin(), parts.end(), [&](const auto& p) {
-    return p.second == 12 && parts.contains({p.first + 1, 1});
-  });
-  if (mentions(name(), kWeekHeaders) || (passes_twelve && !mentions(name(), kMonthHeaders))) {
-    has_months_ = false;
-  } else if (mentions(name(), kMonthHeaders) || wraps_at_twelve) {
-    has_months_ = true;
-  } else {
-    refuse(
-        table_.location(*first),
-        "{} in column {} could be a week or a month. Add `date-format` epiweek, isoweek or month.",
-        in_quotes(text(*first)), in_quotes(name()));
-  }
+  part_unit_ = unit_mentioned(name());
+  if (!part_unit_) part_unit_ = unit_by_values(parts);
+  if (part_unit_) return;
+  refuse(table_.location(*first),
+         "{} in column {} could be a week or a month. Add `date-format` epiweek, isoweek, month or "
+         "quarter.",
+         in_quotes(text(*first)), in_quotes(name()));
 }
 
 std::optional<double> TimeReader::day_of(const TimeCell& cell, Order order) const {
   const auto [a, b, c] = cell.numbers;
+  const WeekRule rule = week_rule_.value_or(cell.usual_rule);
   if (cell.shape == Shape::kDay) return cell.day;
   if (cell.shape == Shape::kYearPart)
-    return has_months_.value_or(false) ? day_number({a, b, 1}) : week_start(a, b, week_rule_);
+    return part_start(a, b, part_unit_.value_or(CalendarUnit::kWeek), rule);
+  if (cell.shape == Shape::kYearWeek) {
+    const auto start = week_start(a, b, rule);
+    return start ? std::optional(*start + c - 1) : std::nullopt;
+  }
   if (cell.shape == Shape::kWeek || order == Order::kUnknown) return std::nullopt;
   if (order == Order::kYearFirst) return day_number({full_year(a), b, c});
   return order == Order::kDayFirst ? day_number({full_year(c), b, a})
@@ -198,16 +265,20 @@ std::optional<double> TimeReader::day_of(const TimeCell& cell, Order order) cons
 }
 
 std::optional<TimeCell> TimeReader::recognize(std::string_view cell) const {
-  const auto packed = has_packed_dates_ || columns_.size() > 1 ? unpack(cell) : std::nullopt;
+  const auto serial = has_serials_ ? read_number(cell, decimal_mark_) : std::nullopt;
+  if (serial && *serial >= 1 && *serial < 2e6) {
+    const double day = std::floor(*serial);
+    return TimeCell{.day = day_of_serial(day), .clock = *serial - day};
+  }
+  const auto packed = has_packed_dates_ || parts_ ? unpack(cell) : std::nullopt;
   return packed ? packed : recognize_time(cell);
 }
 
 std::optional<double> TimeReader::read(std::string_view cell) const {
   if (!has_dates_) {
-    if (const auto number = read_number(cell, decimal_mark_)) return number;
-    const auto week = recognize_time(cell);
-    return week && week->shape == Shape::kWeek ? std::optional<double>(week->numbers[0])
-                                               : std::nullopt;
+    std::optional<double> number = read_number(cell, decimal_mark_);
+    if (!number) number = named_part(cell);
+    return number && season_ ? season_->counted_on(*number) : number;
   }
   const auto time = recognize(cell);
   if (!time) return std::nullopt;
@@ -215,29 +286,28 @@ std::optional<double> TimeReader::read(std::string_view cell) const {
   return day && keeps_clock_ ? *day + time->clock - time->zone : day;
 }
 
-std::optional<double> TimeReader::read_parts(std::size_t row) const {
-  std::array<int, 3> parts = {0, 0, 1};
-  for (std::size_t k = 0; k < columns_.size(); ++k) {
-    const auto part = whole_number(table_.cell(row, columns_[k]));
-    if (!part) return std::nullopt;
-    parts[k] = *part;
-  }
-  if (parts[0] < 0) return std::nullopt;
-  if (columns_.size() == 3 || has_months_.value_or(false))
-    return day_number({full_year(parts[0]), parts[1], parts[2]});
-  return week_start(full_year(parts[0]), parts[1], week_rule_);
-}
-
 std::optional<double> TimeReader::at(std::size_t row) const {
   if (columns_.empty()) return static_cast<double>(row);
-  return columns_.size() == 1 ? read(table_.cell(row, columns_[0])) : read_parts(row);
+  return parts_ ? parts_->at(row) : read(table_.cell(row, columns_[0]));
+}
+
+void TimeReader::refuse_row(std::size_t row) const {
+  if (text(row).empty()) {
+    refuse(table_.location(row),
+           "this row has no time in column {}. Fill it in, or remove the row.", in_quotes(name()));
+  }
+  refuse(table_.location(row),
+         "{} in column {} is not a valid {}. Correct it, or see `time` and `date-format`.",
+         in_quotes(text(row)), in_quotes(name()),
+         has_dates_ ? "date" : "time (a number, a week, or a date with its year)");
 }
 
 double TimeReader::parse(const std::string& text, std::string_view option) const {
   const std::string_view typed = trim(text);
-  if (const auto time = has_dates_ ? std::nullopt : parse_number(typed)) return *time;
+  if (const auto time = has_dates_ ? std::nullopt : parse_number(typed))
+    return season_ ? season_->counted_on(*time) : *time;
   const auto cell = recognize(typed);
-  const bool is_open = cell && cell->shape == Shape::kYearPart && !has_months_;
+  const bool is_open = cell && cell->shape == Shape::kYearPart && !part_unit_;
   if (const auto time = is_open ? std::nullopt : read(typed)) return *time;
   refuse("{} is {}, but the times in column {} are {}", option, in_quotes(text), in_quotes(name()),
          has_dates_ ? "dates. Write it as 2020-03-31." : "numbers. Give a number.");

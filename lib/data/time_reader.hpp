@@ -4,8 +4,9 @@
 #include <string>
 
 #include "data/calendar.hpp"
-#include "data/columns.hpp"
+#include "data/season.hpp"
 #include "data/time_cell.hpp"
+#include "data/time_parts.hpp"
 
 namespace fracalib {
 
@@ -18,10 +19,16 @@ class TimeReader {
   /// Nothing if the row has no valid time.
   [[nodiscard]] std::optional<double> at(std::size_t row) const;
 
+  /// Says why it has none.
+  [[noreturn]] void refuse_row(std::size_t row) const;
+
   /// A time that the user typed after `option`: an ISO date, or written as in the file.
   [[nodiscard]] double parse(const std::string& text, std::string_view option) const;
 
   [[nodiscard]] bool has_dates() const { return has_dates_; }
+  /// What each date names: a day, or a week, month or quarter, which it stands for by its first
+  /// day.
+  [[nodiscard]] CalendarUnit unit() const { return unit_; }
   [[nodiscard]] const ColumnList& columns() const { return columns_; }
   [[nodiscard]] std::string name() const;
   [[nodiscard]] std::string text(std::size_t row) const;
@@ -32,10 +39,12 @@ class TimeReader {
 
   [[nodiscard]] std::optional<TimeCell> recognize(std::string_view cell) const;
   [[nodiscard]] std::optional<double> read(std::string_view cell) const;
-  [[nodiscard]] std::optional<double> read_parts(std::size_t row) const;
   [[nodiscard]] std::optional<double> day_of(const TimeCell& cell, Order order) const;
   void apply_format(const std::string& format);
   void detect(const SeriesOptions& options, Names& notes);
+  bool take_serials(Evidence& evidence, Names& notes);
+  void follow_season(const Evidence& evidence, Names& notes);
+  void describe_dates(const Evidence& evidence, Names& notes);
   void decide_order(const Evidence& evidence);
   void decide_year_part(const Evidence& evidence);
 
@@ -43,11 +52,15 @@ class TimeReader {
   ColumnList columns_;
   bool has_dates_ = false;
   bool has_packed_dates_ = false;  ///< 202401 or 20240107
+  bool has_serials_ = false;       ///< a spreadsheet's numbers for dates
   bool is_plain_number_ = false;
   bool keeps_clock_ = false;
   Order order_ = Order::kUnknown;
-  std::optional<bool> has_months_;  ///< rather than weeks, after a year
-  WeekRule week_rule_ = WeekRule::kEpidemiological;
+  std::optional<CalendarUnit> part_unit_;  ///< of a number that follows a year
+  CalendarUnit unit_ = CalendarUnit::kDay;
+  std::optional<WeekRule> week_rule_;  ///< or else the one that a cell's spelling suggests
+  std::optional<TimeParts> parts_;
+  std::optional<Season> season_;
   char decimal_mark_ = '.';
 };
 

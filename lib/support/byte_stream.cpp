@@ -37,7 +37,8 @@ ByteStream ByteStream::open(const std::string& path) {
   stream.file_ = {file, [](std::FILE* open) { static_cast<void>(std::fclose(open)); }};
   std::error_code no_size;
   const auto size = std::filesystem::file_size(path, no_size);
-  if (!no_size) check_size(path, size);
+  stream.is_on_disk_ = !no_size;
+  if (stream.is_on_disk_) check_size(path, size);
   return stream;
 }
 
@@ -45,6 +46,13 @@ ByteStream ByteStream::over(std::string_view bytes, std::string name) {
   ByteStream stream;
   stream.name_ = std::move(name);
   stream.memory_ = bytes;
+  return stream;
+}
+
+ByteStream ByteStream::pulling(std::function<std::string_view()> pull, std::string name) {
+  ByteStream stream;
+  stream.name_ = std::move(name);
+  stream.pull_ = std::move(pull);
   return stream;
 }
 
@@ -63,6 +71,7 @@ std::string_view ByteStream::next() {
 std::string_view ByteStream::read() {
   std::string_view chunk = memory_.substr(0, kChunkBytes);
   memory_.remove_prefix(chunk.size());
+  if (pull_) chunk = pull_();
   if (file_) {
     buffer_.resize(kChunkBytes);
     chunk = {buffer_.data(), std::fread(buffer_.data(), 1, buffer_.size(), file_.get())};

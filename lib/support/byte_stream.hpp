@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <cstdio>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -15,6 +16,8 @@ class ByteStream {
   static ByteStream open(const std::string& path);
   /// `bytes` must outlive the stream.
   static ByteStream over(std::string_view bytes, std::string name);
+  /// From a function that gives chunks as `next` does.
+  static ByteStream pulling(std::function<std::string_view()> pull, std::string name);
 
   /// The first chunk, which `next` will still return.
   std::string_view peek();
@@ -22,6 +25,8 @@ class ByteStream {
   std::string_view next();
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// Whether `name` is a file that can be opened again, and read in any order.
+  [[nodiscard]] bool is_on_disk() const { return is_on_disk_; }
   /// Of what has been read.
   [[nodiscard]] std::string checksum() const;
   /// From here on, what is read is also added to `copy`.
@@ -32,6 +37,8 @@ class ByteStream {
 
   std::string name_;
   std::shared_ptr<std::FILE> file_;
+  bool is_on_disk_ = false;
+  std::function<std::string_view()> pull_;
   std::string_view memory_;
   std::string buffer_;
   std::string_view chunk_;

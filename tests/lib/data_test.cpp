@@ -1,25 +1,7 @@
-#include "helpers.hpp"
+#include "lib/data_helpers.hpp"
 
 namespace fracalib::testing {
 namespace {
-
-Output read(const std::string& content, const std::string& options = "") {
-  const Scratch scratch;
-  return run("data " + scratch.write("cases.csv", content) + " " + options);
-}
-
-// The rows as "time=value time=value", or the error.
-std::string rows(const std::string& content, const std::string& options = "") {
-  const Output output = read(content, options);
-  Names pairs;
-  for (const Names& row : csv_rows(output.out)) pairs.push_back(join(row, "="));
-  return output.status == 0 ? join(pairs, " ") : output.error;
-}
-
-std::string refused(const std::string& content, const std::string& options = "") {
-  const Output output = read(content, options);
-  return output.status == 2 ? output.error : "accepted: " + output.out;
-}
 
 std::string first_time(const std::string& cell, const std::string& options = "") {
   const std::string result = rows("when;cases\n" + cell + ";1\n", "--time when " + options);
@@ -64,6 +46,57 @@ TEST_CASE("names match whatever their case and accents and encoding") {
   CHECK_THAT(refused(content, "--observe obito"), Contains("Did you mean 'Óbitos'"));
   CHECK_THAT(refused(content, "--where 'regiao=Sao Pablo'"), Contains("Did you mean 'São Paulo'"));
   CHECK(rows("code,t,cases\nNA,1,5\nNE,1,6\nNA,2,NA\nNA,3,7\n", "--where code=NA") == "1=5 3=7");
+}
+
+TEST_CASE("what is quoted separates nothing") {
+  CHECK(rows("t,cases,ages\n1,5,\"0;4;9\"\n2,7,\"5;9;14\"\n", "--observe cases") == "1=5 2=7");
+  CHECK(rows("ages,t,cases\n\"0|4|\"\"9\"\"|3\",1,5\n\"5|9\n|1|2\",2,7\n", "--observe cases") ==
+        "1=5 2=7");
+  CHECK(rows("t;cases;size\n1;5;3\" wide\n2;7;4\" wide\n") == "1=5 2=7");
+}
+
+TEST_CASE("the last letter of a file is not lost in decoding") {
+  CHECK(rows("t,cases,place\n1,5,Hue\n2,7,Hue", "--encoding CP1258 --where place=Hue") ==
+        "1=5 2=7");
+}
+
+TEST_CASE("row numbers and ids are neither the time nor the counts") {
+  const std::string header = GENERATE(as<std::string>(), "id,week,cases", ",WeekNo,cases", "X,t,n",
+                                      "record_id,DaysSinceOnset,n", "Unnamed: 0,elapsed,cases");
+  CAPTURE(header);
+  CHECK(rows(header + "\n1,14,3\n2,16,7\n3,18,4\n") == "14=3 16=7 18=4");
+  CHECK(rows(header + "\n1,14,3\n2,16,7\n3,18,4\n", "--observe 3") == "14=3 16=7 18=4");
+}
+
+TEST_CASE("row numbers are the time only if nothing else could be") {
+  CHECK(rows(",week,cases\n53,14,3\n9,15,7\n") == "14=3 15=7");
+  CHECK(rows("t,city_code,cases\n1,3550308,3\n2,3550309,7\n") == "1=3 2=7");
+  CHECK(rows(",new,total\n0,3,3\n1,7,10\n2,4,14\n", "--observe new") == "0=3 1=7 2=4");
+  CHECK(rows("n,casesPerDay\n1,3\n2,7\n3,4\n") == "1=3 2=7 3=4");
+  CHECK_THAT(refused("id,offset,cases\n1,2,3\n2,3,7\n3,9,4\n", "--observe cases"),
+             Contains("--time"));
+}
+
+TEST_CASE("a header that is one name short is R's only if the rows show it") {
+  CHECK(rows("\"day\" \"cases\"\n\"1\" 2 3\n\"2\" 5 7\n") == "2=3 5=7");
+  CHECK(rows("date\tcases\n7\t2024-01-01\t3\n9\t2024-01-02\t7\n") == "2024-01-01=3 2024-01-02=7");
+  CHECK_THAT(refused("t,v\n1,2,5\n2,3,7\n3,5,1\n4,9,2\n"), Contains("line up"));
+}
+
+TEST_CASE("a row of units is not the header") {
+  for (const std::string units :
+       {"yyyy-mm-dd,persons,per 100000", "date,count,%", "(day),(people),"}) {
+    CAPTURE(units);
+    CHECK(rows("date,cases,rate\n" + units + "\n2024-02-01,2,0.8\n2024-02-02,5,2\n",
+               "--observe cases") == "2024-02-01=2 2024-02-02=5");
+  }
+  CHECK(rows("day,cases,rate\ndays,persons,%\n1,2,0.8\n2,5,2\n", "--observe persons") == "1=2 2=5");
+  CHECK(rows("Date of report:,Monday\ndays,count\n1,2\n2,5\n", "--observe count") == "1=2 2=5");
+}
+
+TEST_CASE("suppressed counts are left out wherever they stand") {
+  CHECK(rows("place,t,n\nA,1,<5\nA,2,7\nA,3,*\nA,4,≤ 10\nA,5,Suppressed\nA,6,9\n") == "2=7 6=9");
+  CHECK_THAT(refused("t,n\n1,7\n2,>100\n3,9\n"), Contains("cases.csv:3"));
 }
 
 TEST_CASE("decimal marks are decided for each column") {
@@ -147,6 +180,23 @@ TEST_CASE("repeated times are refused unless they are chosen or summed") {
   CHECK(rows(content, "--sum --where place=A --where place=B") == "1=3 2=9");
   CHECK_THAT(read(content, "--sum --where place!=Land").error, !Contains("warning"));
   CHECK(rows("t,v\n1,1\n1,2\n2,3\n", "--keep-repeats") == "1=1 1=2 2=3");
+}
+
+TEST_CASE("a sum warns of each total and of different measures") {
+  std::string two_way = "t,region,age,n\n";
+  for (int t = 1; t <= 3; ++t) {
+    for (const auto& [region, size] : {std::pair("Land", 105), {"East", 70}, {"West", 30}}) {
+      for (const auto& [age, share] : {std::pair("00+", 5), {"00-59", 4}, {"60+", 1}})
+        two_way += fmt::format("{},{},{},{}\n", t, region, age, t * size * share);
+    }
+  }
+  CHECK_THAT(read(two_way, "--sum").error, Contains("'region!=Land'") && Contains("'age!=00+'"));
+  CHECK_THAT(read(two_way, "--sum --where region!=Land --where age!=00+").error,
+             !Contains("warning"));
+  const std::string measures =
+      "t,what,n\n1,Confirmed cases,9\n1,Probable cases,3\n1,Confirmed deaths,1\n";
+  CHECK_THAT(read(measures, "--sum").error, Contains("adds 'Confirmed deaths' to"));
+  CHECK_THAT(read(measures, "--sum --where 'what!=Confirmed deaths'").error, !Contains("warning"));
 }
 
 TEST_CASE("revised totals and negative counts are reported and can be treated") {

@@ -1,8 +1,4 @@
-#include <zip.h>
-
-#include <map>
-
-#include "helpers.hpp"
+#include "lib/data_helpers.hpp"
 
 namespace fracalib::testing {
 namespace {
@@ -25,12 +21,7 @@ std::string write_workbook(const Scratch& scratch, const std::string& rows,
       {"xl/two.xml",
        R"(<worksheet><sheetData><row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c></row>)" +
            rows + "</sheetData></worksheet>"}};
-  std::string path = scratch.path("book.xlsx");
-  zip_t* const archive = zip_open(path.c_str(), ZIP_CREATE | ZIP_TRUNCATE, nullptr);
-  for (const auto& [name, text] : parts)
-    zip_file_add(archive, name.c_str(), zip_source_buffer(archive, text.data(), text.size(), 0), 0);
-  REQUIRE(zip_close(archive) == 0);
-  return path;
+  return scratch.write("book.xlsx", zipped(parts));
 }
 
 }  // namespace
@@ -45,11 +36,60 @@ TEST_CASE("a workbook gives its dates and cached formula values") {
   CHECK(run("data " + path + " --sheet casos").out ==
         "time,cases\n2020-03-01,1.2340\n2020-03-02,2.4680\n");
   CHECK(run("data " + path + " --sheet 2").status == 0);
-  CHECK_THAT(refusal("data " + path), Contains("--sheet"));
+  CHECK(run("data " + path).out == run("data " + path + " --sheet 2").out);
+  CHECK_THAT(refusal("data " + path + " --sheet 1"), Contains("no rows of numbers"));
   CHECK_THAT(refusal("data " + path + " --sheet Cases"), Contains("Did you mean 'Casos'"));
   CHECK_THAT(
       run("data --sheet 2 " + write_workbook(scratch, rows, R"(<workbookPr date1904="1"/>)")).out,
       Contains("2024-03-02,1.234"));
+}
+
+TEST_CASE("the sheet with the table is found behind charts and covers") {
+  const auto table = [](const std::string& last) {
+    return sheet_xml({{"t", "n"}, {"1", "5"}, {"2", "7"}, {"3", last}});
+  };
+  const std::string cover =
+      sheet_xml({{"Weekly report"}, {"Year", "2024"}, {"Updated", "2024-03-01"}});
+  const std::string book = workbook({{"Chart", ""}, {"Cover", cover}, {"Data", table("9")}});
+  CHECK(rows(book) == "1=5 2=7 3=9");
+  CHECK_THAT(refused(book, "--sheet Chart"), Contains("is a chart"));
+  CHECK(rows(workbook({{"A", table("9")}, {"B", table("8")}})) == "1=5 2=7 3=9");
+  CHECK_THAT(refused(workbook({{"Cover", cover}, {"A", table("9")}, {"B", table("8")}})),
+             Contains("tables: A, B") && Contains("--sheet"));
+}
+
+TEST_CASE("every format of a date gives a date and no other does") {
+  const auto first_row = [](const std::string& format) {
+    return rows(workbook({{"A", sheet_xml({{"t", "n"}, {"43891@1", "5"}})}}, {format}));
+  };
+  for (const char* format : {"14", "17", "22", "27", "31", "34", "36", "50", "58", "71", "74", "77",
+                             "81", "mmmm", "[$-416]mmm", "YYYY"}) {
+    CAPTURE(format);
+    CHECK(first_row(format) == "2020-03-01=5");
+  }
+  for (const char* format :
+       {"1", "20", "46", "49", "General", "mm:ss", "[mm]", "0.0 \"m\"", "[Magenta]0.0"}) {
+    CAPTURE(format);
+    CHECK(first_row(format) == "43891=5");
+  }
+}
+
+TEST_CASE("a merged label belongs to each of its rows and a merged count to one") {
+  const std::string sheet = sheet_xml({{"place", "year", "week", "n"},
+                                       {"East", "2024", "1", "5"},
+                                       {"", "", "2", "7"},
+                                       {"", "", "3", ""},
+                                       {"West", "", "1", "9"}},
+                                      {"A2:A4", "B2:B5", "D3:D4"});
+  CHECK(rows(workbook({{"A", sheet}}), "--where place=East") == "2023-12-31=5 2024-01-07=7");
+  CHECK(rows(workbook({{"A", sheet}}), "--where place=West") == "2023-12-31=9");
+}
+
+TEST_CASE("escaped characters in a workbook are read") {
+  const std::string sheet =
+      sheet_xml({{"t", "new_x000D_\ncases", "_x005F_x0041_"}, {"1_x000D_", "5", "6"}});
+  CHECK(read(workbook({{"A", sheet}}), "--observe 'new cases' --observe _x0041_").out ==
+        "time,\"new\ncases\",_x0041_\n1,5,6\n");
 }
 
 TEST_CASE("a damaged workbook or a formula with no value is refused") {

@@ -4,7 +4,8 @@
 #include <limits>
 
 #include "data/cell_kind.hpp"
-#include "data/records.hpp"
+#include "data/formats/records.hpp"
+#include "data/guesses.hpp"
 #include "support/decoder.hpp"
 #include "support/errors.hpp"
 #include "support/limits.hpp"
@@ -99,6 +100,35 @@ Trial try_separator(std::string_view sample, char separator) {
   return trial;
 }
 
+// A quote opens a cell only at its start, and closes it only at its end (RFC 4180). Returns where
+// the cell that opens at `start` closes, if it does.
+std::size_t closing_quote(std::string_view text, std::size_t start) {
+  constexpr std::string_view kBorders = "\t;|, \n";
+  if (start > 0 && kBorders.find(text[start - 1]) == std::string_view::npos) return start;
+  std::size_t end = text.find('"', start + 1);
+  while (end != std::string_view::npos && text.substr(end).starts_with("\"\""))
+    end = text.find('"', end + 2);
+  if (end == std::string_view::npos) return start;
+  return end + 1 == text.size() || kBorders.find(text[end + 1]) != std::string_view::npos ? end
+                                                                                          : start;
+}
+
+// What is quoted separates nothing, whichever the separator turns out to be. Quoted numbers and
+// dates stay values.
+std::string with_quoted_text_hidden(std::string sample) {
+  for (std::size_t start = sample.find('"'); start != std::string::npos;) {
+    const std::size_t end = closing_quote(sample, start);
+    if (end > start + 1) {
+      const std::size_t length = end - start - 1;
+      const bool holds_value =
+          is_value(kind_of(trim(std::string_view(sample).substr(start + 1, length))));
+      sample.replace(start + 1, length, length, holds_value ? '1' : 'a');
+    }
+    start = sample.find('"', end + 1);
+  }
+  return sample;
+}
+
 // The separator that yields the most values. Commas and spaces also occur inside numbers and dates,
 // so they come last, and lose to any other that splits most rows.
 char detect_separator(std::string_view sample) {
@@ -139,7 +169,7 @@ class DelimitedSource final : public RecordSource {
       separator_ = first[4];
       next_line();
     } else {
-      separator_ = detect_separator(buffer_);
+      separator_ = detect_separator(with_quoted_text_hidden(buffer_));
     }
     if (!options.separator.empty()) separator_ = named_separator(options.separator);
     splitter_ = Splitter(separator_);
@@ -150,6 +180,7 @@ class DelimitedSource final : public RecordSource {
     if (!line) return false;
     record.line = line_;
     record.cells.clear();
+    record.quotes_only_some = false;
     if (separator_ == ' ' || line->find('"') != std::string_view::npos) {
       split_slowly(*line, record);
     } else {
@@ -169,9 +200,9 @@ class DelimitedSource final : public RecordSource {
   [[nodiscard]] bool needs_full_rows() const override { return separator_ == ' '; }
 
   [[nodiscard]] Names notes() const override {
-    if (!decoder_.assumed_windows_1252()) return {};
-    return {
-        message("the file is not UTF-8, and was read as Windows-1252 (`encoding` changes that)")};
+    Names notes;
+    if (decoder_.assumed_windows_1252()) guess::kWindowsText.tell(notes);
+    return notes;
   }
 
  private:
@@ -202,6 +233,7 @@ class DelimitedSource final : public RecordSource {
   }
 
   void split_slowly(std::string_view line, Record& record) {
+    const auto quotes = line.starts_with('"') ? std::count(line.begin(), line.end(), '"') : 0;
     for (std::size_t length = line.size(); !splitter_.take_line(line); length += line.size() + 1) {
       const auto more = next_line();
       if (!more || length > limits::kLineBytes) refuse_quote(record);
@@ -209,6 +241,7 @@ class DelimitedSource final : public RecordSource {
     }
     if (splitter_.swallowed_rows()) refuse_quote(record);
     for (const auto& cell : splitter_.cells()) record.cells.push_back(trim(cell));
+    record.quotes_only_some = quotes > 0 && quotes < 2 * std::ssize(record.cells);
   }
 
   [[noreturn]] void refuse_quote(const Record& record) const {

@@ -1,7 +1,8 @@
-#include "data/records.hpp"
+// Columns that a caller holds, as rows of text.
 
 #include <cmath>
 
+#include "data/formats/records.hpp"
 #include "data/numbers.hpp"
 #include "support/errors.hpp"
 
@@ -47,23 +48,6 @@ class ColumnSource final : public RecordSource {
 };
 
 }  // namespace
-
-std::unique_ptr<RecordSource> open_records(ByteStream& bytes, const TableOptions& options) {
-  const std::string_view start = bytes.peek();
-  const Location file{bytes.name()};
-  if (start.starts_with("PK\3\4")) return open_xlsx(bytes, options);
-  if (start.starts_with("\xD0\xCF\x11\xE0")) {
-    refuse(file, "this is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.");
-  }
-  if (start.starts_with("\x1F\x8B")) {
-    refuse(file, "this is compressed. Unpack it, or pipe it in: zcat FILE | fracalib data -");
-  }
-  if (start.starts_with("%PDF") || start.starts_with("PAR1")) {
-    refuse(file, "this is not a table of text. Export the data as CSV or .xlsx.");
-  }
-  if (!options.sheet.empty()) refuse(file, "this is not an .xlsx workbook. Leave out `sheet`.");
-  return open_delimited(bytes, options);
-}
 
 std::unique_ptr<RecordSource> open_columns(const std::vector<Column>& columns) {
   return std::make_unique<ColumnSource>(columns);

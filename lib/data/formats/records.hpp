@@ -14,6 +14,7 @@ namespace fracalib {
 struct Record {
   std::vector<std::string_view> cells;
   int line = 0;
+  bool quotes_only_some = false;  ///< the first cell, but not all, as R does with a row's name
 };
 
 /// Rows from a file of any format, before anything is known of headers or types.
@@ -31,10 +32,10 @@ class RecordSource {
   [[nodiscard]] virtual Names notes() const { return {}; }
 };
 
-/// Tells the format by the first bytes. The arguments must outlive the result.
+/// Tells the format by the first bytes, and unpacks what is packed. The arguments must outlive the
+/// result.
 std::unique_ptr<RecordSource> open_records(ByteStream& bytes, const TableOptions& options);
 std::unique_ptr<RecordSource> open_delimited(ByteStream& bytes, const TableOptions& options);
-std::unique_ptr<RecordSource> open_xlsx(ByteStream& bytes, const TableOptions& options);
 std::unique_ptr<RecordSource> open_columns(const std::vector<Column>& columns);
 
 }  // namespace fracalib

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "data/options.hpp"
+#include "data/sample.hpp"
+
+namespace fracalib {
+
+/// Times that run across a header: dates, years, months, quarters or weeks.
+struct Pivot {
+  Indices columns;
+  Names years;     ///< of each of those, if a row of years stands above the header
+  Names left_out;  ///< the headers of totals, unknown times, and whatever follows the times
+};
+
+/// Nothing unless that row of the sample is such a header.
+std::optional<Pivot> pivot_at(const SampleRows& sample, std::size_t row,
+                              const TableOptions& options);
+
+}  // namespace fracalib

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <set>
+
+#include "data/series.hpp"
+#include "data/time_reader.hpp"
+
+namespace fracalib {
+
+/// Rows of a table as times and numbers, in the order of time.
+struct ParsedRows {
+  Series series;
+  Indices origins;                         ///< the table's row for each
+  std::vector<std::set<double>> withheld;  ///< by column, the times of suppressed counts
+};
+
+/// Reads the cells of some columns as numbers. The table and the times must outlive it.
+class RowParser {
+ public:
+  /// Decides each column's decimal mark from `rows`, unless `decimal` names it.
+  RowParser(const Table& table, const TimeReader& times, ColumnList columns,
+            const std::string& decimal, const RowList& rows, Names& notes);
+
+  /// Skips totals and notes, but refuses what might be data with a mistyped time.
+  [[nodiscard]] ParsedRows parse(const RowList& rows) const;
+
+  /// In the `k`th of the columns. NaN if it is missing.
+  [[nodiscard]] double number_at(std::size_t row, std::size_t k) const;
+  [[nodiscard]] const ColumnList& columns() const { return columns_; }
+
+ private:
+  [[nodiscard]] bool is_tabnet_zero(std::string_view cell) const;
+  [[nodiscard]] bool has_numbers(std::size_t row) const;
+  [[nodiscard]] bool is_total_or_note(std::size_t row, bool is_inside) const;
+  [[nodiscard]] bool is_spare_cell(std::size_t row) const;
+  void describe_marks(ParsedRows& parsed) const;
+
+  const Table& table_;
+  const TimeReader& times_;
+  ColumnList columns_;
+  std::string decimal_marks_;
+};
+
+}  // namespace fracalib
