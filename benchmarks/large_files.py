@@ -50,6 +50,27 @@ def reader() -> None:
             row(f"{path.stat().st_size / 1e6:.0f} MB", f"{seconds:.2f} s", f"{memory:.0f} MB")
 
 
+def line_list() -> None:
+    header("Counting a line list by week", "cases", "file", "time", "memory")
+    random = np.random.default_rng(1)
+    first = datetime.datetime(2020, 3, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "cases.csv"
+        for millions in (1, 10):
+            with path.open("w") as file:
+                file.write("id,onset,town,age\n")
+                for start in range(0, millions * 10**6, 10**5):
+                    minutes = random.integers(0, 1000 * 1440, 10**5).tolist()
+                    file.write("".join(
+                        f"{case},{first + datetime.timedelta(minutes=minute)},"
+                        f"Town {case % PLACES},{case % 90}\n"
+                        for case, minute in enumerate(minutes, start)))
+            seconds, memory, _ = min(measure("fracalib", "data", path, "--count", "week")
+                                     for _ in range(3))
+            row(f"{millions} million", f"{path.stat().st_size / 1e6:.0f} MB", f"{seconds:.2f} s",
+                f"{memory:.0f} MB")
+
+
 def batch() -> None:
     header("A batch of logistic fits, four parameters each, to 365 days",
            "series", "run", "time", "fits a second on each core", "memory", "outcome")

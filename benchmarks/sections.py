@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     },
     "threads": fits.threads,
     "reader": large_files.reader,
+    "line-list": large_files.line_list,
     "batch": large_files.batch,
     "joint": joint.joint_fits,
     "coverage": interval_study.coverage,

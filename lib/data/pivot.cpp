@@ -38,7 +38,7 @@ class PivotTest {
   [[nodiscard]] std::optional<Pivot> run(const TableOptions& options) const {
     if (columns_.size() < 2 || row_ + 1 == sample_.size()) return std::nullopt;
     if (!has_only_totals_between() || !has_counts_below()) return std::nullopt;
-    const Pivot pivot{columns_, years_above(), left_out()};
+    const Pivot pivot{columns_, labels(), years_above(), left_out()};
     if (heading_ == Heading::kDate) return could_be_a_title() ? std::nullopt : std::optional(pivot);
     const bool is_pivot = columns_[0] > 0 && !is_named_in(options) && !has_other_time_down() &&
                           (!pivot.years.empty() || !has_names_above()) &&
@@ -67,11 +67,23 @@ class PivotTest {
     return true;
   }
 
+  [[nodiscard]] bool is_late_label(std::size_t column) const {
+    return column > columns_.back() && sample_[row_ + 1].kind(column) == CellKind::kText;
+  }
+
+  [[nodiscard]] Indices labels() const {
+    Indices found = first_indices(columns_.front());
+    for (std::size_t column = columns_.back(); column < header_.size(); ++column) {
+      if (is_late_label(column)) found.push_back(column);
+    }
+    return found;
+  }
+
   [[nodiscard]] Names left_out() const {
     Names names;
     for (std::size_t column = 1; column < header_.size(); ++column) {
       const std::string& cell = header_.cells[column];
-      if (cell.empty() || is_time(column)) continue;
+      if (cell.empty() || is_time(column) || is_late_label(column)) continue;
       if (column > columns_.front() || mentions(cell, words::kUnknown)) names.push_back(cell);
     }
     return names;

@@ -10,8 +10,9 @@ namespace fracalib {
 /// Times that run across a header: dates, years, months, quarters or weeks.
 struct Pivot {
   Indices columns;
+  Indices labels;  ///< the columns before them, and those of words after them
   Names years;     ///< of each of those, if a row of years stands above the header
-  Names left_out;  ///< the headers of totals, unknown times, and whatever follows the times
+  Names left_out;  ///< the headers of totals, unknown times, and other numbers after the times
 };
 
 /// Nothing unless that row of the sample is such a header.

@@ -5,6 +5,7 @@
 #include "data/guesses.hpp"
 #include "data/header_rules.hpp"
 #include "data/row_filter.hpp"
+#include "data/words.hpp"
 #include "support/limits.hpp"
 
 namespace fracalib {
@@ -69,9 +70,11 @@ void RowStream::name_columns() {
     has_row_names_ = !layout_.pivot && has_row_names(sample_, header_, layout_.first_row);
     if (has_row_names_) header_.insert(header_.begin(), "");
   }
-  const bool has_two_rows = layout_.pivot && !layout_.pivot->years.empty();
+  const bool has_two_rows = layout_.header && layout_.pivot && !layout_.pivot->years.empty();
+  const SampleRow upper = has_two_rows ? sample_[*layout_.header - 1] : SampleRow();
+  header_.resize(std::max(header_.size(), upper.size()));
   for (std::size_t k = 0; k < header_.size(); ++k) {
-    if (header_[k].empty() && has_two_rows) header_[k] = sample_[layout_.first_row - 2].cell(k);
+    if (header_[k].empty()) header_[k] = upper.cell(k);
     if (header_[k].empty()) header_[k] = std::to_string(k + 1);
   }
 }
@@ -82,10 +85,10 @@ Table RowStream::empty_table() const {
   if (layout_.units) table.aliases = sample_[*layout_.units].cells;
   if (!layout_.pivot) return table;
   table.was_wide = true;
-  table.names.resize(layout_.pivot->columns.front());
-  for (std::string& name : table.names) {
-    if (fold(name) == "time" || fold(name) == "value") name = "label";
-  }
+  table.names.clear();
+  table.aliases.clear();
+  for (const std::size_t column : layout_.pivot->labels)
+    table.names.push_back(is_one_of(header_[column], "time value") ? "label" : header_[column]);
   if (!layout_.pivot->years.empty()) table.names.emplace_back("year");
   table.names.insert(table.names.end(), {"time", "value"});
   return table;
@@ -104,15 +107,16 @@ void RowStream::pass_on(const Cells& cells, int line, const Sink& sink) const {
       cells.size() > header_.size() || (source_.needs_full_rows() && cells.size() < header_.size());
   if (!layout_.pivot) return sink(cells, line, is_misshapen);
   const Pivot& pivot = *layout_.pivot;
-  const std::size_t labels = pivot.columns.front();
-  if (cells.size() <= labels) return;  // a note
+  if (cells.size() <= pivot.columns.front()) return;  // a note
+  const auto cell = [&](std::size_t column) { return column < cells.size() ? cells[column] : ""; };
   Cells entry;
   for (std::size_t k = 0; k < pivot.columns.size(); ++k) {
     const std::size_t column = pivot.columns[k];
-    entry.assign(cells.data(), cells.data() + labels);
+    entry.clear();
+    for (const std::size_t label : pivot.labels) entry.push_back(cell(label));
     if (!pivot.years.empty()) entry.emplace_back(pivot.years[k]);
     entry.emplace_back(header_[column]);
-    entry.push_back(column < cells.size() ? cells[column] : "");
+    entry.push_back(cell(column));
     sink(entry, line, is_misshapen);
   }
 }

@@ -195,6 +195,11 @@ std::optional<TimeCell> recognize_time(std::string_view cell) {
   } else if ((pattern == "Yn" || pattern == "nY") && has_mark) {
     time.shape = Shape::kYearPart;
     time.numbers = {std::max(n[0], n[1]), std::min(n[0], n[1]), 0};
+  } else if (pattern == "Mn" && has_mark) {
+    time = {.shape = Shape::kMonthAnd,
+            .numbers = {full_year(n[1]), n[0], 0},
+            .has_short_year = true,
+            .unit = CalendarUnit::kMonth};
   } else if (pattern == "Sn" || pattern == "Wn") {
     time.shape = Shape::kWeek;
     time.numbers[0] = n[0];

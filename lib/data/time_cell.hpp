@@ -15,6 +15,7 @@ struct TimeCell {
     kTriple,    ///< three numbers in an unknown order, as in 01/02/20
     kYearPart,  ///< a year and a week, month or quarter, as in 2020-05
     kYearWeek,  ///< a year, a week and a day of it, under an unknown rule, as in 2020-W05
+    kMonthAnd,  ///< a month and a year or a day, as in Jan-23
     kWeek,      ///< a week of no year, as in "Semana 01"
   };
 

@@ -113,6 +113,7 @@ void TimeReader::detect(const SeriesOptions& options, Names& notes) {
   }
   if (order_ == Order::kUnknown) decide_order(evidence);
   if (!part_unit_) decide_year_part(evidence);
+  if (part_unit_ != CalendarUnit::kMonth) require_months(evidence);
   describe_dates(evidence, notes);
 }
 
@@ -234,6 +235,22 @@ void TimeReader::decide_order(const Evidence& evidence) {
   }
 }
 
+// Jan-23 is a month if Feb-23 follows it, and a day of no year if Jan-24 does.
+void TimeReader::require_months(const Evidence& evidence) const {
+  const auto first = evidence.first(Shape::kMonthAnd);
+  if (!first || unit_mentioned(name()) == CalendarUnit::kMonth) return;
+  std::set<int> months;
+  for (const auto& [row, cell] : evidence.cells)
+    months.insert(12 * cell.numbers[0] + cell.numbers[1]);
+  const auto followed = std::count_if(months.begin(), months.end(),
+                                      [&](int month) { return months.contains(month + 1); });
+  if (2 * static_cast<std::size_t>(followed) > months.size()) return;
+  refuse(table_.location(*first),
+         "{} in column {} could be a month or a day. Add `date-format` month, or write the dates "
+         "with their year.",
+         in_quotes(text(*first)), in_quotes(name()));
+}
+
 void TimeReader::decide_year_part(const Evidence& evidence) {
   const auto first = evidence.first(Shape::kYearPart);
   if (!first) return;
@@ -252,6 +269,7 @@ std::optional<double> TimeReader::day_of(const TimeCell& cell, Order order) cons
   const auto [a, b, c] = cell.numbers;
   const WeekRule rule = week_rule_.value_or(cell.usual_rule);
   if (cell.shape == Shape::kDay) return cell.day;
+  if (cell.shape == Shape::kMonthAnd) return day_number({a, b, 1});
   if (cell.shape == Shape::kYearPart)
     return part_start(a, b, part_unit_.value_or(CalendarUnit::kWeek), rule);
   if (cell.shape == Shape::kYearWeek) {

@@ -46,6 +46,7 @@ class TimeReader {
   void follow_season(const Evidence& evidence, Names& notes);
   void describe_dates(const Evidence& evidence, Names& notes);
   void decide_order(const Evidence& evidence);
+  void require_months(const Evidence& evidence) const;
   void decide_year_part(const Evidence& evidence);
 
   const Table& table_;

@@ -9,8 +9,8 @@ PYTHON_PACKAGES=(
   pybind11-dev python3-dev python3-numpy python3-pip python3-setuptools python3-venv python3-wheel
 )
 TEST_PACKAGES=(
-  catch2 libopenmpi-dev openmpi-bin python3-pandas python3-pytest python3-scipy strace
-  "${PYTHON_PACKAGES[@]}"
+  catch2 libopenmpi-dev openmpi-bin python3-openpyxl python3-pandas python3-pytest python3-scipy
+  strace "${PYTHON_PACKAGES[@]}"
 )
 # Ubuntu has Chromium only as a snap. The browser test skips there unless one is installed.
 if grep -qs '^ID=debian' /etc/os-release; then TEST_PACKAGES+=(chromium fonts-liberation); fi

@@ -9,6 +9,7 @@ TEST_CASE("years or months or weeks may run across the columns") {
       rows("place,Unknown,Week 1,Week 2,Subtotal,Week 3,Em branco/ign,Total\nA,9,1,2,3,4,9,25\n") ==
       "1=1 2=2 3=4");
   CHECK(rows("place,51,52,1,2\nA,7,3,9,4\n") == "51=7 52=3 53=9 54=4");
+  CHECK(rows("Week 1,Week 2,Week 3,place\n1,2,3,A\n4,5,6,B\n", "--where place=B") == "1=4 2=5 3=6");
   CHECK(rows("place,Jan,Feb,Mar\nA,7,3,9\n") == "1=7 2=3 3=9");
   CHECK_THAT(read("place,Unknown,Week 1,Week 2,Week 3,Total\nA,9,1,2,4,16\n").error,
              Contains("left out: Unknown, Total"));
@@ -19,6 +20,8 @@ TEST_CASE("a year and its parts may lie along the two sides") {
   CHECK(rows("Ano;Nov;Dez;Total\n2021;1;2;3\n2022;3;4;7\nTotal;4;6;10\n") == expected);
   CHECK(rows("Month,2021,2022,Total\nNovember,1,3,4\nDecember,2,4,6\nTotal,3,7,10\n") == expected);
   CHECK(rows(",2021,,2022,\nplace,Nov,Dec,Nov,Dec\nA,1,2,3,4\n") == expected);
+  CHECK(rows("place,2021,,2022,,Total\n,Nov,Dec,Nov,Dec,\nA,1,2,3,4,10\n", "--where place=A") ==
+        expected);
   CHECK(rows("Year,Q1,Q2\n2021,1,2\n2022,3,4\n", "--where Year=2022") ==
         "2022-01-01=3 2022-04-01=4");
   CHECK(rows("Week,2020,2021\n52,1,3\n53,2,\n") == "2020-12-20=1 2020-12-27=2 2021-12-26=3");

@@ -25,6 +25,13 @@ TEST_CASE("a quarter may be one cell") {
         "2021-01-01=1 2021-04-01=2 2021-07-01=3");
 }
 
+TEST_CASE("a month with two digits is a month only among its neighbours") {
+  CHECK(rows("place,Dec-22,Jan-23,fev/23\nA,1,2,3\n") == "2022-12-01=1 2023-01-01=2 2023-02-01=3");
+  const std::string days = "date,n\nJan-22,1\nJan-23,2\nJan-24,3\n";
+  CHECK_THAT(refused(days), Contains("a month or a day"));
+  CHECK(rows(days, "--date-format month") == "2022-01-01=1 2023-01-01=2 2024-01-01=3");
+}
+
 TEST_CASE("the date format governs labelled weeks") {
   const std::string weeks = "week,n\n2014-W53,1\n2015W01,2\n";
   CHECK(rows(weeks, "--date-format epiweek") == "2014-12-28=1 2015-01-04=2");
