@@ -10,6 +10,7 @@
 #include "data/row_stream.hpp"
 #include "data/time_reader.hpp"
 #include "data/words.hpp"
+#include "support/limits.hpp"
 
 namespace fracalib {
 namespace {
@@ -162,6 +163,15 @@ std::map<Names, CountedGroup> bin(const Tally& tally, const TimeReader& times,
     notes.push_back(fmt::format("left out {} with no date in {} (the first on line {})",
                                 count_of(undated, "case"), in_quotes(times.name()), first_undated));
   }
+  const auto [first, last] = std::pair(*row_by_time.begin(), *row_by_time.rbegin());
+  if (last.first - first.first > limits::kCountedSpan) {
+    refuse(kinds.location(last.second),
+           "{} lies more than {} after {}, on line {}. Correct one, or see `time`.",
+           in_quotes(times.text(last.second)),
+           times.has_dates() ? fmt::format("{} days", limits::kCountedSpan)
+                             : std::to_string(limits::kCountedSpan),
+           in_quotes(times.text(first.second)), kinds.line(first.second));
+  }
   warn_of_strays(row_by_time, tally, times, notes);
   return groups;
 }
@@ -179,7 +189,7 @@ std::size_t add_periods(Table& table, const Names& keys, const CountedGroup& gro
     total += count;
   };
   for (const auto& [time, count] : group.counts) {
-    while (start < time) add(0);
+    while (start < time && binning.after(start) > start) add(0);
     add(count);
   }
   return total;

@@ -13,10 +13,15 @@ constexpr std::size_t kLineBytes = 16 * kMebibyte;
 constexpr std::size_t kColumns = 100'000;
 constexpr std::size_t kRowsKept = 20'000'000;
 constexpr std::size_t kCellsKept = 400'000'000;
+constexpr int kCountedSpan = 100'000;
 constexpr std::size_t kHeldBytes = 512 * kMebibyte;  ///< of what cannot be streamed
 /// A packed file may grow to `kHeldBytes`, or by this factor. Real tables grow by 5 to 50.
 constexpr std::size_t kUnpackingFactor = 256;
 constexpr std::size_t kTomlBytes = 4 * kMebibyte;
+constexpr std::size_t kSbmlBytes = 64 * kMebibyte;
+constexpr int kXmlDepth = 250;
+constexpr std::size_t kPetabRows = 200'000;
+constexpr std::size_t kPetabSeries = 5'000;
 constexpr int kNesting = 100;
 constexpr int kExpressionDepth = 2'000;
 constexpr std::size_t kStates = 500;

@@ -47,6 +47,8 @@ TEST_CASE("the time of a line list may be written in any way that a table's may"
 TEST_CASE("a line list that could mislead is refused or warned of") {
   const std::string dates = "born,onset,reported\n1980-05-01,2024-01-02,2024-01-09\n";
   CHECK_THAT(refused(dates, "--count day"), Contains("onset, reported") && Contains("--time"));
+  CHECK_THAT(refused("id,date\n1,2024-01-02\n2,0224-01-03\n", "--count day"),
+             Contains("on line 3"));
   CHECK(rows(dates, "--count day --time reported") == "2024-01-09=1");
   CHECK_THAT(refused("id,date\n1,2024-01-02\n2,2024-02-30\n", "--count day"),
              Contains("cases.csv:3"));
