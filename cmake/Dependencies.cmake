@@ -8,6 +8,7 @@ find_package(nlohmann_json 3.10 REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(yaml-cpp 0.7 REQUIRED)
 find_package(ZLIB REQUIRED)
 
 # The CMake packages of these are broken, or differ, between distributions.
@@ -18,3 +19,10 @@ find_path(FRACALIB_ZIP_INCLUDE zip.h REQUIRED)
 find_library(FRACALIB_ZIP_LIBRARY zip REQUIRED)
 find_path(FRACALIB_UTF8PROC_INCLUDE utf8proc.h REQUIRED)
 find_library(FRACALIB_UTF8PROC_LIBRARY utf8proc REQUIRED)
+
+# libSBML is loaded when it is needed, by the name that a link to it would record.
+find_path(FRACALIB_SBML_INCLUDE sbml/SBMLTypes.h REQUIRED)
+find_library(FRACALIB_SBML_LIBRARY sbml REQUIRED)
+file(REAL_PATH "${FRACALIB_SBML_LIBRARY}" sbml_file)
+cmake_path(GET sbml_file FILENAME sbml_file)
+string(REGEX REPLACE "(\\.so\\.[0-9]+).*" "\\1" FRACALIB_SBML_NAME "${sbml_file}")

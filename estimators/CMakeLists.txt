@@ -4,5 +4,5 @@ target_include_directories(fracalib_estimators PUBLIC "${CMAKE_CURRENT_SOURCE_DI
 target_include_directories(fracalib_estimators SYSTEM PRIVATE "${FRACALIB_NLOPT_INCLUDE}")
 target_link_libraries(fracalib_estimators
   PUBLIC fracalib_datasets
-  PRIVATE Boost::headers Ceres::ceres "${FRACALIB_NLOPT_LIBRARY}")
+  PRIVATE Boost::headers Ceres::ceres "${FRACALIB_NLOPT_LIBRARY}" yaml-cpp)
 fracalib_compile_by_folder(fracalib_estimators)

@@ -1,5 +1,6 @@
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
+#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "output/numbers.hpp"
@@ -89,6 +90,7 @@ std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const 
       with_provenance(report, "compare", settings, &best.calibration->cases.record, shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
+  for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
   return files;
 }
 

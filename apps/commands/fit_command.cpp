@@ -1,5 +1,6 @@
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
+#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "report/fit_figures.hpp"
@@ -83,6 +84,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   std::vector<OutputFile> files =
       with_provenance(report, "fit", settings, &calibration.cases.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
+  for (OutputFile& table : petab_tables(fit)) files.push_back(std::move(table));
   files.push_back({"parameters.tex", latex_text(parameter_table(fit))});
   return files;
 }

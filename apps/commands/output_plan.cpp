@@ -3,8 +3,10 @@
 #include <algorithm>
 
 #include "datasets.hpp"
+#include "jobs/petab_results.hpp"
 #include "model/definition.hpp"
 #include "report/report.hpp"
+#include "study/petab/index.hpp"
 
 namespace fracalib {
 
@@ -56,6 +58,11 @@ OutputPlan output_plan(Command command, const std::string& study, const Settings
 
   const bool reads_data = command != kSimulate && command != kAnalyze;
   if (reads_data) add_input(settings.data, "the data", "");
+  if (reads_data && petab::is_problem_file(settings.data)) {
+    plan.files.insert(plan.files.end(), {kPetabParameters, kPetabSimulations});
+    for (const std::string& file : petab::Index::read(settings.data).files())
+      add_input(file, "a part of the problem", "");
+  }
   if (reads_data && (is_stream(settings.data) || !settings.columns.empty())) {
     for (const char* extension : {".csv", ".xlsx"})
       plan.files.push_back(std::string(kDataCopy) + extension);

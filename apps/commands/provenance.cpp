@@ -10,6 +10,7 @@ namespace fracalib {
 namespace {
 
 Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
+  if (!settings.model) return {};  // a PEtab problem has its own
   std::vector<Model> models = settings.rivals;
   models.insert(models.begin(), settings.model);
   Names names;
@@ -32,7 +33,7 @@ Names copy_models(const Settings& settings, std::vector<OutputFile>& files) {
 
 Names parts_in_code(const Settings& settings) {
   Names parts;
-  if (settings.model.definition().solver) parts.emplace_back("the solver");
+  if (settings.model && settings.model.definition().solver) parts.emplace_back("the solver");
   if (settings.loss_function || settings.custom_loss.value) parts.emplace_back("the loss");
   if (settings.optimizer_function) parts.emplace_back("the optimiser");
   return parts;

@@ -4,6 +4,7 @@
 
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
+#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "output/numbers.hpp"
@@ -159,6 +160,7 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
       with_provenance(report, "sweep", settings, &best.calibration->cases.record, notes);
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
+  for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
   return files;
 }
 

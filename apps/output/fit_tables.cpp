@@ -194,7 +194,7 @@ TextTable correlation_table(const FitResult& fit) {
 
 TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& predictions) {
   const Calibration& calibration = *fit.calibration;
-  const bool has_kinds = calibration.spec.data.observe.size() > 1;
+  const bool has_kinds = calibration.cases.observations.size() > 1;
   TextTable table(
       {"group", "time", "series", ">observed", ">predicted", ">" + level_of(fit) + " band"});
   for (const Prediction& row : predictions) {

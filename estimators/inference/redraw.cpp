@@ -79,8 +79,8 @@ Rows resample_rows(const Optimum& optimum, Random& random) {
 void redraw_priors(Objective& objective, const Vector& point, Random& random) {
   for (Penalty& penalty : objective.penalties) {
     Prior& prior = penalty.prior;
-    const double z = prior.z(objective.value_of(penalty, point, false).quantity);
-    prior.centre += prior.width * (z + random.normal());
+    if (!prior.is_two_sided()) continue;
+    prior.shift += prior.z(objective.value_of(penalty, point, false).quantity) + random.normal();
   }
 }
 

@@ -8,7 +8,8 @@ namespace {
 
 Specification for_batch(Specification spec) {
   static_cast<void>(spec.model.model.definition());
-  if (spec.data.by.empty()) refuse("batch needs --by COLUMN, the column that names the groups");
+  if (spec.data.by.empty() && !spec.data.problem)
+    refuse("batch needs --by COLUMN, the column that names the groups");
   spec.model.choices.each.clear();  // here, everything is a group's own
   return spec;
 }

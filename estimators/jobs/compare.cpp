@@ -6,7 +6,7 @@
 #include "jobs/fit_summary.hpp"
 #include "jobs/rivals.hpp"
 #include "study/model_setup.hpp"
-#include "study/source.hpp"
+#include "study/study_data.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -22,14 +22,14 @@ std::size_t fewest_rows(const Cases& cases) {
 
 class Contest {
  public:
-  Contest(const Specification& spec, const Source& source)
+  Contest(const Specification& spec, const StudyData& source)
       : source_(source), cases_(source.cases(spec)) {
     result.held_out_rows =
         spec.inference.holdout > 0 ? spec.inference.holdout : fewest_rows(cases_) / 5;
   }
 
   void enter(Specification spec, const std::string& label) {
-    cases_.observations = source_.plan(spec).observations;
+    cases_.observations = source_.observations(spec);
     Choices& choices = spec.model.choices;
     Specification classical = spec;
     classical.model.choices.fix("order", 1);
@@ -40,6 +40,7 @@ class Contest {
     }
     if (choices.lists_free && find_named(choices.free, "order") == nullptr)
       choices.free.push_back({"order"});
+    choices.frees_order = spec.data.problem != nullptr;
     const auto at_one = add(classical, label + ", order 1", nullptr);
     const auto at_free = add(spec, label + ", free order", at_one ? &*at_one : nullptr);
     if (!at_one || !at_free) return;
@@ -97,7 +98,7 @@ class Contest {
     }
   }
 
-  const Source& source_;
+  const StudyData& source_;
   Cases cases_;
   CalibrationPtr first_;
 };
@@ -124,7 +125,7 @@ void rank(ComparisonResult& comparison) {
 
 ComparisonResult run_comparison(const Specification& spec) {
   const std::vector<Entrant> entrants = entrants_of(spec);
-  const Source source(for_reading(spec));
+  const StudyData source(for_reading(spec));
   Contest contest(for_reading(spec), source);
   const Stopwatch stopwatch;
   with_threads(spec.threads, [&] {

@@ -9,7 +9,7 @@
 #include "jobs/noise_intervals.hpp"
 #include "jobs/peaks.hpp"
 #include "jobs/varying.hpp"
-#include "study/source.hpp"
+#include "study/study_data.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -141,7 +141,7 @@ FitResult failed_fit(const std::string& model, const std::string& reason) {
 
 CalibrationPtr prepare(const Specification& spec) {
   static_cast<void>(spec.model.model.definition());  // asks for a model before a long read
-  const Source source(spec);
+  const StudyData source(spec);
   Cases cases = source.cases(spec);
   cases.notes.insert(cases.notes.begin(), source.notes().begin(), source.notes().end());
   return std::make_shared<const Calibration>(spec, cases);

@@ -9,6 +9,7 @@
 #include "jobs/advice.hpp"
 #include "jobs/likelihood_checks.hpp"
 #include "jobs/peaks.hpp"
+#include "jobs/petab_results.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -75,6 +76,7 @@ void check_fit(const Findings& findings, const Metrics& metrics, Warnings& warni
     warnings.push_back({"correlated-residuals", correlation_message(findings)});
   add_all(warnings, check_likelihood(*findings.calibration, optimum));
   add_all(warnings, check_starts(optimum, findings.estimate));
+  add_all(warnings, check_against_nominal(findings));
 }
 
 void check_signs(const Findings& findings, const Ahead& ahead, Warnings& warnings) {

@@ -92,7 +92,7 @@ void check_zero_predictions(const Calibration& calibration, const Optimum& optim
   std::size_t first_series = 0;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
     const Noise& noise = optimum.residuals.noise[k].noise;
-    if (!is_for_counts(noise.family) && noise.family != NoiseFamily::kLognormal) continue;
+    if (!is_for_counts(noise.family) && !is_on_logarithms(noise.family)) continue;
     for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) {
       const double observed = rows.observed[i] + noise.offset;
       if (observed <= 0 || optimum.residuals.predicted[i] + noise.offset > kNothing * observed)
@@ -159,9 +159,8 @@ Indices exactly_fitted(const Optimum& optimum) {
     double size = 0;
     for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i)
       size = std::max(size, residuals.noise_at(rows, k, i).size);
-    const double scale = model.family == NoiseFamily::kLognormal
-                             ? 1
-                             : largest_magnitude(rows.part(rows.observed, k));
+    const double scale =
+        is_on_logarithms(model.family) ? 1 : largest_magnitude(rows.part(rows.observed, k));
     if (size <= kNothing * scale + 1e-100) series.push_back(k);
   }
   // Data with no noise at all, as a simulation's, are not at fault.

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "study/model_setup.hpp"
-#include "study/source.hpp"
+#include "study/study_data.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -126,7 +126,7 @@ SweepResult run_sweep(const Specification& spec, const SweepSpec& wanted) {
         in_quotes(model.name()));
   };
   require_order(model.definition().find("order") != nullptr);
-  const Source source(spec);
+  const StudyData source(spec);
   const Cases cases = source.cases(spec_at(spec, wanted, sweep.values_at(0)));
   const auto task_at = [&](std::size_t i) {
     return std::make_shared<const Calibration>(spec_at(spec, wanted, sweep.values_at(i)), cases);

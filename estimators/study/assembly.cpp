@@ -4,6 +4,8 @@
 #include <map>
 
 #include "analysis/jumps.hpp"
+#include "model/scope.hpp"
+#include "solver/equilibration.hpp"
 #include "study/latent.hpp"
 #include "study/model_setup.hpp"
 #include "study/noise_plan.hpp"
@@ -97,9 +99,50 @@ class Assembly {
     model.choices.set_by_column.clear();
     for (const auto& [name, where, column] : choices_.set_by_column)
       model.choices.set.push_back(Formula::number(name, own.constants.at(column), where));
-    group.model = configured_model(model, noise_.quantities(group.fitted.rows));
+    const std::vector<Quantity> for_noise = noise_.quantities(group.fitted.rows);
+    group.model = own.conditions.empty() ? configured_model(model, for_noise)
+                                         : model_under(own.conditions, model, for_noise);
     spaces_.push_back(free_space(model.choices, group.model, group.data_sizes(), group.name));
     objective_.terms.push_back({.group = group.name});
+  }
+
+  // Groups whose conditions begin alike share those steady states.
+  ModelDefinition model_under(const std::vector<Condition>& conditions, const ModelSpec& spec,
+                              const std::vector<Quantity>& for_noise) {
+    ModelDefinition model;
+    Names chain;
+    for (const Condition& condition : conditions) {
+      std::shared_ptr<const RestingState>& rest = resting_states_[chain];
+      if (!rest && !chain.empty())
+        rest = make_resting_state(std::move(model), "the condition " + in_quotes(chain.back()));
+      model = configured_model(spec, for_noise, condition.settings);
+      model.rest = rest;
+      model.states_set_anew = condition.states_set;
+      chain.push_back(condition.name);
+    }
+    return model;
+  }
+
+  // Of the many parameters of a set of experiments, few enter any one solve.
+  void leave_out_unsolved(std::size_t g, const Names& outputs) {
+    Group& group = result_.groups[g];
+    Indices& axes = objective_.terms[g].axes;
+    const Names solved = inputs_of_solve(group.model, objective_.space.only(axes).names(), outputs);
+    std::stable_partition(axes.begin(), axes.end(), [&](std::size_t i) {
+      return contains(solved, objective_.space.axes[i].name);
+    });
+    group.solved = solved.size();
+  }
+
+  [[nodiscard]] Names outputs_of(const Group& group) const {
+    Names outputs;
+    for (const std::size_t kind : group.fitted.rows.kinds) {
+      const Observation& observation = result_.cases.observations[kind];
+      for (const std::string& output : {observation.target.output, observation.size_output}) {
+        if (!output.empty() && !contains(outputs, output)) outputs.push_back(output);
+      }
+    }
+    return outputs;
   }
 
   // Every group has the same free parameters. Those of the noise alone go last in its term.
@@ -157,14 +200,13 @@ class Assembly {
   void add_term(std::size_t g) {
     Group& group = result_.groups[g];
     Term& term = objective_.terms[g];
+    const Names outputs = outputs_of(group);
+    if (spec_.data.problem) leave_out_unsolved(g, outputs);
     Space inputs = objective_.space.only(term.axes);
     for (Axis& axis : inputs.axes) axis.name = axis.parameter;
     group.inputs = inputs.names();
     const Vector start = inputs.values(inputs.start());
-    Names outputs;
     for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
-      const std::string& output = group.fitted.probes[k].target.output;
-      if (!contains(outputs, output)) outputs.push_back(output);
       term.series.push_back(rows_.series_count());
       rows_.append(group.fitted.rows, k);
       group.size_formulas.push_back(size_formula(group, k, start));
@@ -187,6 +229,10 @@ class Assembly {
     if (noise_.kinds().empty()) return nullptr;
     const std::optional<Formula>& size = noise_.kinds()[kind].size;
     if (!size) return nullptr;
+    if (!result_.cases.observations[kind].size_output.empty()) {
+      loss_.noise[kind].size = NoiseModel::Size::kFitted;
+      return nullptr;
+    }
     auto formula = std::make_shared<const SizeFormula>(*size, group.model, group.inputs);
     if (!formula->is_known()) {
       loss_.noise[kind].size = NoiseModel::Size::kFitted;
@@ -206,7 +252,7 @@ class Assembly {
     for (const Axis& axis : objective_.space.axes) {
       if (!axis.is_latent) free.push_back(axis.name);
     }
-    if (rows_.size() < free.size()) {
+    if (rows_.size() < free.size() && !spec_.data.problem) {
       refuse(Location{rows_.source},
              "there are fewer rows ({}) than free parameters ({}: {}). Fix some with --set, or "
              "choose with --free.",
@@ -277,7 +323,8 @@ class Assembly {
   Choices choices_;
   NoisePlan noise_;
   LossOptions loss_;
-  std::vector<Space> spaces_;  // by group
+  std::vector<Space> spaces_;                                            // by group
+  std::map<Names, std::shared_ptr<const RestingState>> resting_states_;  // by chain of conditions
   Rows rows_;
 };
 

@@ -58,6 +58,24 @@ std::shared_ptr<const DerivedValues> derived_values(const Calibration& calibrati
       CurveSetting{spec.model.solver, span, period.length / group.axis.unit, group.axis});
 }
 
+SolvedSizes solved_sizes(const Calibration& calibration, const Group& group,
+                         const std::vector<Probe>& probes) {
+  SolvedSizes sizes;
+  std::vector<Probe> wanted;
+  std::size_t row = 0;
+  for (std::size_t k = 0; k < probes.size(); row += probes[k++].times.size()) {
+    const std::string& output =
+        calibration.cases.observations[group.fitted.rows.kinds[k]].size_output;
+    if (output.empty()) continue;
+    wanted.emplace_back(probes[k]).target.output = output;
+    for (std::size_t i = 0; i < probes[k].times.size(); ++i) sizes.rows.push_back(row + i);
+  }
+  if (!sizes.rows.empty())
+    sizes.predictor =
+        std::make_shared<Predictor>(*group.forward, calibration.spec.model.solver, wanted);
+  return sizes;
+}
+
 }  // namespace
 
 const Group& Calibration::group_named(const std::string& name) const {
@@ -102,6 +120,7 @@ Outlook Calibration::outlook(std::size_t group, const Sample& sample) const {
   for (std::size_t k = 0; k < probes.size(); ++k)
     by_series.push_back({probes[k].times, own.size_formulas[k], sample.sizes[k]});
   term.sizes = std::make_shared<const std::vector<SeriesSizes>>(std::move(by_series));
+  term.solved_sizes = solved_sizes(*this, own, probes);
   return result;
 }
 

@@ -4,6 +4,15 @@
 
 namespace fracalib {
 
+void DataRecord::note_change(const std::string& saved_checksum, const std::string& file,
+                             Names& notes) const {
+  if (saved_checksum.empty() || saved_checksum == checksum) return;
+  notes.push_back(fmt::format(
+      "warning: {} has changed since this study was saved (its checksum was {}, and is {}), so "
+      "the result may differ",
+      file, saved_checksum, checksum));
+}
+
 ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual, bool are_new) {
   const Model& model = spec.model.model;
   const Names outputs = model ? model.definition().output_names() : Names{""};

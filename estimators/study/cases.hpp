@@ -14,18 +14,31 @@ struct Observation {
   Indices weight_columns;
   NoiseChoice noise;
   std::optional<std::size_t> size_column;
+  std::string size_output;  ///< of the model, if the size of the noise depends on the states
 };
 
 /// What a saved study needs to know of its data.
 struct DataRecord {
   std::string checksum;
   std::shared_ptr<const std::string> bytes;  ///< of a stream, if they were to be kept
+
+  /// Warns if the data are not those that a study was saved with.
+  void note_change(const std::string& saved_checksum, const std::string& file, Names& notes) const;
+};
+
+/// What an experiment sets in the model.
+struct Condition {
+  std::string name;
+  std::vector<Formula> settings;
+  Names states_set;  ///< whose initial values are among those
 };
 
 struct GroupCases {
   std::string name;  ///< empty unless the fit is joint
   std::shared_ptr<const Series> series;
   std::map<std::string, double> constants;  ///< of the columns that quantities are set from
+  /// The model comes to rest under each but the last, and goes on from there under the next.
+  std::vector<Condition> conditions;
 };
 
 /// The data of one fit, wherever they came from.

@@ -48,6 +48,7 @@ struct Choices {
   std::vector<PriorChoice> priors;
   std::vector<EachChoice> each;
   std::vector<VaryChoice> vary;
+  bool frees_order = false;  ///< besides what the model says is free
 
   /// Calls `visit` with each of the lists.
   template <class Visit>

@@ -8,8 +8,8 @@
 namespace fracalib {
 
 /// In the order of `NoiseFamily`.
-constexpr std::array<std::string_view, 5> kNoiseFamilies = {"normal", "lognormal", "laplace",
-                                                            "poisson", "negbin"};
+constexpr std::array<std::string_view, 6> kNoiseFamilies = {"normal",  "lognormal", "laplace",
+                                                            "poisson", "negbin",    "loglaplace"};
 
 struct NamedLoss {
   std::string_view name;

@@ -25,8 +25,8 @@ void take_bounds(Axis& axis, const FreeChoice& choice) {
     refuse(where, "an order must lie in (0, 1]");
 }
 
-void choose_scale(Axis& axis) {
-  axis.is_logarithmic = axis.min > 0 && !is_order(axis.name);
+void choose_scale(Axis& axis, const Quantity& quantity) {
+  axis.is_logarithmic = axis.min > 0 && !is_order(axis.name) && !quantity.is_searched_linearly;
   const double width = axis.max - axis.min;
   const double size =
       std::max({std::abs(axis.start), std::abs(axis.likely_min), std::abs(axis.likely_max)});
@@ -70,13 +70,15 @@ void take_start(Axis& axis, const Formula& start) {
 
 }  // namespace
 
-ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quantity>& more) {
+ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quantity>& more,
+                                 const std::vector<Formula>& condition) {
   const Choices& choices = spec.choices;
   if (!choices.set_by_column.empty())
     refuse(choices.set_by_column[0].location,
            "a value from a column needs data. Give the number itself.");
   ModelDefinition model = spec.model.definition();
   model.quantities.insert(model.quantities.end(), more.begin(), more.end());
+  model.apply(condition);
   Names free_names;
   for (const FreeChoice& choice : choices.free) free_names.push_back(choice.name);
   for (const VaryChoice& choice : choices.vary) free_names.push_back(choice.name);
@@ -113,13 +115,15 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
   for (std::size_t i = 0; i < model.quantities.size(); ++i) {
     const Quantity& quantity = model.quantities[i];
     const std::string& name = quantity.name();
-    const bool is_free = choices.frees(name) || (!choices.lists_free && quantity.free &&
-                                                 (name != "order" || has_order(model)));
+    const bool is_free_by_default =
+        name != "order" ? quantity.free
+                        : (quantity.free || choices.frees_order) && has_order(model);
+    const bool is_free = choices.frees(name) || (!choices.lists_free && is_free_by_default);
     if (!is_free) continue;
     Axis& axis = space.axes.emplace_back(Axis{.name = name,
                                               .min = quantity.min,
                                               .max = quantity.max,
-                                              .start = values[i],
+                                              .start = quantity.start.value_or(values[i]),
                                               .parameter = name});
     if (find_named(choices.each, name) != nullptr) axis.group = group;
     for (const FreeChoice& choice : choices.free) {
@@ -131,7 +135,7 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
       }
     }
     choose_likely_range(axis, quantity, data_sizes);
-    choose_scale(axis);
+    choose_scale(axis, quantity);
     axis.name = label_of(name, axis.group);
   }
   return space;

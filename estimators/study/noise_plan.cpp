@@ -12,7 +12,7 @@ constexpr double kLeastSize = 1e-100;
 
 std::string size_name(NoiseFamily family) {
   if (family == NoiseFamily::kNegbin) return "dispersion";
-  return family == NoiseFamily::kLaplace ? "scale" : "sd";
+  return is_laplacian(family) ? "scale" : "sd";
 }
 
 std::string full_size_name(NoiseFamily family) {
@@ -71,7 +71,7 @@ Quantity size_quantity(const NoisePlan::Kind& kind, const Rows& all, std::size_t
   Rows own;
   const auto series = std::find(all.kinds.begin(), all.kinds.end(), k);
   own.append(all, series == all.kinds.end() ? 0 : series - all.kinds.begin());
-  const double guess = kind.model.family == NoiseFamily::kLognormal ? 0.3 : noise_level(own);
+  const double guess = is_on_logarithms(kind.model.family) ? 0.3 : noise_level(own);
   return {Formula::number(kind.name, guess), kLeastSize, kInfinity, true};
 }
 
@@ -116,8 +116,9 @@ void NoisePlan::name_size(const std::vector<Observation>& observations, std::siz
     kind.model.pool = 1 + k;
   }
   kind.name = name;
-  // Beside a curve, the size is estimated along with the curve's smoothness.
-  kind.is_implied = !choices.mentions(name);
+  // Beside a curve, the size is estimated along with the curve's smoothness. No loss estimates a
+  // log-Laplace scale by itself.
+  kind.is_implied = !choices.mentions(name) && kind.model.family != NoiseFamily::kLogLaplace;
   if (kind.is_implied && choices.vary.empty()) return;
   kind.model.size = NoiseModel::Size::kKnown;
   const Formula* const value = find_named(choices.set, name);

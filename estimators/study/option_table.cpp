@@ -84,7 +84,7 @@ std::span<const Option> all_options() {
      "rmse (default), mae, log-rmse, huber, poisson, negbin, or an expression in observed, "
      "predicted and t"},
     {"Loss", "noise", "[OUTPUT=]FAMILY[(SIZE)]", &S::noise, kFitting,
-     "for one series or for all: normal(sd), lognormal(sd), laplace(scale), poisson or "
+     "for one series or for all: normal(sd), lognormal(sd), laplace(scale), loglaplace(scale), poisson or "
      "negbin(dispersion). SIZE is a number, @COLUMN, or an expression in parameters and "
      "predicted; left out, it is estimated"},
     {"Loss", "huber-delta", "SIZE", &S::huber_delta, kFitting,

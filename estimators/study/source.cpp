@@ -35,6 +35,7 @@ std::string group_name(const Names& keys) {
 
 Source::Source(const Specification& spec) {
   const DataSpec& data = spec.data;
+  if (data.problem) refuse(Location{data.file}, "a PEtab problem is for fit, sweep and compare");
   if (!data.columns && !is_file(data.file)) dataset_ = find_dataset(data.file);
   std::vector<ColumnRequest> requests = plan(spec).requests;
   Names reserved = data.by;
@@ -48,11 +49,7 @@ Source::Source(const Specification& spec) {
       std::make_unique<SeriesReader>(std::move(whole), std::move(requests), data.series, reserved);
   notes_ = reader_->notes();
   guess_new_cases(spec);
-  if (data.checksum.empty() || data.checksum == record_.checksum) return;
-  notes_.push_back(fmt::format(
-      "warning: {} has changed since this study was saved (its checksum was {}, and is {}), so "
-      "the result may differ",
-      table().source, data.checksum, record_.checksum));
+  record_.note_change(data.checksum, table().source, notes_);
 }
 
 Table Source::read(const DataSpec& data, const std::vector<ColumnRequest>& requests,

@@ -12,6 +12,10 @@
 /// What to compute, with every option parsed. A `Location` says whom an error blames.
 namespace fracalib {
 
+namespace petab {
+struct Problem;
+}  // namespace petab
+
 struct ModelSpec {
   Model model;
   Choices choices;
@@ -57,6 +61,7 @@ struct DataSpec {
   bool is_joint = false;
   bool has_weekdays = false;
   int window = 0;
+  std::shared_ptr<const petab::Problem> problem;  ///< which then gives the cases
 };
 
 /// With neither a formula nor a column, the size is estimated.

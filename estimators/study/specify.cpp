@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "expression/lowering.hpp"
+#include "study/petab/index.hpp"
+#include "study/petab/options.hpp"
 #include "support/limits.hpp"
 
 namespace fracalib {
@@ -43,6 +45,17 @@ InferenceSpec specify_inference(const Settings& settings) {
   return spec;
 }
 
+Specification specify_parts(const Settings& settings) {
+  return {specify_model(settings),
+          settings.rivals,
+          specify_data(settings),
+          specify_loss(settings),
+          {settings.optimizer, settings.starts, settings.grid_step, settings.seed,
+           settings.optimizer_function, settings.time_limit},
+          specify_inference(settings),
+          settings.threads};
+}
+
 }  // namespace
 
 Distribution::Distribution(std::string_view text) : family(trim(text)) {
@@ -54,14 +67,13 @@ Distribution::Distribution(std::string_view text) : family(trim(text)) {
 
 Specification specify(const Settings& settings) {
   check_ranges(settings);
-  return {specify_model(settings),
-          settings.rivals,
-          specify_data(settings),
-          specify_loss(settings),
-          {settings.optimizer, settings.starts, settings.grid_step, settings.seed,
-           settings.optimizer_function, settings.time_limit},
-          specify_inference(settings),
-          settings.threads};
+  if (!settings.columns.empty() || !petab::is_problem_file(settings.data))
+    return specify_parts(settings);
+  const auto problem = petab::Problem::read(settings.data);
+  Specification spec = specify_parts(petab::settings_for(*problem, settings));
+  spec.data.problem = problem;
+  petab::complete_choices(*problem, spec.model.choices);
+  return spec;
 }
 
 SweepSpec specify_sweep(const Settings& settings) {

@@ -52,7 +52,9 @@ Timeline::Timeline(const Specification& spec, const Cases& cases, const GroupCas
   place_origin(spec, cases);
   const std::size_t kinds = cases.observations.size();
   for (std::size_t kind = 0; kind < kinds; ++kind) {
-    if (collect(spec, cases.observations[kind], kind)) continue;
+    const bool is_measured = !data->columns[kind].empty();
+    if (is_measured && collect(spec, cases.observations[kind], kind)) continue;
+    if (!is_measured && (kind + 1 < kinds || !fitted.probes.empty())) continue;
     const std::string name = in_quotes(data->names[kind]);
     if (group.name.empty() || (kind + 1 == kinds && fitted.probes.empty())) {
       refuse(Location{data->source},

@@ -59,6 +59,8 @@ class Model {
   [[nodiscard]] const ModelDefinition& definition() const;
 
  private:
+  friend Model checked_model(ModelDefinition definition);
+
   explicit Model(ModelDefinition definition);
 
   std::shared_ptr<const ModelDefinition> definition_;

@@ -21,7 +21,7 @@ struct Series {
   Vector times;
   std::vector<int> lines;
   Names names;
-  std::vector<Vector> columns;  ///< NaN where missing
+  std::vector<Vector> columns;  ///< NaN where missing; empty for what was never measured
   /// For each column whose counts cover uneven spans: the time of the report before each row's. NaN
   /// where none is known.
   std::map<std::size_t, Vector> previous_reports;

@@ -12,7 +12,8 @@ struct Primitive {
   Op op;
 };
 
-constexpr std::array<Primitive, 13> kPrimitives = {{{"if", Op::kSelect},
+constexpr std::array<Primitive, 14> kPrimitives = {{{"if", Op::kSelect},
+                                                    {"pow", Op::kPower},
                                                     {"sqrt", Op::kSqrt},
                                                     {"exp", Op::kExp},
                                                     {"log", Op::kLog},
@@ -86,6 +87,13 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
     require(function == "at" ? 2 : 1);
     return make_reading(std::string(function), std::move(arguments), location);
   }
+  if (function == "log10" || function == "log2" || (function == "log" && arguments.size() == 2)) {
+    if (function != "log") require(1);
+    const SyntaxPtr base =
+        function == "log" ? arguments[1] : make_number(function == "log2" ? 2 : 10);
+    return make_operation(
+        Op::kDivide, {make_operation(Op::kLog, {arguments[0]}), make_operation(Op::kLog, {base})});
+  }
   if (function == "abs") {
     require(1);
     const SyntaxPtr negated = make_operation(Op::kNegate, arguments);
@@ -118,7 +126,7 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
 }
 
 Names function_names() {
-  Names names = {"abs", "min", "max", "next", "peak", "peak_time", "at"};
+  Names names = {"abs", "log10", "log2", "min", "max", "next", "peak", "peak_time", "at"};
   for (const auto& primitive : kPrimitives) names.emplace_back(primitive.name);
   return names;
 }

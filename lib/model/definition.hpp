@@ -9,6 +9,7 @@
 #include "expression/syntax.hpp"
 #include "fracalib/forward_solver.hpp"
 #include "model/curve.hpp"
+#include "model/resting_state.hpp"
 
 namespace fracalib {
 
@@ -31,6 +32,8 @@ struct Quantity {
   bool free = false;
   /// The ends of the range to draw starts from, in terms of `data.max` and the like.
   std::vector<SyntaxPtr> guess;
+  std::optional<double> start;        ///< of a search, if that is not to be its value
+  bool is_searched_linearly = false;  ///< even if it is positive
 
   [[nodiscard]] const std::string& name() const { return value.name; }
 };
@@ -60,6 +63,10 @@ struct ModelDefinition {
   /// The user's own code, which then gives the outputs from `solver_parameters`.
   std::shared_ptr<const ForwardSolver> solver;
   Names solver_parameters;
+  /// If the model is first left to come to rest: where that happens, and the states that then do
+  /// start at their initial values.
+  std::shared_ptr<const RestingState> rest;
+  Names states_set_anew;
 
   /// Whether it runs on from time 0, and so has no value before. A closed form has.
   [[nodiscard]] bool has_start() const { return !rates.empty() || solver != nullptr; }
@@ -87,7 +94,13 @@ struct ModelDefinition {
 
 Names names_of(const std::vector<Formula>& formulas);
 
+class Model;
+/// Refuses unknown names, circular definitions and the like.
+Model checked_model(ModelDefinition definition);
+
 /// Parses the text of a model file.
 ModelDefinition read_model_file(const std::string& text, const std::string& file);
+/// The same for text that was made from `file`, so that its lines are not those of the file.
+ModelDefinition read_translated_model(const std::string& text, const std::string& file);
 
 }  // namespace fracalib

@@ -8,6 +8,7 @@
 #include "model/definition.hpp"
 #include "model/scope.hpp"
 #include "model/time_scale.hpp"
+#include "sbml/translation.hpp"
 #include "support/embedded.hpp"
 #include "support/files.hpp"
 #include "support/limits.hpp"
@@ -53,7 +54,7 @@ void check_bounds(const Quantity& quantity, double value) {
     refuse(where, "the bounds of {} are crossed: min {} is not below max {}", quantity.name(),
            quantity.min, quantity.max);
   }
-  if (quantity.free && (value < quantity.min || value > quantity.max)) {
+  if (quantity.free && !quantity.start && (value < quantity.min || value > quantity.max)) {
     refuse(where, "the value of {}, {}, lies outside its bounds, {} to {}", quantity.name(), value,
            quantity.min, quantity.max);
   }
@@ -103,14 +104,20 @@ Model::Model(ModelDefinition definition) {
   definition_ = std::make_shared<const ModelDefinition>(std::move(definition));
 }
 
+Model checked_model(ModelDefinition definition) { return Model(std::move(definition)); }
+
 Model Model::load(const std::string& name_or_path) {
   const EmbeddedFile* bundled = find_embedded(embedded_models(), name_or_path);
   if (bundled == nullptr && !is_file(name_or_path)) {
     refuse("{} is neither a model file nor a bundled model. {}", in_quotes(name_or_path),
            suggest(name_or_path, bundled_names()));
   }
-  ModelDefinition definition = read_model_file(
-      bundled != nullptr ? std::string(bundled->text) : read_text_file(name_or_path), name_or_path);
+  const bool is_sbml = bundled == nullptr && sbml::is_sbml_file(name_or_path);
+  ModelDefinition definition =
+      is_sbml ? read_translated_model(sbml::translate(name_or_path).text, name_or_path)
+              : read_model_file(
+                    bundled != nullptr ? std::string(bundled->text) : read_text_file(name_or_path),
+                    name_or_path);
   definition.origin = bundled != nullptr ? name_or_path : absolute_path(name_or_path);
   return Model(std::move(definition));
 }

@@ -106,4 +106,8 @@ ModelDefinition read_model_file(const std::string& text, const std::string& file
   return model;
 }
 
+ModelDefinition read_translated_model(const std::string& text, const std::string& file) {
+  return read_model_file(text, file + " (as `fracalib models` prints it)");
+}
+
 }  // namespace fracalib

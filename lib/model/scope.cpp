@@ -116,4 +116,24 @@ Names Scope::known_names() const {
   return names;
 }
 
+Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, const Names& outputs) {
+  Scope scope(model, candidates);
+  Nodes roots = scope.lower_each(model.rates);
+  for (const std::string& output : outputs) roots.push_back(scope[output]);
+  for (const std::string& state : model.state_names()) {
+    roots.push_back(scope["order." + state]);
+    if (!model.rest || contains(model.states_set_anew, state))
+      roots.push_back(scope["init." + state]);
+  }
+  Names used = model.rest ? model.rest->inputs_among(candidates) : Names();
+  for (const NodeId id : scope.graph().reachable(roots)) {
+    const Node& node = scope.graph()[id];
+    if (node.op == Op::kVariable && node.dependence == kInput)
+      used.push_back(candidates[static_cast<std::size_t>(node.value)]);
+  }
+  Names found = candidates;
+  std::erase_if(found, [&](const std::string& name) { return !contains(used, name); });
+  return found;
+}
+
 }  // namespace fracalib

@@ -46,4 +46,7 @@ class Scope {
   Names being_defined_;
 };
 
+/// Those of the `candidates` that the states, or these outputs, depend on.
+Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, const Names& outputs);
+
 }  // namespace fracalib

@@ -98,6 +98,10 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   const Nodes orders = look_up(scope, states, "order.");
   initial.insert(initial.end(), orders.begin(), orders.end());
   start = Tape(graph, initial, {0, 0, inputs.size()});
+  rest = model.rest;
+  for (std::size_t i = 0; rest && i < n; ++i) {
+    if (!contains(model.states_set_anew, states[i])) states_from_rest.push_back(i);
+  }
 
   const Nodes with_next = scope.lower_each(model.rates);
   const Nodes plain = scope.on_real_line(with_next);
@@ -136,7 +140,8 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   }
 }
 
-InitialConditions System::initial_conditions(std::span<const double> input_values) const {
+InitialConditions System::initial_conditions(std::span<const double> input_values,
+                                             const StartEffort& effort) const {
   Evaluator evaluator(start, input_values);
   const std::size_t n = states.size();
   InitialConditions initial{Vector(n), Vector(n), Matrix::Zero(n, inputs.size()),
@@ -144,7 +149,6 @@ InitialConditions System::initial_conditions(std::span<const double> input_value
   for (std::size_t i = 0; i < n; ++i) {
     initial.values[i] = evaluator.value(i)[0];
     initial.orders[i] = evaluator.value(n + i)[0];
-    if (!std::isfinite(initial.values[i])) give_up("init.{} is not a finite number", states[i]);
     if (!(initial.orders[i] > 0 && initial.orders[i] <= 1)) {
       give_up("the order of {} is {}, outside (0, 1]", states[i], initial.orders[i]);
     }
@@ -152,6 +156,16 @@ InitialConditions System::initial_conditions(std::span<const double> input_value
   for (const Partial& partial : start.by_input()) {
     Matrix& target = partial.row < n ? initial.value_derivatives : initial.order_derivatives;
     target(partial.row < n ? partial.row : partial.row - n, partial.column) = evaluator[partial][0];
+  }
+  const Matrix at_rest =
+      states_from_rest.empty() ? Matrix() : rest->at(inputs, input_values, effort);
+  for (const std::size_t i : states_from_rest) {
+    initial.values[i] = at_rest(i, 0);
+    if (effort.with_derivatives)
+      initial.value_derivatives.row(i) = at_rest.row(i).tail(inputs.size());
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    if (!std::isfinite(initial.values[i])) give_up("init.{} is not a finite number", states[i]);
   }
   return initial;
 }

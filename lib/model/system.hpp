@@ -23,7 +23,8 @@ struct System {
   System(const ModelDefinition& model, Names input_names, Names output_names);
 
   /// Throws `ComputationError` for an order outside (0, 1] or a value that is not finite.
-  [[nodiscard]] InitialConditions initial_conditions(std::span<const double> input_values) const;
+  [[nodiscard]] InitialConditions initial_conditions(std::span<const double> input_values,
+                                                     const StartEffort& effort = {}) const;
 
   Names states;
   Names inputs;
@@ -31,6 +32,8 @@ struct System {
   std::optional<TimeScale> time_scale;
 
   Tape start;  ///< the initial values, then the orders
+  std::shared_ptr<const RestingState> rest;
+  Indices states_from_rest;  ///< in place of their initial values
   Tape rates;
   Tape output_values;
   std::vector<std::size_t> observed_states;  ///< those that the outputs use

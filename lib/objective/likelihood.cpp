@@ -135,7 +135,7 @@ LossPtr make_likelihood(const LossOptions& options, Rows rows) {
       own.append(rows, k);
       for (std::size_t i = rows.starts[k]; i < rows.starts[k + 1]; ++i) part.rows.push_back(i);
     }
-    const bool is_relative = std::get<NoiseFamily>(key) == NoiseFamily::kLognormal;
+    const bool is_relative = is_on_logarithms(std::get<NoiseFamily>(key));
     const double rounding = kEpsilon * (is_relative ? 1 : largest_magnitude(own.observed) + 1e-100);
     part.loss = make_part(options, std::move(own));
     part.floor = std::pow(rounding, part.loss->traits().degree);

@@ -10,7 +10,7 @@ double offset_for_zeros(const LossOptions& options, const Rows& rows) {
   bool has_zero = false;
   double smallest = 1;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    if (options.noise[rows.kinds[k]].family != NoiseFamily::kLognormal) continue;
+    if (!is_on_logarithms(options.noise[rows.kinds[k]].family)) continue;
     for (const double value : rows.part(rows.observed, k)) {
       has_zero = has_zero || value == 0;
       if (value > 0) smallest = std::min(smallest, value);

@@ -15,6 +15,14 @@ constexpr bool is_for_counts(NoiseFamily family) {
   return family == NoiseFamily::kPoisson || family == NoiseFamily::kNegbin;
 }
 
+constexpr bool is_on_logarithms(NoiseFamily family) {
+  return family == NoiseFamily::kLognormal || family == NoiseFamily::kLogLaplace;
+}
+
+constexpr bool is_laplacian(NoiseFamily family) {
+  return family == NoiseFamily::kLaplace || family == NoiseFamily::kLogLaplace;
+}
+
 /// How one observation scatters around its prediction.
 struct Noise {
   NoiseFamily family = NoiseFamily::kNormal;

@@ -156,11 +156,9 @@ double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) co
   for (const Penalty& penalty : penalties) {
     const Prior& prior = penalty.prior;
     const auto [quantity, slopes] = value_of(penalty, point, gradient != nullptr);
-    const double z = prior.z(quantity);
-    sum += prior.log_normalizer(quantity) - z * z / 2;
-    if (gradient == nullptr) continue;
-    (*gradient)(penalty.axes) +=
-        (prior.log_normalizer_slope(quantity) - z * prior.z_slope(quantity)) * slopes;
+    sum += prior.log_density(quantity);
+    if (gradient != nullptr)
+      (*gradient)(penalty.axes) += prior.log_density_slope(quantity) * slopes;
   }
   if (std::isnan(sum)) give_up("the log density is not a number");
   return sum;

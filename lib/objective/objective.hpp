@@ -84,7 +84,7 @@ struct Objective {
 
   /// Whether it has so many groups or knots that its curvature is best factorised by blocks.
   [[nodiscard]] bool is_large() const {
-    return (terms.size() > 1 && space.size() > 16) || space.has_latent();
+    return space.has_latent() || (space.size() > 16 && terms[0].axes.size() < space.size());
   }
 
   /// The same, with other observed values.

@@ -12,7 +12,7 @@ class SizedLoss final : public Loss {
  public:
   SizedLoss(Rows data, const NoiseModel& model, double log_offset)
       : Loss(std::move(data), {.is_likelihood = true,
-                               .is_smooth = model.family != NoiseFamily::kLaplace,
+                               .is_smooth = !is_laplacian(model.family),
                                .is_shifted = model.size == NoiseModel::Size::kFitted}),
         family_(model.family),
         offset_(is_logarithmic() ? log_offset : 0),
@@ -64,8 +64,8 @@ class SizedLoss final : public Loss {
     double slope;  // of z, by the prediction
   };
 
-  [[nodiscard]] bool is_logarithmic() const { return family_ == NoiseFamily::kLognormal; }
-  [[nodiscard]] bool is_laplace() const { return family_ == NoiseFamily::kLaplace; }
+  [[nodiscard]] bool is_logarithmic() const { return is_on_logarithms(family_); }
+  [[nodiscard]] bool is_laplace() const { return is_laplacian(family_); }
   [[nodiscard]] double misfit(double z) const { return is_laplace() ? std::abs(z) : z * z / 2; }
 
   [[nodiscard]] Row row_at(const Predictions& predicted, std::size_t i) const {

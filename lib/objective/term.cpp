@@ -26,7 +26,14 @@ Matrix Term::sizes_at(const Space& space, const Vector& point, const Matrix& mea
   if (!sizes) return {};
   Vector slopes;
   for (const std::size_t i : axes) slopes.push_back(space.axes[i].slope(point[i]));
-  return noise_sizes(*sizes, space.values(point, axes), means, slopes);
+  const Vector values = space.values(point, axes);
+  Matrix all = noise_sizes(*sizes, values, means, slopes);
+  if (!solved_sizes.predictor) return all;
+  const Matrix solved = solved_sizes.predictor->predict(
+      std::span(values).first(predictor->input_count()), means.cols() > 1);
+  for (Eigen::Index column = 0; column < solved.cols(); ++column)
+    all(solved_sizes.rows, column) = solved.col(column) * (column == 0 ? 1 : slopes[column - 1]);
+  return all;
 }
 
 }  // namespace fracalib

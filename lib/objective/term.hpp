@@ -13,6 +13,12 @@ struct TermPrediction {
   Matrix sizes;  ///< of the noise; empty if none is stated
 };
 
+/// Sizes of the noise that depend on the states, and so take a solve of their own.
+struct SolvedSizes {
+  std::shared_ptr<const Predictor> predictor;
+  Indices rows;  ///< of the term
+};
+
 /// One solve of a model, and the series that it predicts. Threads may share it.
 struct Term {
   std::string group;
@@ -22,10 +28,11 @@ struct Term {
   std::shared_ptr<const Predictor> predictor;
   std::shared_ptr<const std::vector<SeriesSizes>> sizes;  ///< null if none is stated
   std::vector<WeekdayPattern> weekdays;
+  SolvedSizes solved_sizes;
 
   [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
                                        bool with_derivatives) const;
-  /// The sizes of the noise that go with these means. That takes no solve.
+  /// The sizes of the noise that go with these means.
   [[nodiscard]] Matrix sizes_at(const Space& space, const Vector& point, const Matrix& means) const;
 };
 

@@ -12,16 +12,18 @@ namespace {
 class AdaptiveSolver final : public Solver {
  public:
   AdaptiveSolver(const System& system, double tolerance)
-      : system_(system), collocation_(system, tolerance) {}
+      : system_(system), tolerance_(tolerance), collocation_(system, tolerance) {}
 
   void solve(std::span<const double> inputs, Sampler& sampler) const override {
-    InitialConditions conditions = system_.initial_conditions(inputs);
+    InitialConditions conditions =
+        system_.initial_conditions(inputs, {tolerance_, sampler.directions() > 0});
     sampler.take_point(0, conditions);
     collocation_.integrate(inputs, {0, sampler.horizon()}, conditions, sampler);
   }
 
  private:
   const System& system_;
+  double tolerance_;
   Collocation collocation_;
 };
 

@@ -2,8 +2,8 @@
 
 BUILD_PACKAGES=(
   cmake ninja-build g++ libboost-dev libboost-program-options-dev libceres-dev libeigen3-dev
-  libfmt-dev libnlopt-cxx-dev libnlopt-dev libpugixml-dev libtbb-dev libtomlplusplus-dev
-  libutf8proc-dev libzip-dev nlohmann-json3-dev zlib1g-dev
+  libfmt-dev libnlopt-cxx-dev libnlopt-dev libpugixml-dev libsbml5-dev libtbb-dev
+  libtomlplusplus-dev libutf8proc-dev libyaml-cpp-dev libzip-dev nlohmann-json3-dev zlib1g-dev
 )
 PYTHON_PACKAGES=(
   pybind11-dev python3-dev python3-numpy python3-pip python3-setuptools python3-venv python3-wheel

@@ -1,0 +1,102 @@
+#include "jobs/petab_results.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/derived.hpp"
+#include "jobs/fit_summary.hpp"
+#include "study/petab/problem.hpp"
+
+namespace fracalib {
+namespace {
+
+// With `value` in the column `old_name`, which is added if need be, and is then called `new_name`.
+petab::Row with_cell(petab::Row row, const std::string& old_name, const std::string& new_name,
+                     double value) {
+  petab::TsvHeader header = *row.header;
+  const std::size_t column = index_of(header.names, old_name).value_or(header.names.size());
+  header.names.resize(std::max(header.names.size(), column + 1));
+  header.names[column] = new_name;
+  row.cells.resize(header.names.size());
+  row.cells[column] = exact_text(value);
+  row.header = std::make_shared<const petab::TsvHeader>(std::move(header));
+  return row;
+}
+
+petab::Tsv parameter_rows(const petab::Problem& problem, const FitResult& fit) {
+  const Group& group = fit.calibration->groups[0];
+  const Names names = group.model.quantity_names();
+  const Vector values = quantity_values(group.model, group.inputs, inputs_at_optimum(fit, 0));
+  petab::Tsv rows;
+  for (const petab::TableParameter& parameter : problem.parameters) {
+    const double value = values[index_of(names, parameter.quantity).value()];
+    rows.push_back(with_cell(parameter.row, "nominalValue", "nominalValue", value));
+  }
+  return rows;
+}
+
+// Solved again, since rows that were held out are wanted too.
+petab::Tsv simulation_rows(const petab::Problem& problem, const FitResult& fit) {
+  const Calibration& calibration = *fit.calibration;
+  const std::vector<petab::Measurement>& all = problem.measurements;
+  std::vector<Indices> members(calibration.groups.size());
+  for (std::size_t i = 0; i < all.size(); ++i) members[all[i].group].push_back(i);
+  petab::Tsv rows(all.size());
+  for (std::size_t g = 0; g < members.size(); ++g) {
+    Names outputs;
+    std::vector<Probe> probes;
+    for (const std::size_t i : members[g]) {
+      const Target& target = problem.cases.observations[all[i].kind].target;
+      if (!contains(outputs, target.output)) outputs.push_back(target.output);
+      probes.push_back({target, {all[i].time}});
+    }
+    const Group& group = calibration.groups[g];
+    Space inputs;
+    for (const std::string& name : group.inputs) inputs.axes.push_back({name});
+    const Matrix values = Predictor(*make_forward(group.model, inputs, outputs),
+                                    calibration.spec.model.solver, probes)
+                              .predict(inputs_at_optimum(fit, g), false);
+    for (std::size_t k = 0; k < members[g].size(); ++k)
+      rows[members[g][k]] =
+          with_cell(all[members[g][k]].row, "measurement", "simulation", values(k, 0));
+  }
+  return rows;
+}
+
+}  // namespace
+
+std::vector<OutputFile> petab_tables(const FitResult& fit) {
+  const auto& problem = fit.calibration->spec.data.problem;
+  if (!problem) return {};
+  return {{kPetabParameters, petab::tsv_text(parameter_rows(*problem, fit))},
+          {kPetabSimulations, petab::tsv_text(simulation_rows(*problem, fit))}};
+}
+
+std::vector<Warning> check_against_nominal(const Findings& findings) {
+  const auto& problem = findings.calibration->spec.data.problem;
+  // The points of a sweep have no runs of their own.
+  if (!problem || findings.estimate.runs.empty()) return {};
+  const Objective& objective = findings.optimum->objective;
+  Vector values;
+  for (const Axis& axis : objective.space.axes) {
+    const Quantity* const quantity = problem->model.definition().find(axis.parameter);
+    const bool has_number = quantity != nullptr && quantity->value.syntax->op == Op::kConstant;
+    values.push_back(has_number ? quantity->value.syntax->number : axis.start);
+  }
+  if (!all_finite(values)) return {};
+  const auto nominal = Tracker(objective)(objective.space.point(values), false);
+  const double gain =
+      nominal
+          ? (objective.deviance(findings.estimate.best.cost) - objective.deviance(nominal->cost)) /
+                2
+          : 0;
+  if (gain < 0.05) return {};
+  return {
+      {"nominal-is-better",
+       fmt::format(
+           "the nominal values fit better, by {:.3g} in log-likelihood, so the search has missed "
+           "the best optimum. To go on from them, add --start nominal.",
+           gain)}};
+}
+
+}  // namespace fracalib

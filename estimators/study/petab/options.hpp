@@ -1,0 +1,16 @@
+#pragma once
+
+#include "study/petab/problem.hpp"
+#include "study/settings.hpp"
+
+namespace fracalib::petab {
+
+/// With the problem's model, and `--free estimated` and `--start nominal` written out. Refuses the
+/// options that say what the problem's tables say.
+Settings settings_for(const Problem& problem, Settings settings);
+
+/// Adds the problem's priors on what is free, unless the study has its own. Refuses a parameter
+/// that is left with no value.
+void complete_choices(const Problem& problem, Choices& choices);
+
+}  // namespace fracalib::petab

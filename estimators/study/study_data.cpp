@@ -1,0 +1,23 @@
+#include "study/study_data.hpp"
+
+#include "study/petab/problem.hpp"
+
+namespace fracalib {
+
+StudyData::StudyData(const Specification& spec) {
+  if (spec.data.problem) {
+    spec.data.problem->cases.record.note_change(spec.data.checksum, spec.data.file, notes_);
+  } else {
+    notes_ = table_.emplace(spec).notes();
+  }
+}
+
+Cases StudyData::cases(const Specification& spec) const {
+  return table_ ? table_->cases(spec) : spec.data.problem->cases;
+}
+
+std::vector<Observation> StudyData::observations(const Specification& spec) const {
+  return table_ ? table_->plan(spec).observations : spec.data.problem->cases.observations;
+}
+
+}  // namespace fracalib
