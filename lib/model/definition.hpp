@@ -8,6 +8,7 @@
 
 #include "expression/syntax.hpp"
 #include "fracalib/forward_solver.hpp"
+#include "fracalib/model.hpp"
 #include "model/curve.hpp"
 #include "model/resting_state.hpp"
 
@@ -94,7 +95,6 @@ struct ModelDefinition {
 
 Names names_of(const std::vector<Formula>& formulas);
 
-class Model;
 /// Refuses unknown names, circular definitions and the like.
 Model checked_model(ModelDefinition definition);
 
