@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from conftest import BUILD
+from conftest import BUILD, ROOT
 
 LIBRARIES = [BUILD / "libfracalib.so", *BUILD.glob("python/fracalib/_core*.so")]
 
@@ -30,3 +30,11 @@ print(level.value)
 """
     done = subprocess.run([sys.executable, "-c", host], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("0\n", "")
+
+
+def test_libsbml_is_loaded_only_for_sbml(program):
+    def loads_it(model):
+        return "libsbml" in program("models", model, env={"LD_DEBUG": "files"}).stderr
+
+    assert not loads_it("sir")
+    assert loads_it(ROOT / "examples/two-towns/model.xml")

@@ -1,0 +1,188 @@
+#include <cmath>
+
+#include "lib/sbml_helpers.hpp"
+
+namespace fracalib::testing {
+namespace {
+
+Simulation at_time_one(const std::string& xml) {
+  const Scratch scratch;
+  return simulate(
+      {.model = Model::load(scratch.write("model.xml", xml)), .tolerance = 1e-10, .times = "1"});
+}
+
+std::string sbml_refusal(const std::string& xml) {
+  const Scratch scratch;
+  return refusal("models " + scratch.write("model.xml", xml));
+}
+
+SbmlText decay() {
+  return SbmlText()
+      .species("A", R"(initialConcentration="3")")
+      .species("B", R"(initialAmount="1")")
+      .parameter("k", 0.5);
+}
+
+}  // namespace
+
+TEST_CASE("reactions change amounts whatever a species' id means") {
+  SbmlText model = decay().species("C", R"(initialConcentration="4" hasOnlySubstanceUnits="true")");
+  model.species("D", R"(initialAmount="6" boundaryCondition="true")");
+  model.reaction("A", "B", "(times k A V)", 2).reaction("D", "C", "D");
+  const Simulation run = at_time_one(model.xml());
+  CHECK(run["A"][0] == near(3 * std::exp(-0.5), 1e-8));
+  CHECK(run["B"][0] == near(0.5 + 6 * (1 - std::exp(-0.5)), 1e-8));
+  CHECK(run["C"][0] == near(8 + 3, 1e-8));
+  CHECK(run["D"][0] == 3);
+}
+
+TEST_CASE("a compartment that grows dilutes its species") {
+  for (SbmlText model : {decay().rule("rate", "V", "3"),
+                         decay().rule("assignment", "V", "(plus 2 (times 3 time))")}) {
+    const Simulation run = at_time_one(model.reaction("A", "B", "(times k A V)").xml());
+    CHECK(run["A"][0] == near(6 * std::exp(-0.5) / 5, 1e-8));
+    CHECK(run["B"][0] == near((1 + 6 * (1 - std::exp(-0.5))) / 5, 1e-8));
+  }
+}
+
+TEST_CASE("an initial assignment takes everything at time 0") {
+  SbmlText model = decay().parameter("twice", 0).parameter("first", 0).parameter("seen", 0);
+  model.rule("assignment", "twice", "(plus (times 2 A) time)")
+      .initial("first", "twice")
+      .initial("B", "(plus first A)");
+  const Simulation run =
+      at_time_one(model.rule("rate", "A", "1").rule("assignment", "seen", "first").xml());
+  CHECK(run["twice"][0] == near(9, 1e-9));
+  CHECK(run["seen"][0] == 6);
+  CHECK(run["B"][0] == near(9, 1e-9));
+}
+
+TEST_CASE("local and reserved names do not clash with others") {
+  SbmlText model =
+      decay().parameter("t", 2).parameter("t_", 3).parameter("order", 5).parameter("A_to_B_k", 9);
+  model.add("FunctionDefinitions", R"(<functionDefinition id="f_less">)" +
+                                       mathml("(lambda (bvar k) (bvar A) (minus k A))") +
+                                       "</functionDefinition>");
+  model.reaction("A", "B", "(times k (f_less order (minus t_ t)))", 1,
+                 R"(<listOfParameters><parameter id="k" value="0.25"/></listOfParameters>)");
+  CHECK(at_time_one(model.xml())["A"][0] == near(2.5, 1e-9));
+}
+
+TEST_CASE("MathML keeps its meaning") {
+  const double x = 0.5;
+  const std::vector<std::pair<std::string, double>> cases = {
+      {"(minus 1 (minus 2 k))", -0.5},
+      {"(divide 1 (times 4 k))", 0.5},
+      {"(power (minus k) 2)", 0.25},
+      {"(power (power 2 3) 2)", 64},
+      {"(power -2 2)", 4},
+      {"(minus (power k 2))", -0.25},
+      {"(plus (times) (plus))", 1},
+      {"(root (degree 3) 8)", 2},
+      {"(root 9)", 3},
+      {"(log 1000)", 3},
+      {"(log (logbase 2) 8)", 3},
+      {"(ln k)", std::log(x)},
+      {"(abs (minus k 2))", 1.5},
+      {"(divide 1 (sec k))", std::cos(x)},
+      {"(coth k)", 1 / std::tanh(x)},
+      {"(arcsinh (minus k 1))", std::asinh(-x)},
+      {"(arctanh (minus 1 k))", std::atanh(x)},
+      {"(arccosh (plus 1 k))", std::acosh(1.5)},
+      {"(arccot k)", std::atan(2)},
+      {"(piecewise (piece 7 (lt 1 k 3)) (piece 8 (or (gt k 1) (geq time 1))) (otherwise 9))", 8},
+      {"(piecewise (piece 7 (xor (eq k 0.5) (not (neq time 1)))) (otherwise (plus 4 5)))", 9},
+      {"(times 2 (piecewise (piece 7 (and (leq k 1) (gt time 0)))))", 14}};
+  SbmlText model = decay();
+  for (std::size_t i = 0; i < cases.size(); ++i)
+    model.parameter(fmt::format("y{}", i), 0)
+        .rule("assignment", fmt::format("y{}", i), cases[i].first);
+  const Simulation run = at_time_one(model.xml());
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    CAPTURE(cases[i].first);
+    CHECK(run[fmt::format("y{}", i)][0] == near(cases[i].second, 1e-12));
+  }
+}
+
+TEST_CASE("level 3 has conversion factors and stoichiometries with ids") {
+  const std::string flags =
+      R"(compartment="V" hasOnlySubstanceUnits="true" boundaryCondition="false" constant="false")";
+  const std::string xml = fmt::format(
+      R"(<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model conversionFactor="c">)"
+      R"(<listOfCompartments><compartment id="V" constant="true"/></listOfCompartments>)"
+      R"(<listOfSpecies><species id="A" initialAmount="0" {}/></listOfSpecies>)"
+      R"(<listOfParameters><parameter id="c" value="10" constant="true"/></listOfParameters>)"
+      R"(<listOfInitialAssignments><initialAssignment symbol="n">{}</initialAssignment></listOfInitialAssignments>)"
+      R"(<listOfReactions><reaction id="r" reversible="false"><listOfProducts><speciesReference id="n" species="A" constant="true"/></listOfProducts>)"
+      R"(<kineticLaw>{}<listOfLocalParameters><localParameter id="k" value="2"/></listOfLocalParameters></kineticLaw></reaction></listOfReactions></model></sbml>)",
+      flags, mathml("3"), mathml("(max k 1 (min 7 0))"));
+  CHECK(at_time_one(xml)["A"][0] == near(60, 1e-9));
+}
+
+TEST_CASE("a printed SBML model is the same model") {
+  const Scratch scratch;
+  const std::string file = example("two-towns/model.xml");
+  const std::string copy = scratch.write("copy.toml", run("models " + file).out);
+  const std::string options = " --times 0:60:20 --set closure=15 --set order=0.9";
+  CHECK(run("simulate --model " + copy + options).out ==
+        run("simulate --model " + file + options).out);
+  CHECK(csv_rows(run("simulate --model " + file + options).out).size() == 4);
+}
+
+TEST_CASE("what cannot be honoured is refused by name") {
+  const std::string event = "<event><trigger>" + mathml("(gt time 1)") +
+                            R"(</trigger><listOfEventAssignments><eventAssignment variable="k">)" +
+                            mathml("1") + "</eventAssignment></listOfEventAssignments></event>";
+  CHECK_THAT(sbml_refusal(decay().add("Events", event).xml()),
+             Contains("model.xml:8") && Contains("events"));
+  CHECK_THAT(
+      sbml_refusal(decay()
+                       .add("Rules", "<algebraicRule>" + mathml("(minus k 1)") + "</algebraicRule>")
+                       .xml()),
+      Contains("algebraic rules"));
+  const std::string delayed =
+      replace_all(decay().rule("rate", "A", "(delay A 1)").xml(), "<delay/>",
+                  R"(<csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay">d</csymbol>)");
+  CHECK_THAT(sbml_refusal(delayed), Contains("delays"));
+  CHECK_THAT(sbml_refusal(decay().rule("rate", "A", "(floor time)").xml()), Contains("'floor'"));
+  CHECK_THAT(sbml_refusal(replace_all(decay().reaction("A", "B", "k").xml(), "<reaction ",
+                                      R"(<reaction fast="true" )")),
+             Contains("fast"));
+  CHECK_THAT(sbml_refusal(replace_all(decay().xml(),
+                                      "level=", R"(xmlns:comp="c" comp:required="true" level=)")),
+             Contains("'comp'"));
+}
+
+TEST_CASE("a faulty SBML file is refused with its line") {
+  CHECK_THAT(sbml_refusal(decay().rule("rate", "A", "kk").xml()),
+             Contains("model.xml:8") && Contains("Did you mean 'k'"));
+  CHECK_THAT(sbml_refusal(decay().species("C", "").xml()),
+             Contains("model.xml:5") && Contains("no value"));
+  CHECK_THAT(sbml_refusal(decay().rule("rate", "A", "1").reaction("A", "B", "k").xml()),
+             Contains("boundary"));
+  CHECK_THAT(sbml_refusal(decay().xml().substr(0, 200)), Contains("not valid XML"));
+  CHECK_THAT(sbml_refusal("<html/>"), Contains("no SBML"));
+  CHECK_THAT(sbml_refusal(replace_all(decay().xml(), "value=", "worth=")), Contains("model.xml:6"));
+}
+
+TEST_CASE("SBML that reaches outside or grows without end is refused") {
+  const Scratch scratch;
+  const std::string entity =
+      fmt::format("<!DOCTYPE sbml [<!ENTITY e SYSTEM \"{}\">]>", scratch.write("outside", "1"));
+  CHECK_THAT(
+      sbml_refusal(entity + replace_all(decay().rule("rate", "A", "7").xml(), ">7<", ">&e;<")),
+      Contains("DOCTYPE"));
+  std::string deep = "k";
+  for (int i = 0; i < 300; ++i) deep = "(minus " + deep + ")";
+  CHECK_THAT(sbml_refusal(decay().rule("rate", "A", deep).xml()), Contains("limit"));
+  SbmlText doubling = decay();
+  for (int i = 0; i < 40; ++i) {
+    const std::string body = i == 0 ? "(plus x x)" : fmt::format("(f_{0} (f_{0} x))", i - 1);
+    doubling.add("FunctionDefinitions",
+                 fmt::format(R"(<functionDefinition id="f_{}">{}</functionDefinition>)", i,
+                             mathml("(lambda (bvar x) " + body + ")")));
+  }
+  CHECK_THAT(sbml_refusal(doubling.rule("rate", "A", "(f_39 k)").xml()), Contains("limit"));
+}
+
+}  // namespace fracalib::testing
