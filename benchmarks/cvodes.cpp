@@ -8,14 +8,12 @@
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include <array>
-#include <cmath>
 
 #include "harness.hpp"
 
 namespace fracalib::benchmark {
 namespace {
 
-constexpr double kTargetError = 1e-6;
 constexpr int kInputs = 2;
 
 struct Sir {
@@ -153,24 +151,6 @@ class Cvodes {
   SUNMatrix matrix_;
   SUNLinearSolver linear_solver_;
   void* memory_;
-};
-
-struct Best {
-  double seconds = kInfinity;
-  double error = kNaN;
-
-  /// Tightens the tolerance until `make(tolerance)` gives a solver that reaches the target.
-  template <class Make>
-  void consider(const std::vector<Matrix>& exact, const Make& make) {
-    for (int halvings = 0; halvings < 30; ++halvings) {
-      const auto solve = make(std::ldexp(1e-4, -halvings));
-      const double reached = error_of(solve(), exact);
-      if (!(reached <= kTargetError)) continue;
-      const double taken = seconds_of([&] { solve(); });
-      if (taken < seconds) *this = {taken, reached};
-      return;
-    }
-  }
 };
 
 template <class M>

@@ -10,7 +10,8 @@ from tables import header, row
 import fracalib
 
 ROOT = Path(__file__).resolve().parents[1]
-DATA = Path(os.environ.get("FRACALIB_REFERENCE_DATA", ROOT.parent / "shared" / "data")) / "hub"
+REFERENCE_DATA = Path(os.environ.get("FRACALIB_REFERENCE_DATA", ROOT.parent / "shared" / "data"))
+DATA = REFERENCE_DATA / "hub"
 
 
 def hub_row(title: str, study: Path, theirs: dict[Any, Any], **options: Any) -> None:

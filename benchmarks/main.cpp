@@ -8,5 +8,8 @@ int main(int count, char** arguments) {
                                                       {"cvodes", measure_against_cvodes},
                                                       {"growth", measure_growth},
                                                       {"kernels", measure_kernels}};
-  for (int i = 1; i < count; ++i) sections.at(arguments[i])();
+  for (int i = 1; i < count; ++i) {
+    const auto section = sections.find(arguments[i]);
+    section != sections.end() ? section->second() : measure_petab_gradient(arguments[i]);
+  }
 }

@@ -10,6 +10,7 @@ import hub
 import interval_study
 import joint
 import large_files
+import petab
 import varying_study
 
 SECTIONS: dict[str, Callable[[], object]] = {
@@ -26,6 +27,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "coverage": interval_study.coverage,
     "varying": varying_study.study,
     "hub": hub.forecasts,
+    "petab": petab.public_problems,
 }
 
 if __name__ == "__main__":
