@@ -30,6 +30,12 @@ struct Parameter {
   double upper = kNaN;
   std::string expression;  ///< if it was given as one
   std::string group;       ///< whose own it is, in a joint fit. Its name is then NAME[group].
+  // Of its draws from the posterior:
+  double mean = kNaN;
+  double median = kNaN;
+  double rhat = kNaN;
+  double ess_bulk = kNaN;
+  double ess_tail = kNaN;
 };
 
 struct Metrics {
@@ -87,6 +93,18 @@ struct Holdout {
   std::vector<Prediction> rows;
 };
 
+/// How the sampling of a posterior went. Counts are over all chains, after warm-up.
+struct Sampling {
+  std::size_t chains = 0;
+  std::size_t draws = 0;   ///< of each chain
+  std::size_t warmup = 0;  ///< likewise
+  std::size_t divergences = 0;
+  std::size_t failed_solves = 0;
+  std::size_t at_depth_limit = 0;
+  int tree_depth = 0;         ///< the greatest
+  std::size_t gradients = 0;  ///< with those of warm-up
+};
+
 struct Fit {
   /// "converged", "not-converged" or "interrupted"; in a sweep or a batch also "failed".
   std::string status = "failed";
@@ -106,6 +124,9 @@ struct Fit {
   double seconds = 0;
   std::size_t solves = 0;
   std::vector<Varying> varying;
+  std::optional<Sampling> sampler;
+  /// From the posterior, chain after chain: a column for each free and derived value.
+  std::vector<Column> draws;
 
   /// A parameter or a derived value. Throws `InputError` if there is none of that name.
   const Parameter& operator[](const std::string& name) const;

@@ -36,5 +36,7 @@ constexpr std::size_t kSweepPoints = 100'000;
 constexpr std::size_t kKnots = 1000;
 constexpr std::size_t kOrigins = 100'000;
 constexpr std::size_t kFreeValues = 12'000;
+constexpr std::size_t kSampledValues = 1'000;
+constexpr std::size_t kDrawnNumbers = 100'000'000;
 
 }  // namespace fracalib::limits

@@ -1,5 +1,6 @@
 #include "support/matrix.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
 #include <Eigen/QR>
@@ -50,6 +51,18 @@ std::optional<Vector> solve(const Matrix& a, const Vector& b) {
 
 Matrix least_squares(const Matrix& a, const Matrix& b) {
   return Eigen::CompleteOrthogonalDecomposition<Matrix>(a).solve(b);
+}
+
+Matrix cholesky_root(const Matrix& a) {
+  const Eigen::LLT<Matrix> factors(a);
+  if (!a.allFinite() || factors.info() != Eigen::Success)
+    give_up("a curvature is not positive definite");
+  return factors.matrixU();
+}
+
+Matrix inverse_of_upper(const Matrix& triangle) {
+  return triangle.triangularView<Eigen::Upper>().solve(
+      Matrix::Identity(triangle.rows(), triangle.cols()));
 }
 
 std::vector<std::complex<double>> eigenvalues(const Matrix& a) {

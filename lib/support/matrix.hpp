@@ -44,6 +44,10 @@ std::optional<Vector> solve(const Matrix& a, const Vector& b);
 /// The shortest x that minimises |a x - b|.
 Matrix least_squares(const Matrix& a, const Matrix& b);
 
+/// The upper triangular R with R'R = a. Throws `ComputationError` unless `a` is positive definite.
+Matrix cholesky_root(const Matrix& a);
+Matrix inverse_of_upper(const Matrix& triangle);
+
 std::vector<std::complex<double>> eigenvalues(const Matrix& a);
 
 struct SymmetricEigen {

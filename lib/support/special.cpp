@@ -23,6 +23,10 @@ double digamma(double x) { return boost::math::digamma(x, Policy()); }
 
 double trigamma(double x) { return boost::math::trigamma(x, Policy()); }
 
+double normal_quantile(double share) {
+  return quantile(boost::math::normal_distribution<double, Policy>(), share);
+}
+
 double two_sided_quantile(double level, double freedom) {
   return quantile(Student(freedom), (1 + level) / 2);
 }

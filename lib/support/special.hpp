@@ -9,6 +9,8 @@ double log_gamma(double x);
 double digamma(double x);
 double trigamma(double x);
 
+/// The x that a standard normal value stays below with this probability.
+double normal_quantile(double share);
 /// The x that |X| stays below with probability `level`, for Student's t. Infinite `freedom` gives
 /// the normal distribution.
 double two_sided_quantile(double level, double freedom);

@@ -33,11 +33,18 @@ double largest_magnitude(std::span<const double> values) {
 
 double quantile(Vector values, double share) {
   if (values.empty()) return kNaN;
-  std::sort(values.begin(), values.end());
-  const double rank = share * static_cast<double>(values.size() - 1);
+  const auto below =
+      values.begin() + static_cast<long>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), below, values.end());
+  if (below + 1 != values.end()) std::nth_element(below + 1, below + 1, values.end());
+  return sorted_quantile(values, share);
+}
+
+double sorted_quantile(const Vector& ascending, double share) {
+  const double rank = share * static_cast<double>(ascending.size() - 1);
   const auto below = static_cast<std::size_t>(rank);
-  const std::size_t above = std::min(below + 1, values.size() - 1);
-  return std::lerp(values[below], values[above], rank - static_cast<double>(below));
+  const std::size_t above = std::min(below + 1, ascending.size() - 1);
+  return std::lerp(ascending[below], ascending[above], rank - static_cast<double>(below));
 }
 
 Vector values_at(std::span<const double> values, const Indices& places) {

@@ -21,6 +21,7 @@ double largest_magnitude(std::span<const double> values);
 
 /// Of values in any order, interpolating between ranks.
 double quantile(Vector values, double share);
+double sorted_quantile(const Vector& ascending, double share);
 
 /// The values at these places.
 Vector values_at(std::span<const double> values, const Indices& places);
