@@ -38,8 +38,10 @@ class Cell:
         self.kind = kind
         self.rate, *others = epidemic.rates
         self.with_prior = (others or [epidemic.size])[0]
-        size = {epidemic.size: 500 if kind == "small counts" else 1e5}
-        known = {epidemic.start: 1, **({} if epidemic.estimates_size else size)}
+        size: dict[str, float] = {epidemic.size: 500 if kind == "small counts" else 1e5}
+        known: dict[str, float] = {epidemic.start: 1}
+        if not epidemic.estimates_size:
+            known |= size
         self.truth = {**epidemic.rates, **size, **known, "order": order}
         target = f"increase({epidemic.total})"
 
@@ -61,7 +63,7 @@ class Cell:
             "derive": f"when=peak_time({target})", "intervals": "profile"}
 
     def draw_and_fit(self, random: np.random.Generator) -> Any:
-        data = {"t": self.times}
+        data: dict[str, Any] = {"t": self.times}
         options: dict[str, Any] = {"loss": "negbin"}
         if self.kind == "small counts":
             data["cases"], options = random.poisson(self.means), {"loss": "poisson"}
