@@ -143,9 +143,9 @@ void define_problem(py::module_& module) {
       .def("fit", fit_problem, Visiting());
 }
 
-py::dict table_of(const Presentation& shown) {
+py::dict table_of(const std::function<std::vector<Column>()>& columns) {
   py::dict table;
-  for (const Column& column : shown.columns ? shown.columns() : std::vector<Column>()) {
+  for (const Column& column : columns ? columns() : std::vector<Column>()) {
     table[to_text(column.name)] =
         column.text.empty() ? py::object(to_array(column.numbers)) : py::cast(column.text);
   }
@@ -170,7 +170,10 @@ void define(py::module_& module) {
       .def_readonly("notes", &Presentation::notes)
       .def("json", [](const Presentation& shown) { return shown.json(); })
       .def("text", [](const Presentation& shown) { return to_text(shown.text({})); })
-      .def("table", table_of, Visiting())
+      .def(
+          "table", [](const Presentation& shown) { return table_of(shown.columns); }, Visiting())
+      .def(
+          "draws", [](const Presentation& shown) { return table_of(shown.draws); }, Visiting())
       .def(
           "report", [](const Presentation& shown) { return to_text(report_of(shown)); }, Visiting())
       .def(

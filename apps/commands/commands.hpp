@@ -48,6 +48,7 @@ struct Presentation {
   std::function<std::string()> json;
   std::function<std::vector<Column>()> columns;    ///< its main table
   std::function<std::vector<OutputFile>()> files;  ///< for --out, besides result.json
+  std::function<std::vector<Column>()> draws;      ///< of a fit's posterior
   Names notes;
   std::vector<Warning> warnings;
   bool is_usable = true;

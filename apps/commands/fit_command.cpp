@@ -5,6 +5,7 @@
 #include "output/json.hpp"
 #include "report/fit_figures.hpp"
 #include "report/group_figures.hpp"
+#include "report/posterior_figures.hpp"
 #include "report/time_figures.hpp"
 #include "study/specify.hpp"
 
@@ -20,6 +21,7 @@ std::string fit_text(const FitResult& fit, const Console& console) {
       text += "\n" + (title.empty() ? "" : title + "\n") + terminal_text(table, console.has_colour);
   };
   add(parameter_table(fit));
+  if (fit.sampler) text += "\n" + sampling_summary(*fit.sampler) + "\n";
   add(varying_table(fit));
   add(group_table(fit));
   add(metric_table(fit));
@@ -41,6 +43,15 @@ void add_states(Report& report, const FitResult& fit) {
   report.figures(states);
 }
 
+void add_posterior(Report& report, const FitResult& fit, const Sampling& record) {
+  report.heading("The posterior");
+  report.paragraph(sampling_summary(record) + ".");
+  report.figures(marginal_figures(fit));
+  report.figures(predictive_figures(fit));
+  report.heading("The chains");
+  report.figures(trace_figures(fit));
+}
+
 std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings,
                                   const Names& notes) {
   const Calibration& calibration = *fit.calibration;
@@ -60,6 +71,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   if (!is_joint || fit.correlation.size() <= kMostCorrelationsShown)
     report.table(correlation_table(fit));
   report.figures(uncertainty_figures(fit));
+  if (fit.sampler) add_posterior(report, fit, *fit.sampler);
   if (is_joint) {
     report.heading("The groups");
     report.table(group_table(fit));
@@ -84,6 +96,7 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   std::vector<OutputFile> files =
       with_provenance(report, "fit", settings, &calibration.cases.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
+  if (fit.sampler) files.push_back({kDrawsFile, csv_text(draw_columns(*fit.sampler, fit.draws))});
   for (OutputFile& table : petab_tables(fit)) files.push_back(std::move(table));
   files.push_back({"parameters.tex", latex_text(parameter_table(fit))});
   return files;
@@ -99,6 +112,7 @@ Presentation present_fit(const CalibrationPtr& calibration, const Settings& sett
           .json = [=] { return json_text(*fit); },
           .columns = [=] { return fit_columns(*fit); },
           .files = [=] { return fit_files(*fit, settings, notes); },
+          .draws = [=] { return fit->draws; },
           .notes = notes,
           .warnings = fit->warnings,
           .is_usable = fit->status != "interrupted"};

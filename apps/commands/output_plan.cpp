@@ -56,6 +56,12 @@ OutputPlan output_plan(Command command, const std::string& study, const Settings
   if (command == kReproduce && !study.empty())
     plan.figure_stems = {plain_figure_name(file_stem(study))};
 
+  if (command == kFit && settings.intervals == "posterior") {
+    plan.files.emplace_back(kDrawsFile);
+    plan.figure_stems.insert(plan.figure_stems.end(),
+                             {"posterior", "pairs", "predictive", "trace"});
+  }
+
   const bool reads_data = command != kSimulate && command != kAnalyze;
   if (reads_data) add_input(settings.data, "the data", "");
   if (reads_data && petab::is_problem_file(settings.data)) {

@@ -36,6 +36,7 @@ OutputPlan output_plan(Command command, const std::string& study, const Settings
                        const Overrides& overrides);
 
 constexpr const char* kStudyFile = "study.toml";
+constexpr const char* kDrawsFile = "draws.csv";
 constexpr const char* kDataCopy = "study-data";  ///< with .csv or .xlsx
 
 /// The name of the copy of a study's model, counting from 0.

@@ -92,11 +92,15 @@ std::string conclusion(const FitResult& fit) {
 TextTable parameter_table(const FitResult& fit) {
   const std::string interval =
       fmt::format(">{} interval ({})", level_of(fit), name_of(fit.uncertainty.method));
-  TextTable table({"parameter", ">value", ">std. error", interval, ""});
+  TextTable table(
+      {"parameter", ">value", ">median", ">std. error", interval, ">R-hat", ">ESS", ""});
   const auto add = [&](const Parameter& parameter, const std::string& remark) {
-    table.rows.push_back({parameter.name, readable(parameter.value),
+    const double effective = std::fmin(parameter.ess_bulk, parameter.ess_tail);
+    table.rows.push_back({parameter.name, readable(parameter.value), readable(parameter.median, 4),
                           readable(parameter.standard_error, 3),
-                          interval_text(parameter.lower, parameter.upper), remark});
+                          interval_text(parameter.lower, parameter.upper),
+                          std::isnan(parameter.rhat) ? "" : fmt::format("{:.3f}", parameter.rhat),
+                          std::isnan(effective) ? "" : fmt::format("{:.0f}", effective), remark});
   };
   const Names free = fit.calibration->objective.space.names();
   // What the groups share comes first.
@@ -212,6 +216,25 @@ std::string holdout_summary(const FitResult& fit, const Holdout& holdout) {
   return text + fmt::format(", weighted interval score {}, {} inside the {} band",
                             readable(holdout.weighted_interval_score), percent(holdout.coverage),
                             level_of(fit));
+}
+
+std::string sampling_summary(const Sampling& record) {
+  return fmt::format("{} of {}, each after {} of warm-up; {}; tree depth up to {}",
+                     count_of(record.chains, "chain"), count_of(record.draws, "draw"),
+                     record.warmup, count_of(record.divergences, "divergence"), record.tree_depth);
+}
+
+std::vector<Column> draw_columns(const Sampling& record, const std::vector<Column>& draws) {
+  std::vector<Column> columns = {{".chain"}, {".iteration"}, {".draw"}};
+  for (std::size_t chain = 1; chain <= record.chains; ++chain) {
+    for (std::size_t iteration = 1; iteration <= record.draws; ++iteration) {
+      columns[0].text.push_back(std::to_string(chain));
+      columns[1].text.push_back(std::to_string(iteration));
+      columns[2].text.push_back(std::to_string(columns[0].text.size()));
+    }
+  }
+  columns.insert(columns.end(), draws.begin(), draws.end());
+  return columns;
 }
 
 std::string free_values(const Fit& fit) {

@@ -24,6 +24,10 @@ TextTable correlation_table(const FitResult& fit);
 TextTable prediction_table(const FitResult& fit, const std::vector<Prediction>& predictions);
 std::string holdout_summary(const FitResult& fit, const Holdout& holdout);
 
+std::string sampling_summary(const Sampling& record);
+/// The rows of draws.csv, as R's posterior package reads them.
+std::vector<Column> draw_columns(const Sampling& record, const std::vector<Column>& draws);
+
 /// "rho 0.0419, order 0.431".
 std::string free_values(const Fit& fit);
 

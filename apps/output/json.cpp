@@ -20,6 +20,13 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
                             : Json::array({parameter.lower, parameter.upper});
     if (std::isinf(parameter.lower) || std::isinf(parameter.upper))
       entry["open"] = {std::isinf(parameter.lower), std::isinf(parameter.upper)};
+    if (!std::isnan(parameter.median)) {
+      entry.update({{"mean", parameter.mean},
+                    {"median", parameter.median},
+                    {"rhat", parameter.rhat},
+                    {"ess_bulk", parameter.ess_bulk},
+                    {"ess_tail", parameter.ess_tail}});
+    }
     if (!parameter.expression.empty()) entry["expression"] = parameter.expression;
     if (!parameter.group.empty()) entry["group"] = parameter.group;
   }
@@ -34,6 +41,17 @@ Json to_json(const std::vector<Prediction>& predictions, const Calibration& cali
     list.push_back(to_json(row, time_of(time, group.axis.has_dates)));
   }
   return list;
+}
+
+Json to_json(const Sampling& record) {
+  return {{"chains", record.chains},
+          {"draws", record.draws},
+          {"warmup", record.warmup},
+          {"divergences", record.divergences},
+          {"failed_solves", record.failed_solves},
+          {"tree_depth", record.tree_depth},
+          {"at_depth_limit", record.at_depth_limit},
+          {"gradients", record.gradients}};
 }
 
 Json groups_of(const FitResult& fit) {
@@ -58,6 +76,7 @@ void add_inference(Json& json, const FitResult& fit) {
                        {"level", calibration.inference.level}};
   if (fit.uncertainty.method == IntervalMethod::kBootstrap)
     json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
+  if (fit.sampler) json["sampler"] = to_json(*fit.sampler);
   if (!fit.correlation.empty())
     json["correlation"] = {{"names", correlated_names(fit)}, {"matrix", fit.correlation}};
   for (const Varying& curve : fit.varying) {

@@ -4,44 +4,15 @@
 
 #include <algorithm>
 
+#include "report/svg_text.hpp"
+
 namespace fracalib {
 namespace {
 
-constexpr double kFontSize = 13;
 constexpr double kTop = 36;
 constexpr double kBottom = 266;
 constexpr double kLegendTop = 330;
 constexpr double kLegendRow = 19;
-
-// A generous estimate, since the reader's font is unknown.
-double text_width(std::string_view text) {
-  double ems = 0;
-  for (const char c : text) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (byte >= 0x80 && byte < 0xC0) continue;
-    if (byte >= 0xE0 || std::string_view("mwMW@%").find(c) != std::string_view::npos) {
-      ems += 1;
-    } else if (std::string_view(" .,:;iljft()'-").find(c) != std::string_view::npos) {
-      ems += 0.39;
-    } else {
-      ems += is_digit(c) || (c >= 'a' && c <= 'z') ? 0.64 : 0.82;
-    }
-  }
-  return ems * kFontSize;
-}
-
-std::string fitted(const std::string& text, double width) {
-  std::size_t most = std::min<std::size_t>(character_count(text), 120);
-  while (most > 2 && text_width(shorten(text, most)) > width) --most;
-  return shorten(text, most);
-}
-
-std::string label(double x, double y, std::string_view anchor, const std::string& text,
-                  std::string_view more = "") {
-  return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}"{}>{}</text>)"
-                     "\n",
-                     x, y, anchor, more, escaped(text));
-}
 
 }  // namespace
 
@@ -104,19 +75,15 @@ std::string Canvas::axes() const {
 
 std::string Canvas::finish() const {
   const double height = kLegendTop - 12 + kLegendRow * key_rows_ + (key_rows_ > 0 ? 2 : 0);
-  return fmt::format(
-      R"svg(<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="{2}" fill="#222">
-<title>{3}</title>
-<rect width="{0}" height="{1}" fill="#fff"/>
-{4}{5}<clipPath id="plot-{6}"><rect x="{7:.1f}" y="{8}" width="{9:.1f}" height="{10}"/></clipPath>
-<g clip-path="url(#plot-{6})">
-{11}</g>
-{12}</svg>
-)svg",
-      kWidth, height, kFontSize, escaped(figure_.title),
-      label(12, 19, "start", fitted(figure_.title, (kWidth - 24) / 1.12), " font-weight=\"bold\""),
-      axes(), escaped(figure_.name), left_ - 4, kTop - 4, right_ - left_ + 8, kBottom - kTop + 8,
-      plotted_, legend_);
+  return svg_document(
+      figure_.title, kWidth, height,
+      fmt::format(
+          R"svg({0}<clipPath id="plot-{1}"><rect x="{2:.1f}" y="{3}" width="{4:.1f}" height="{5}"/></clipPath>
+<g clip-path="url(#plot-{1})">
+{6}</g>
+{7})svg",
+          axes(), escaped(figure_.name), left_ - 4, kTop - 4, right_ - left_ + 8,
+          kBottom - kTop + 8, plotted_, legend_));
 }
 
 }  // namespace fracalib

@@ -8,6 +8,7 @@
 namespace fracalib {
 
 std::vector<Column> figure_columns(const Figure& figure) {
+  if (!figure.pairs.empty()) return figure.pairs;
   if (figure.heat_map) {
     const HeatMap& map = *figure.heat_map;
     std::vector<Column> columns = {{figure.x_label}, {figure.y_label}, {map.label, map.values}};

@@ -12,7 +12,8 @@ namespace fracalib {
 
 struct Trace {
   enum class Style {
-    kLine,  ///< broken at each NaN; a point left alone is a dot
+    kLine,   ///< broken at each NaN; a point left alone is a dot
+    kChain,  ///< a faint line, so that several show through each other
     kPoints,
     kRings,
     kBand,    ///< from `y` up to `top`
@@ -52,6 +53,7 @@ struct Figure {
   std::vector<Trace> traces;
   std::optional<HeatMap> heat_map;
   std::string caption;
+  std::vector<Column> pairs;  ///< in place of traces: each is plotted against each
 };
 
 /// A standalone SVG document.

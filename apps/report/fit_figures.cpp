@@ -210,6 +210,7 @@ std::vector<Figure> uncertainty_figures(const FitResult& fit) {
   std::vector<Figure> figures;
   for (const Profile& profile : uncertainty.profiles)
     figures.push_back(profile_figure(profile, fit.calibration->inference.level));
+  if (uncertainty.method != IntervalMethod::kBootstrap) return figures;
   for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size();
        ++k) {
     const Parameter& estimate = uncertainty.estimates[k];

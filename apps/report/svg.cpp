@@ -8,6 +8,7 @@
 
 #include "output/numbers.hpp"
 #include "report/canvas.hpp"
+#include "report/pairs.hpp"
 #include "report/thinning.hpp"
 
 namespace fracalib {
@@ -30,6 +31,12 @@ std::string_view colour_of(const Trace& trace) {
 }
 
 std::string stroke(const Trace& trace, const std::string& path) {
+  if (trace.style == Style::kChain) {
+    return fmt::format(
+        R"(<path d="{}" fill="none" stroke="{}" stroke-width="0.8" stroke-opacity="0.6"/>)"
+        "\n",
+        path, colour_of(trace));
+  }
   const bool is_guide = trace.style == Style::kGuide;
   const std::string_view dashes =
       trace.colour == Trace::kInk
@@ -268,6 +275,7 @@ std::string draw_heat_map(const Figure& figure, const HeatMap& map) {
 }  // namespace
 
 std::string svg_text(const Figure& figure) {
+  if (!figure.pairs.empty()) return draw_pairs(figure);
   if (figure.heat_map) return draw_heat_map(figure, *figure.heat_map);
   Canvas canvas(figure, horizontal_scale(figure), vertical_scale(figure));
   for (const Trace& trace : figure.traces) draw(canvas, trace);

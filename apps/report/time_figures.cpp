@@ -125,6 +125,34 @@ std::vector<Figure> fan_figures(const FitResult& fit) {
   return figures;
 }
 
+std::vector<Figure> predictive_figures(const FitResult& fit) {
+  std::vector<Figure> figures;
+  for (std::size_t k = 0; k < std::min(fit.series.size(), kMostSeriesDrawn); ++k) {
+    const FittedSeries& series = fit.series[k];
+    const TimeAxis& axis = SeriesPlace(*fit.calibration, k).group.axis;
+    Figure& figure = figures.emplace_back(
+        data_figure(fit, k, "predictive-" + series.output, "Posterior predictive check"));
+    Fan fan;
+    fan.line.label = "median";
+    std::array<std::size_t, 3> inside{};
+    std::vector<Prediction> rows = predicted_rows(fit, k);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      rows[i].value = rows[i].quantiles[kQuantileLevels.size() / 2];
+      fan.add(axis.from_model(rows[i].t), rows[i]);
+      for (std::size_t b = 0; b < inside.size(); ++b) {
+        const double seen = series.observed[i];
+        inside[b] += seen >= fan.bands[b].y[i] && seen <= fan.bands[b].top[i] ? 1 : 0;
+      }
+    }
+    fan.draw_under(figure);
+    figure.caption = fmt::format(
+        "Data made anew from the draws. Of {}, {} lie in the 95% band, {} in the 80% and {} in the "
+        "50%. Far fewer, or long runs on one side, speak against the model or the noise.",
+        count_of(rows.size(), "row"), inside[0], inside[1], inside[2]);
+  }
+  return figures;
+}
+
 std::vector<Figure> backtest_figures(const BacktestResult& backtest) {
   std::vector<Figure> figures;
   for (const auto& [group, series] : backtest.outcomes) {

@@ -12,6 +12,8 @@ std::vector<Figure> varying_figures(const FitResult& fit);
 
 /// For each series, the last rows and the forecast's quantiles.
 std::vector<Figure> fan_figures(const FitResult& fit);
+/// The data, among what draws from the posterior would give in their place.
+std::vector<Figure> predictive_figures(const FitResult& fit);
 
 /// For each group and series, the first model's forecasts over what happened.
 std::vector<Figure> backtest_figures(const BacktestResult& backtest);

@@ -11,9 +11,15 @@ namespace {
 constexpr std::size_t kMostNamed = 24;
 
 // `groups` are those whose own value it is.
-std::string bound_message(const Axis& axis, bool is_upper, const Names& groups) {
+std::string bound_message(const Axis& axis, bool is_upper, const Names& groups, bool is_sampled) {
   const std::string& name = axis.parameter;
   const std::string where = groups.empty() ? "" : " in " + list_some(groups, 8) + ",";
+  if (is_sampled) {
+    return fmt::format(
+        "the optimum of {} is on its {} bound, {:.6g},{} which no draw reaches. So its interval "
+        "leaves that value out, but the data do not rule it out.",
+        name, is_upper ? "upper" : "lower", is_upper ? axis.max : axis.min, where);
+  }
   if (!is_order(name) || !is_upper || axis.max != 1) {
     return fmt::format(
         "{0} is on its {1} bound, {2:.6g},{3} so the bound and not the data fixes it. Widen it "
@@ -68,8 +74,10 @@ void check_bounds(const Optimum& optimum, bool has_forecast, std::vector<Warning
       if (!axes[j].group.empty()) groups.push_back(axes[j].group);
       is_untold[j] = false;
     }
-    warnings.push_back({"at-bound", bound_message(axes[i], is_upper, groups) +
-                                        dependents_message(optimum, alike, has_forecast)});
+    const bool is_sampled = optimum.options.method == IntervalMethod::kPosterior;
+    warnings.push_back(
+        {"at-bound", bound_message(axes[i], is_upper, groups, is_sampled) +
+                         (is_sampled ? "" : dependents_message(optimum, alike, has_forecast))});
   }
 }
 
@@ -171,6 +179,7 @@ std::vector<Warning> check_starts(const Optimum& optimum, const Estimate& estima
                                         "one may exist. Try --starts {}.",
                                         starts, 4 * starts)}};
   }
+  if (optimum.options.method == IntervalMethod::kPosterior) return {};  // which takes them all in
   for (const Outcome& run : estimate.runs) {
     if (const auto rival = rival_optimum(optimum, run)) {
       return {

@@ -12,13 +12,6 @@ constexpr std::size_t kDraws = 2000;
 constexpr std::size_t kMostReplicateCurves = 500;
 constexpr std::size_t kPaths = 200;
 
-double sorted_quantile(const Vector& values, double share) {
-  const double rank = share * static_cast<double>(values.size() - 1);
-  const auto below = static_cast<std::size_t>(rank);
-  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)],
-                   rank - std::floor(rank));
-}
-
 Vector row_of(const std::vector<Vector>& curves, std::size_t row) {
   Vector values;
   for (const Vector& curve : curves) values.push_back(curve[row]);
@@ -26,17 +19,20 @@ Vector row_of(const std::vector<Vector>& curves, std::size_t row) {
 }
 
 // Those that can be solved, of `count`.
-std::vector<Vector> solved_curves(std::size_t count,
-                                  const std::function<Matrix(std::size_t)>& solve) {
-  std::vector<Vector> curves(count);
+template <class Solve>
+auto solved_curves(std::size_t count, const Solve& solve) {
+  std::vector<std::optional<decltype(solve(0))>> tried(count);
   parallel_for(count, [&](std::size_t i) {
     try {
-      curves[i] = to_vector(solve(i).col(0));
+      tried[i] = solve(i);
     } catch (const ComputationError&) {
-      curves[i].clear();
+      tried[i].reset();
     }
   });
-  std::erase_if(curves, [](const Vector& curve) { return curve.empty(); });
+  std::vector<decltype(solve(0))> curves;
+  for (auto& curve : tried) {
+    if (curve) curves.push_back(std::move(*curve));
+  }
   return curves;
 }
 
@@ -69,12 +65,27 @@ bool Forecaster::is_count(const Outlook& outlook, std::size_t series) const {
                                                              Target::Reading::kIncrease);
 }
 
-std::vector<Vector> Forecaster::replicate_curves(const Term& term) const {
-  const Space& space = optimum_.objective.space;
+std::vector<Forecaster::Replicate> Forecaster::replicate_curves(const Term& term) const {
+  const Space& space = optimum_.quantities->space();
   const std::vector<Vector>& replicates = uncertainty_.replicates;
-  return solved_curves(std::min(replicates.size(), kMostReplicateCurves), [&](std::size_t i) {
-    return term.predict(space, space.point(replicates[i]), false).means;
+  const bool are_draws = uncertainty_.posterior != nullptr;
+  const std::size_t count =
+      are_draws ? replicates.size() : std::min(replicates.size(), kMostReplicateCurves);
+  return solved_curves(count, [&](std::size_t i) {
+    return Replicate{term.predict(space, space.point(replicates[i]), false),
+                     are_draws ? &uncertainty_.replicate_sizes[i] : nullptr};
   });
+}
+
+Noise Forecaster::noise_of(const Outlook& outlook, std::size_t series, std::size_t row,
+                           const Replicate& curve) const {
+  const std::size_t k = outlook.term.series[series];
+  SeriesNoise noise = optimum_.residuals.noise[k];
+  if (curve.drawn_sizes != nullptr && !std::isnan((*curve.drawn_sizes)[k]))
+    noise.noise.size = (*curve.drawn_sizes)[k];
+  // Between the rows a size may fall to 0, as one in proportion to the prediction does.
+  return noise.of_row(outlook.weights[row],
+                      outlook.term.sizes ? std::max(curve.sizes(row, 0), 1e-100) : kNaN);
 }
 
 // The past is held at its estimate: knots drawn afresh would miss the last rows, since their errors
@@ -92,8 +103,9 @@ std::vector<Vector> Forecaster::future_paths(const Term& term, const Drift& drif
       inputs[i].push_back(scale * deviation * random.normal());
   }
   *optimum_.objective.solves += kPaths;
-  std::vector<Vector> paths = solved_curves(
-      kPaths, [&](std::size_t i) { return drift.predictor->predict(inputs[i], false); });
+  std::vector<Vector> paths = solved_curves(kPaths, [&](std::size_t i) {
+    return to_vector(drift.predictor->predict(inputs[i], false).col(0));
+  });
   if (2 * paths.size() < kPaths) give_up("most paths of the varying parameters cannot be solved");
   past.resize(drift.predictor->input_count());
   paths.insert(paths.begin(), to_vector(drift.predictor->predict(past, false).col(0)));
@@ -101,12 +113,12 @@ std::vector<Vector> Forecaster::future_paths(const Term& term, const Drift& drif
 }
 
 // Every row uses the same random numbers, so that a band is a smooth curve.
-Vector Forecaster::draws_around(const Spread& spread, const Noise& noise) const {
-  const auto& [mean, error, replicates, paths, is_count] = spread;
+Vector Forecaster::draws_around(const Spread& spread) const {
+  const auto& [mean, error, replicates, noises, paths, is_count] = spread;
   const double floor = is_count || (is_never_negative_ && mean >= 0) ? 0 : -kInfinity;
-  const double freedom = optimum_.information.freedom;
+  const double freedom = uncertainty_.posterior ? kInfinity : optimum_.information.freedom;
   const bool is_additive =
-      noise.family == NoiseFamily::kNormal || noise.family == NoiseFamily::kLaplace;
+      noises[0].family == NoiseFamily::kNormal || noises[0].family == NoiseFamily::kLaplace;
   const bool grows = mean > 0 && (!is_additive || (is_never_negative_ && !paths.empty()));
   Vector draws(kDraws);
   for (std::size_t k = 0; k < kDraws; ++k) {
@@ -123,7 +135,7 @@ Vector Forecaster::draws_around(const Spread& spread, const Noise& noise) const 
       const double path = paths[1 + k % (paths.size() - 1)];
       centre = grows && paths[0] > 0 ? centre * path / paths[0] : centre + path - paths[0];
     }
-    draws[k] = std::max(floor, noise.draw(centre, random, scale));
+    draws[k] = std::max(floor, noises[k % noises.size()].draw(centre, random, scale));
   }
   std::sort(draws.begin(), draws.end());
   return draws;
@@ -132,14 +144,15 @@ Vector Forecaster::draws_around(const Spread& spread, const Noise& noise) const 
 std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
   const auto& [probes, term, drift, weights] = outlook;
   const Information& information = optimum_.information;
-  const std::vector<Vector> curves = replicate_curves(term);
+  const std::vector<Replicate> curves = replicate_curves(term);
   const bool wants_band = uncertainty_.method != IntervalMethod::kNone && information.freedom >= 1;
   const bool is_linearized = wants_band && curves.empty() && information.covariance.rows() > 0;
   const bool has_band =
       wants_band && (is_linearized || !curves.empty() || optimum_.outcome.point.empty());
   ++*optimum_.objective.solves;
-  const auto [means, sizes] =
-      term.predict(optimum_.objective.space, optimum_.outcome.point, is_linearized);
+  const Replicate best{
+      term.predict(optimum_.objective.space, optimum_.outcome.point, is_linearized)};
+  const Matrix& means = best.means;
   const std::vector<Vector> paths =
       has_band && drift ? future_paths(term, *drift) : std::vector<Vector>();
   const Matrix covariance = is_linearized ? information.spread_of(term.axes) : Matrix();
@@ -151,12 +164,16 @@ std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
           .output = probes[k].target.text(), .t = t, .value = means(row, 0), .group = term.group});
       if (!has_band) continue;
       const Eigen::VectorXd slopes = means.row(row).tail(covariance.rows());
-      const double error = std::sqrt(std::max(slopes.dot(covariance * slopes), 0.0));
-      // Between the rows a size may fall to 0, as one in proportion to the prediction does.
-      const double size = term.sizes ? std::max(sizes(row, 0), 1e-100) : kNaN;
-      const Vector draws = draws_around(
-          {prediction.value, error, row_of(curves, row), row_of(paths, row), is_count(outlook, k)},
-          optimum_.residuals.noise[term.series[k]].of_row(weights[row], size));
+      Spread spread{.mean = prediction.value,
+                    .error = std::sqrt(std::max(slopes.dot(covariance * slopes), 0.0)),
+                    .paths = row_of(paths, row),
+                    .is_count = is_count(outlook, k)};
+      for (const Replicate& curve : curves) {
+        spread.replicates.push_back(curve.means(row, 0));
+        if (uncertainty_.posterior) spread.noises.push_back(noise_of(outlook, k, row, curve));
+      }
+      if (spread.noises.empty()) spread.noises = {noise_of(outlook, k, row, best)};
+      const Vector draws = draws_around(spread);
       prediction.lower = sorted_quantile(draws, (1 - optimum_.options.level) / 2);
       prediction.upper = sorted_quantile(draws, (1 + optimum_.options.level) / 2);
       prediction.quantiles = quantiles_of(draws);

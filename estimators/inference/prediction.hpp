@@ -34,19 +34,26 @@ class Forecaster {
   [[nodiscard]] Holdout score(const std::vector<Outlook>& outlooks, const Vector& observed) const;
 
  private:
-  /// What is uncertain about one row's mean.
+  struct Replicate : TermPrediction {
+    const Vector* drawn_sizes = nullptr;  ///< by series, of a draw from the posterior
+  };
+
+  /// What is uncertain about one row.
   struct Spread {
     double mean;
     double error;
-    Vector replicates;  ///< of the bootstrap, in place of `error`
-    Vector paths;       ///< first with no surprises, then with random ones
-    bool is_count;      ///< and so never negative
+    Vector replicates;          ///< of the bootstrap or the posterior, in place of `error`
+    std::vector<Noise> noises;  ///< one for each of those, or one for all
+    Vector paths;               ///< first with no surprises, then with random ones
+    bool is_count;              ///< and so never negative
   };
 
   [[nodiscard]] bool is_count(const Outlook& outlook, std::size_t series) const;
-  [[nodiscard]] std::vector<Vector> replicate_curves(const Term& term) const;
+  [[nodiscard]] std::vector<Replicate> replicate_curves(const Term& term) const;
+  [[nodiscard]] Noise noise_of(const Outlook& outlook, std::size_t series, std::size_t row,
+                               const Replicate& curve) const;
   [[nodiscard]] std::vector<Vector> future_paths(const Term& term, const Drift& drift) const;
-  [[nodiscard]] Vector draws_around(const Spread& spread, const Noise& noise) const;
+  [[nodiscard]] Vector draws_around(const Spread& spread) const;
 
   const Optimum& optimum_;
   const Uncertainty& uncertainty_;

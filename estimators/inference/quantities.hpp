@@ -28,6 +28,7 @@ class Quantities {
  public:
   Quantities(Space space, std::vector<DerivedSet> sets);
 
+  [[nodiscard]] const Space& space() const { return space_; }
   /// With their names, and no values yet.
   [[nodiscard]] const std::vector<Parameter>& list() const { return list_; }
 

@@ -17,19 +17,38 @@ struct Profile {
   double threshold = 0;
 };
 
+/// What sampling has found, besides the summaries in each estimate.
+struct Posterior {
+  /// One of several peaks.
+  struct Peak {
+    std::string mark;  ///< the value that best tells it from the heaviest
+    double share = 0;  ///< of the draws
+  };
+
+  Sampling record;
+  std::vector<Column> draws;                 ///< as `Fit` has them
+  Space space;                               ///< as it was sampled, with the sizes of the noise
+  std::vector<std::optional<Prior>> priors;  ///< by axis of that
+  Matrix covariance;                         ///< of the optimum's coordinates
+  std::vector<Peak> peaks;
+  std::size_t crossings = 0;  ///< between those, by all the chains
+};
+
 /// Everything known about how far a fit can be trusted.
 struct Uncertainty {
   IntervalMethod method = IntervalMethod::kNone;
   /// The free parameters, then the derived values.
   std::vector<Parameter> estimates;
   std::vector<Profile> profiles;
-  /// By replicate of the bootstrap, in the order of `estimates`.
+  /// By replicate of the bootstrap, or for some draws of the posterior, in the order of
+  /// `estimates`.
   std::vector<Vector> replicates;
-  /// By replicate too: the likeliest size of each series's noise.
+  /// By replicate too: the size of each series's noise, where the loss estimates that.
   std::vector<Vector> replicate_sizes;
   std::size_t failed_replicates = 0;
   /// The sizes of the noise that the loss estimated by itself.
   std::vector<Parameter> sizes;
+  std::shared_ptr<const Posterior> posterior;
 };
 
 /// The fit that the interval methods work on. They know nothing of models or data but this.

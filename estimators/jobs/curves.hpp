@@ -18,6 +18,9 @@ struct SeriesPlace {
 /// One series, from the origin to the end of the forecast.
 std::vector<Prediction> fitted_curve(const FitResult& fit, std::size_t series, bool with_band);
 
+/// The same at the rows that were fitted, with their bands.
+std::vector<Prediction> predicted_rows(const FitResult& fit, std::size_t series);
+
 /// The loss, as users know it, at the end of each start that did not fail.
 Vector reported_losses(const FitResult& fit);
 

@@ -8,6 +8,8 @@
 #include "jobs/likelihood_checks.hpp"
 #include "jobs/noise_intervals.hpp"
 #include "jobs/peaks.hpp"
+#include "jobs/posterior.hpp"
+#include "jobs/posterior_checks.hpp"
 #include "jobs/varying.hpp"
 #include "study/study_data.hpp"
 #include "support/call.hpp"
@@ -50,11 +52,13 @@ Findings assess(Found found, Names& notes) {
     Uncertainty uncertainty = wald_intervals(*optimum, method);
     if (method == IntervalMethod::kBootstrap) bootstrap_intervals(*optimum, uncertainty);
     const Indices profiled = to_profile(*optimum, method);
-    const std::optional<Outcome> better =
-        profiled.empty() ? std::nullopt : profile_intervals(*optimum, profiled, uncertainty);
+    std::optional<Outcome> better;
+    if (!profiled.empty()) better = profile_intervals(*optimum, profiled, uncertainty);
+    if (method == IntervalMethod::kPosterior) better = require_posterior(*optimum);
     if (!better || restarts == kMostRestarts) {
-      open_ends_of_peak_times(*optimum, uncertainty);
       add_noise_sizes(*calibration, *optimum, uncertainty);
+      if (method == IntervalMethod::kPosterior) sample_posterior(found, *optimum, uncertainty);
+      open_ends_of_peak_times(*optimum, uncertainty);
       return {std::move(found), optimum, std::move(uncertainty)};
     }
     estimate.best = refine(objective, better->point, options.search);
@@ -110,6 +114,7 @@ FitResult conclude(Found found) {
   std::vector<Parameter> derived = derived_of(findings.uncertainty);
   for (const std::string& note : notes_on(findings, derived)) notes.push_back(note);
   for (const std::string& note : notes_on_readings(findings)) notes.push_back(note);
+  for (const std::string& note : notes_on_posterior(findings)) notes.push_back(note);
   const bool has_curves = findings.calibration->has_curves();
   Fit fit{.status = status_of(findings.estimate.best),
           .model = findings.calibration->model().name,
@@ -125,6 +130,10 @@ FitResult conclude(Found found) {
           .holdout = std::move(ahead.holdout),
           .solves = *objective.solves,
           .varying = has_curves ? varying_of(findings) : std::vector<Varying>()};
+  if (const auto& posterior = findings.uncertainty.posterior) {
+    fit.sampler = posterior->record;
+    fit.draws = posterior->draws;
+  }
   return {std::move(fit), std::move(findings)};
 }
 

@@ -174,7 +174,8 @@ Indices listed_axes(const Space& space) {
 
 std::vector<Vector> correlation_of(const Findings& findings) {
   const Information& information = findings.optimum->information;
-  const Matrix& covariance = information.covariance;
+  const Posterior* const posterior = findings.uncertainty.posterior.get();
+  const Matrix& covariance = posterior != nullptr ? posterior->covariance : information.covariance;
   const Indices axes = listed_axes(findings.calibration->objective.space);
   if (findings.uncertainty.method == IntervalMethod::kNone || covariance.rows() == 0 ||
       (findings.calibration->is_joint() && axes.size() > kMostCorrelated))
@@ -183,7 +184,8 @@ std::vector<Vector> correlation_of(const Findings& findings) {
   for (const std::size_t i : axes) {
     Vector& row = rows.emplace_back();
     for (const std::size_t j : axes) {
-      const bool is_known = !information.undetermined[i] && !information.undetermined[j];
+      const bool is_known =
+          posterior != nullptr || (!information.undetermined[i] && !information.undetermined[j]);
       const double correlation = covariance(i, j) / std::sqrt(covariance(i, i) * covariance(j, j));
       row.push_back(is_known ? std::clamp(correlation, -1.0, 1.0) : kNaN);
     }

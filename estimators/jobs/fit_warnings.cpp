@@ -10,6 +10,7 @@
 #include "jobs/likelihood_checks.hpp"
 #include "jobs/peaks.hpp"
 #include "jobs/petab_results.hpp"
+#include "jobs/posterior_checks.hpp"
 #include "support/call.hpp"
 
 namespace fracalib {
@@ -40,10 +41,10 @@ void check_solutions(const Findings& findings, Warnings& warnings) {
 }
 
 std::string correlation_message(const Findings& findings) {
-  const std::string finding = fmt::format(
-      "the residuals are correlated ({:.2f} at lag 1), so Wald and profile intervals are too "
-      "narrow",
-      findings.optimum->residuals.autocorrelation);
+  const std::string finding =
+      fmt::format("the residuals are correlated ({:.2f} at lag 1), so {} intervals are too narrow",
+                  findings.optimum->residuals.autocorrelation,
+                  findings.uncertainty.posterior ? "the posterior's" : "Wald and profile");
   const Calibration& calibration = *findings.calibration;
   const std::string options = advised_options(calibration);
   if (fits_totals(calibration))
@@ -134,18 +135,25 @@ void check_search(const Findings& findings, Warnings& warnings) {
 }
 
 Warning interruption(const Uncertainty& uncertainty) {
-  const std::size_t replicates = uncertainty.replicates.size();
-  return {"interrupted", "interrupted: this is the best so far" +
-                             (replicates == 0 ? ""
-                                              : fmt::format(", with {} of the bootstrap",
-                                                            count_of(replicates, "replicate")))};
+  std::string message = "interrupted: this is the best so far";
+  if (uncertainty.posterior) {
+    message += fmt::format(", with {} of each chain",
+                           count_of(uncertainty.posterior->record.draws, "draw"));
+  } else if (!uncertainty.replicates.empty()) {
+    message += fmt::format(", with {} of the bootstrap",
+                           count_of(uncertainty.replicates.size(), "replicate"));
+  }
+  return {"interrupted", message};
 }
 
 }  // namespace
 
 Warnings warnings_of(const Findings& findings, const Metrics& metrics, const Ahead& ahead) {
-  if (stop_requested()) return {interruption(findings.uncertainty)};
-  Warnings warnings;
+  Warnings warnings = check_posterior(findings);
+  if (stop_requested()) {
+    warnings.insert(warnings.begin(), interruption(findings.uncertainty));
+    return warnings;
+  }
   check_solutions(findings, warnings);
   if (findings.optimum->objective.space.size() > 0) check_fit(findings, metrics, warnings);
   if (!ahead.failure.empty())

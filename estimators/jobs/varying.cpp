@@ -12,122 +12,140 @@
 namespace fracalib {
 namespace {
 
-// One group's states and curves at its fitted times, with their derivatives.
-class Trajectory {
+// One group's varying parameters, and then its Rt if it has one, at its fitted times.
+class CurveSolver {
  public:
-  Trajectory(const Findings& findings, std::size_t g)
-      : findings_(findings),
-        group_(findings.calibration->groups[g]),
-        inputs_(findings.calibration->solved_inputs(g)),
-        values_(inputs_at_optimum(findings, g)),
-        times_(group_.fitted.rows.times),
-        outputs_(group_.model.state_names()) {
+  CurveSolver(const Calibration& calibration, std::size_t g)
+      : model_(calibration.groups[g].model),
+        inputs_(calibration.solved_inputs(g)),
+        times_(calibration.groups[g].fitted.rows.times),
+        outputs_(model_.state_names()) {
     std::sort(times_.begin(), times_.end());
     times_.erase(std::unique(times_.begin(), times_.end()), times_.end());
-    values_.resize(inputs_.size());
-    for (const Curve& curve : group_.model.curves) outputs_.push_back(curve.parameter);
-    samples_ = make_forward(group_.model, inputs_, outputs_)
-                   ->prepare(findings.calibration->spec.model.solver, {times_, {}})(values_, true)
-                   .outputs;
-    const Optimum& optimum = *findings.optimum;
-    if (findings.uncertainty.method == IntervalMethod::kNone ||
-        optimum.information.covariance.rows() == 0)
-      return;
-    Indices axes = optimum.objective.terms[g].axes;
-    axes.resize(inputs_.size());
-    Eigen::VectorXd slopes(axes.size());
-    for (std::size_t p = 0; p < axes.size(); ++p)
-      slopes[p] = inputs_.axes[p].slope(optimum.outcome.point[axes[p]]);
-    covariance_ = slopes.asDiagonal() * optimum.information.spread_of(axes) * slopes.asDiagonal();
-  }
-
-  [[nodiscard]] Varying parameter(const Curve& curve) const {
-    const std::size_t level = index_of(inputs_.names(), curve.parameter).value();
-    return with_band(curve, inputs_.axes[level].group, samples_of(curve.parameter));
-  }
-
-  [[nodiscard]] Varying effective_number() const {
-    Names names;
-    std::vector<Matrix> variables(samples_.begin(),
-                                  samples_.begin() + std::ssize(group_.model.rates));
+    for (const Curve& curve : model_.curves) outputs_.push_back(curve.parameter);
+    solve_ = make_forward(model_, inputs_, outputs_)
+                 ->prepare(calibration.spec.model.solver, {times_, {}});
     for (std::size_t p = 0; p < inputs_.size(); ++p) {
-      if (inputs_.axes[p].is_latent) continue;
-      names.push_back(inputs_.axes[p].name);
-      variables.push_back(contains(outputs_, names.back()) ? samples_of(names.back())
-                                                           : constant(p));
+      if (!inputs_.axes[p].is_latent) plain_inputs_.push_back(p);
     }
-    EffectiveNumber number(group_.model, names);
-    Matrix rt = Matrix::Zero(times_.size(), 1 + inputs_.size());
-    Vector here(variables.size());
-    for (std::size_t row = 0; row < times_.size(); ++row) {
-      for (std::size_t k = 0; k < here.size(); ++k) here[k] = variables[k](row, 0);
-      const Vector found = number.at(times_[row], here);
-      for (std::size_t k = 0; k < here.size(); ++k)
-        rt.row(row) += found[1 + k] * variables[k].row(row);
-      rt(row, 0) = found[0];
-    }
-    return with_band({.parameter = "Rt", .min = 0}, group_.name, rt);
+    if (!model_.new_infections.empty())
+      number_.emplace(model_, inputs_.only(plain_inputs_).names());
+  }
+
+  [[nodiscard]] const Vector& times() const { return times_; }
+  [[nodiscard]] const Space& inputs() const { return inputs_; }
+
+  // In each, column 1 + p holds the derivatives by input p.
+  std::vector<Matrix> at(const Vector& values, bool with_derivatives) {
+    const std::vector<Matrix> samples =
+        solve_(std::span(values).first(inputs_.size()), with_derivatives).outputs;
+    std::vector<Matrix> curves(samples.begin() + std::ssize(model_.rates), samples.end());
+    if (number_) curves.push_back(effective_number(*number_, samples, values));
+    return curves;
   }
 
  private:
-  [[nodiscard]] const Matrix& samples_of(const std::string& name) const {
-    return samples_[index_of(outputs_, name).value()];
-  }
-
-  [[nodiscard]] Matrix constant(std::size_t input) const {
-    Matrix samples = Matrix::Zero(times_.size(), 1 + inputs_.size());
-    samples.col(0).setConstant(values_[input]);
-    samples.col(1 + input).setOnes();
-    return samples;
-  }
-
-  [[nodiscard]] Varying with_band(const Curve& scale, const std::string& group,
-                                  const Matrix& samples) const {
-    const Vector unknown(times_.size(), kNaN);
-    Varying result{label_of(scale.parameter, group),
-                   times_,
-                   to_vector(samples.col(0)),
-                   unknown,
-                   unknown,
-                   group};
-    if (covariance_.rows() == 0) return result;
-    const Optimum& optimum = *findings_.optimum;
-    const double reach = two_sided_quantile(optimum.options.level, optimum.information.freedom);
-    const auto slopes = samples.rightCols(inputs_.size());
-    const Eigen::VectorXd variances = (slopes * covariance_).cwiseProduct(slopes).rowwise().sum();
-    for (std::size_t row = 0; row < times_.size(); ++row) {
-      const double value = result.value[row];
-      const double half =
-          reach * std::sqrt(std::max(variances[row], 0.0)) * scale.link_slope(value);
-      result.lower[row] = scale.inverse_link(scale.link(value) - half);
-      result.upper[row] = scale.inverse_link(scale.link(value) + half);
+  Matrix effective_number(EffectiveNumber& number, const std::vector<Matrix>& samples,
+                          const Vector& values) const {
+    Matrix rt = Matrix::Zero(samples[0].rows(), samples[0].cols());
+    std::vector<Matrix> variables(samples.begin(), samples.begin() + std::ssize(model_.rates));
+    for (const std::size_t p : plain_inputs_) {
+      const auto output = index_of(outputs_, inputs_.axes[p].name);
+      Matrix& variable = variables.emplace_back(output ? samples[*output] : rt);
+      if (output) continue;
+      variable.col(0).setConstant(values[p]);
+      if (rt.cols() > 1) variable.col(1 + p).setOnes();
     }
-    return result;
+    Vector here(variables.size());
+    for (std::size_t row = 0; row < times_.size(); ++row) {
+      for (std::size_t k = 0; k < here.size(); ++k) here[k] = variables[k](row, 0);
+      const Vector found = number.at(times_[row], here, rt.cols() > 1);
+      for (std::size_t k = 0; k + 1 < found.size(); ++k)
+        rt.row(row) += found[1 + k] * variables[k].row(row);
+      rt(row, 0) = found[0];
+    }
+    return rt;
   }
 
-  const Findings& findings_;
-  const Group& group_;
+  const ModelDefinition& model_;
   Space inputs_;
-  Vector values_;
   Vector times_;
   Names outputs_;
-  std::vector<Matrix> samples_;
-  Matrix covariance_;  // of the inputs' values
+  Forward::Solve solve_;
+  Indices plain_inputs_;
+  std::optional<EffectiveNumber> number_;
 };
 
+// Linearised, on the scale on which the curve is unbounded.
+void add_wald_band(const Optimum& optimum, Indices axes, const Curve& scale, const Matrix& samples,
+                   Varying& curve) {
+  axes.resize(samples.cols() - 1);
+  Matrix slopes = samples.rightCols(axes.size());
+  for (std::size_t p = 0; p < axes.size(); ++p)
+    slopes.col(p) *= optimum.objective.space.axes[axes[p]].slope(optimum.outcome.point[axes[p]]);
+  const Eigen::VectorXd variances =
+      (slopes * optimum.information.spread_of(axes)).cwiseProduct(slopes).rowwise().sum();
+  const double reach = two_sided_quantile(optimum.options.level, optimum.information.freedom);
+  for (std::size_t row = 0; row < curve.t.size(); ++row) {
+    const double value = curve.value[row];
+    const double half = reach * std::sqrt(std::max(variances[row], 0.0)) * scale.link_slope(value);
+    curve.lower[row] = scale.inverse_link(scale.link(value) - half);
+    curve.upper[row] = scale.inverse_link(scale.link(value) + half);
+  }
+}
+
+void add_posterior_bands(const Findings& findings, const Indices& axes, CurveSolver& solver,
+                         std::vector<Varying>& curves) {
+  std::vector<std::vector<Matrix>> by_draw;
+  for (const Vector& draw : findings.uncertainty.replicates) {
+    try {
+      by_draw.push_back(solver.at(values_at(draw, axes), false));
+    } catch (const ComputationError&) {
+      // It was solved when it was drawn, so this is rare enough to leave out.
+    }
+  }
+  const double level = findings.optimum->options.level;
+  for (std::size_t c = 0; c < curves.size(); ++c) {
+    for (std::size_t row = 0; row < solver.times().size(); ++row) {
+      Vector values;
+      for (const std::vector<Matrix>& drawn : by_draw) {
+        if (!std::isnan(drawn[c](row, 0))) values.push_back(drawn[c](row, 0));
+      }
+      curves[c].lower[row] = quantile(values, (1 - level) / 2);
+      curves[c].upper[row] = quantile(values, (1 + level) / 2);
+    }
+  }
+}
+
 std::vector<Varying> varying_in(const Findings& findings, std::size_t g) {
-  const ModelDefinition& model = findings.calibration->groups[g].model;
+  const Group& group = findings.calibration->groups[g];
+  const Optimum& optimum = *findings.optimum;
+  const Indices& axes = optimum.objective.terms[g].axes;
+  const bool is_linearized = findings.uncertainty.method != IntervalMethod::kNone &&
+                             !findings.uncertainty.posterior &&
+                             optimum.information.covariance.rows() > 0;
   std::vector<Varying> all;
   try {
-    const Trajectory trajectory(findings, g);
-    for (const Curve& curve : model.curves) all.push_back(trajectory.parameter(curve));
-    if (model.new_infections.empty()) return all;
-    Varying rt = trajectory.effective_number();
-    if (!std::all_of(rt.value.begin(), rt.value.end(), [](double x) { return std::isnan(x); }))
-      all.push_back(std::move(rt));
+    CurveSolver solver(*findings.calibration, g);
+    const Vector unknown(solver.times().size(), kNaN);
+    for (const Matrix& samples : solver.at(inputs_at_optimum(findings, g), is_linearized)) {
+      const bool is_rt = all.size() == group.model.curves.size();
+      const Curve scale =
+          is_rt ? Curve{.parameter = "Rt", .min = 0} : group.model.curves[all.size()];
+      const std::string owner =
+          is_rt ? group.name : find_named(solver.inputs().axes, scale.parameter)->group;
+      all.push_back({label_of(scale.parameter, owner), solver.times(), to_vector(samples.col(0)),
+                     unknown, unknown, owner});
+      if (is_linearized) add_wald_band(optimum, axes, scale, samples, all.back());
+    }
+    if (findings.uncertainty.posterior) add_posterior_bands(findings, axes, solver, all);
   } catch (const ComputationError&) {
     // An optimum may have no derivatives. It is still a fit.
   }
+  std::erase_if(all, [](const Varying& curve) {
+    return std::all_of(curve.value.begin(), curve.value.end(),
+                       [](double x) { return std::isnan(x); });
+  });
   return all;
 }
 

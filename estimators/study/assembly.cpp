@@ -42,13 +42,17 @@ InferenceOptions inference_for(const Specification& spec, const Loss& loss) {
     usual = needs_bands ? IntervalMethod::kBootstrap : IntervalMethod::kNone;
   }
   const IntervalMethod method = wanted.method.value_or(usual);
-  if (!is_likelihood && (method == IntervalMethod::kWald || method == IntervalMethod::kProfile)) {
+  if (!is_likelihood && method != IntervalMethod::kBootstrap && method != IntervalMethod::kNone) {
     refuse(wanted.method_location,
            "{} intervals need a likelihood: rmse, log-rmse, poisson, negbin or --noise. For this "
            "loss, use --intervals bootstrap.",
            name_of(method));
   }
-  return {method, wanted.level, wanted.replicates, spec.search};
+  if (method == IntervalMethod::kPosterior && !loss.traits().has_gradient)
+    refuse(
+        wanted.method_location,
+        "sampling needs the gradient of your likelihood. Give it one, or use --intervals profile.");
+  return {method, wanted.level, wanted.replicates, spec.search, wanted.chains};
 }
 
 // With the population of a bundled data set, unless the study has its own.
@@ -279,6 +283,8 @@ class Assembly {
           find_named(result_.estimated_sizes, kind.name) == nullptr)
         result_.estimated_sizes.push_back({kind.name, k});
     }
+    for (const NoisePlan::Kind& kind : noise_.kinds())
+      result_.implied_sizes.push_back(kind.is_implied && !kind.size ? kind.name : "");
     objective_.loss_options = std::make_shared<const LossOptions>(loss_);
     objective_.loss = make_loss(loss_, rows_);
     add_reported_loss();

@@ -136,10 +136,15 @@ Objective Calibration::rough_objective() const {
   return rough;
 }
 
-Quantities Calibration::quantities(const Vector& point) const {
-  // What is held has an error all the same, which derived values carry on.
+Space Calibration::unheld_space() const {
   Space space = objective.space;
   for (const HeldEstimate& held : objective.held) space.axes[held.axis] = unheld_axes[held.axis];
+  return space;
+}
+
+Quantities Calibration::quantities(const Vector& point) const {
+  // What is held has an error all the same, which derived values carry on.
+  Space space = unheld_space();
   std::vector<DerivedSet> sets;
   for (std::size_t g = 0; g < groups.size(); ++g)
     sets.push_back({derived_values(*this, g, space), objective.terms[g].axes, {}, groups[g].name});

@@ -53,6 +53,9 @@ struct Calibration {
   /// The objective with a looser solver, which is good enough to explore with.
   [[nodiscard]] Objective rough_objective() const;
 
+  /// The objective's, with the bounds that the estimates held beside a curve had before.
+  [[nodiscard]] Space unheld_space() const;
+
   /// The free and derived values. One that is the same for all groups about `point` is given once.
   [[nodiscard]] Quantities quantities(const Vector& point) const;
 
@@ -61,6 +64,8 @@ struct Calibration {
   Objective objective;
   InferenceOptions inference;
   std::vector<EstimatedSize> estimated_sizes;  ///< those that results list
+  /// By kind of series, the name of its size if the loss estimates that.
+  Names implied_sizes;
   Smoothing smoothing;
   bool is_smoothed = false;
   std::vector<Axis> unheld_axes;  ///< as they were before that pinned some

@@ -25,6 +25,37 @@ void take_bounds(Axis& axis, const FreeChoice& choice) {
     refuse(where, "an order must lie in (0, 1]");
 }
 
+// That by its full name, or else that for all groups.
+const PriorChoice* prior_of(const Axis& axis, const Choices& choices) {
+  const PriorChoice* const own = find_named(choices.priors, label_of(axis.name, axis.group));
+  return own != nullptr ? own : find_named(choices.priors, axis.name);
+}
+
+void keep_to_support(Axis& axis, const PriorChoice& choice) {
+  const Prior& prior = choice.prior;
+  if (prior.min >= axis.max || prior.max <= axis.min)
+    refuse(choice.location,
+           "this prior allows no value within the bounds of {0}, {1} to {2}. Change it, or the "
+           "bounds with --free {0}=LO:HI.",
+           axis.name, axis.min, axis.max);
+  axis.min = std::max(axis.min, prior.min);
+  axis.max = std::min(axis.max, prior.max);
+}
+
+// A search can neither begin nor stand where a gamma or beta prior has no density.
+void keep_off_empty_ends(Axis& axis, const Prior& prior) {
+  if (prior.family != Prior::Family::kGamma && prior.family != Prior::Family::kBeta) return;
+  const auto is_empty_at = [&](double value) { return std::isinf(prior.z(value)); };
+  const double middle = prior.family == Prior::Family::kGamma
+                            ? prior.centre / prior.width
+                            : prior.centre / (prior.centre + prior.width);
+  if (is_empty_at(axis.start)) axis.start = middle;
+  if (is_empty_at(axis.min)) axis.min = 1e-12 * std::min(middle, axis.max);
+  if (std::isfinite(axis.max) && is_empty_at(axis.max)) axis.max -= 1e-12;
+  for (double* value : {&axis.start, &axis.likely_min, &axis.likely_max})
+    *value = std::clamp(*value, axis.min, axis.max);
+}
+
 void choose_scale(Axis& axis, const Quantity& quantity) {
   axis.is_logarithmic = axis.min > 0 && !is_order(axis.name) && !quantity.is_searched_linearly;
   const double width = axis.max - axis.min;
@@ -129,6 +160,8 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
     for (const FreeChoice& choice : choices.free) {
       if (choice.name == name && (choice.min || choice.max)) take_bounds(axis, choice);
     }
+    const PriorChoice* const prior = prior_of(axis, choices);
+    if (prior != nullptr) keep_to_support(axis, *prior);
     for (const std::string& label : {name, label_of(name, axis.group)}) {
       for (const Formula& start : choices.starts) {
         if (start.name == label) take_start(axis, start);
@@ -136,6 +169,7 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
     }
     choose_likely_range(axis, quantity, data_sizes);
     choose_scale(axis, quantity);
+    if (prior != nullptr) keep_off_empty_ends(axis, prior->prior);
     axis.name = label_of(name, axis.group);
   }
   return space;

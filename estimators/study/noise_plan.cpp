@@ -79,7 +79,9 @@ Quantity size_quantity(const NoisePlan::Kind& kind, const Rows& all, std::size_t
 
 NoisePlan::NoisePlan(const Specification& spec, const std::vector<Observation>& observations,
                      Choices& choices)
-    : model_(spec.model.model.definition()), taken_(names_taken(model_, choices)) {
+    : model_(spec.model.model.definition()),
+      taken_(names_taken(model_, choices)),
+      frees_sizes_(spec.loss.frees_sizes || !choices.vary.empty()) {
   if (spec.loss.options.kind != LossOptions::Kind::kLikelihood) return;
   for (const Observation& observation : observations) {
     if (observation.noise.size)
@@ -119,7 +121,7 @@ void NoisePlan::name_size(const std::vector<Observation>& observations, std::siz
   // Beside a curve, the size is estimated along with the curve's smoothness. No loss estimates a
   // log-Laplace scale by itself.
   kind.is_implied = !choices.mentions(name) && kind.model.family != NoiseFamily::kLogLaplace;
-  if (kind.is_implied && choices.vary.empty()) return;
+  if (kind.is_implied && !frees_sizes_) return;
   kind.model.size = NoiseModel::Size::kKnown;
   const Formula* const value = find_named(choices.set, name);
   kind.size = {name, name, make_name(name), value != nullptr ? value->location : Location{name}};

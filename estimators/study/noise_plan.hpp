@@ -35,6 +35,7 @@ class NoisePlan {
 
   const ModelDefinition& model_;
   Names taken_;  ///< by what the study sets in the model
+  bool frees_sizes_;
   std::vector<Kind> kinds_;
   std::vector<Quantity> adopted_;
 };

@@ -92,8 +92,8 @@ std::span<const Option> all_options() {
     {"Loss", "separate-variances", "", &S::separate_variances, kFitting,
      "estimate the size of the noise for each series: its variance, or its dispersion"},
     {"Loss", "prior", "NAME=PRIOR", &S::prior, kFitting,
-     "a penalty on a free or derived value: normal(m,s), or lognormal(m,s) with m and s those of "
-     "the logarithm"},
+     "for a free or derived value: normal(m,s), lognormal(m,s) with m and s those of the logarithm, "
+     "half-normal(s), uniform(lo,hi), gamma(shape,rate) or beta(a,b)"},
 
     {"Search", "optimizer", "NAME", &S::optimizer, kFitting,
      "auto (default), lm, scatter, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
@@ -116,11 +116,15 @@ std::span<const Option> all_options() {
      "of pece and trapezoid"},
 
     {"Uncertainty", "intervals", "METHOD", &S::intervals, kInferring,
-     "wald (default), profile, bootstrap or none"},
+     "wald (default), profile, bootstrap, posterior or none"},
     {"Uncertainty", "level", "SHARE", &S::level, kInferring,
      "of intervals, bands and tests. Default: 0.95"},
     {"Uncertainty", "replicates", "N", &S::replicates, kInferring,
      "of the bootstrap. Default: 1000"},
+    {"Uncertainty", "chains", "N", &S::chains, kInferring,
+     "that sample the posterior. Default: 4"},
+    {"Uncertainty", "draws", "N", &S::draws, kInferring,
+     "of each chain, after its warm-up. Default: 1000"},
     {"Uncertainty", "forecast", "N", &S::forecast, kInferring,
      "predict N periods ahead"},
     {"Uncertainty", "holdout", "N", &S::holdout, kInferring & ~kBacktest,

@@ -79,6 +79,7 @@ struct LossSpec {
   std::vector<NoiseChoice> noise;
   bool separates_sizes = false;
   bool takes_weights = true;
+  bool frees_sizes = false;  ///< whether those that the loss could estimate are parameters instead
 };
 
 struct InferenceSpec {
@@ -86,6 +87,7 @@ struct InferenceSpec {
   Location method_location;
   double level = 0.95;
   std::size_t replicates = 1000;
+  ChainOptions chains;
   int forecast = 0;
   std::size_t holdout = 0;
   Location holdout_location;

@@ -22,6 +22,9 @@ void check_ranges(const Settings& settings) {
           "time-limit", "this is a positive number of seconds, up to 1e9");
   require(settings.replicates >= 10 && settings.replicates <= 1'000'000, "replicates",
           "this must be from 10 to 1000000");
+  require(settings.chains >= 1 && settings.chains <= 1000, "chains", "this must be from 1 to 1000");
+  require(settings.draws >= 10 && settings.draws <= 1'000'000, "draws",
+          "this must be from 10 to 1000000");
   require(settings.forecast >= 0 && settings.forecast <= 100'000, "forecast",
           "this must be from 0 to 100000");
   require(settings.window >= 0, "window", "this is a number of periods, and cannot be negative");
@@ -32,6 +35,8 @@ InferenceSpec specify_inference(const Settings& settings) {
   InferenceSpec spec{.method_location = settings.location("intervals"),
                      .level = settings.level,
                      .replicates = static_cast<std::size_t>(settings.replicates),
+                     .chains = {static_cast<std::size_t>(settings.chains),
+                                static_cast<std::size_t>(settings.draws)},
                      .forecast = settings.forecast,
                      .holdout = static_cast<std::size_t>(settings.holdout),
                      .holdout_location = settings.location("holdout")};

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "expression/lowering.hpp"
+#include "study/prior_text.hpp"
 #include "study/specify.hpp"
 
 namespace fracalib {
@@ -41,17 +42,7 @@ VaryChoice vary_choice(const Assignment& entry, const Choices& earlier, const Lo
 
 PriorChoice prior_choice(const std::string& text, const Location& where) {
   const Assignment entry(text);
-  const auto [family, arguments] = Distribution(entry.value);
-  const Names numbers = split(arguments.value_or(""), ',');
-  if (numbers.size() != 2 || (family != "normal" && family != "lognormal")) {
-    refuse(where, "write a prior as NAME=normal(m,s) or NAME=lognormal(m,s), not {}",
-           in_quotes(text));
-  }
-  const Prior prior{parse_constant(numbers[0], where), parse_constant(numbers[1], where),
-                    family == "lognormal"};
-  if (!std::isfinite(prior.centre) || !(prior.width > 0))
-    refuse(where, "in {}, m must be finite and s positive", in_quotes(text));
-  return {entry.name, where, prior};
+  return {entry.name, where, parse_prior(entry.value, where)};
 }
 
 Choices choices_of(const Settings& settings) {

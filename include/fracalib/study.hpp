@@ -99,6 +99,9 @@ struct Study {
 
   bool period_since_last = false;  ///< `--period since-last`, in place of `period`
   std::string count;
+
+  int chains = 4;
+  int draws = 1000;
 };
 
 }  // namespace fracalib

@@ -78,9 +78,10 @@ EffectiveNumber::EffectiveNumber(const ModelDefinition& model, const Names& inpu
       tape_(generation_tape(model, inputs)),
       evaluator_(tape_, {}) {}
 
-Vector EffectiveNumber::at(double time, std::span<const double> variables) {
-  evaluator_.run_at(time, variables, Tape::kStatePartials);
+Vector EffectiveNumber::at(double time, std::span<const double> variables, bool with_derivatives) {
+  evaluator_.run_at(time, variables, with_derivatives ? Tape::kStatePartials : Tape::kValues);
   Vector entries = evaluator_.values();
+  if (!with_derivatives) return {radius_of(entries, infected_)};
   Vector result(1 + variables.size());
   result[0] = radius_of(entries, infected_);
   Vector by_entry(entries.size());

@@ -16,7 +16,8 @@ class EffectiveNumber {
 
   /// `variables` are the states and then the inputs. Returns the value, and then its derivatives by
   /// them. NaN where an infection would never end.
-  [[nodiscard]] Vector at(double time, std::span<const double> variables);
+  [[nodiscard]] Vector at(double time, std::span<const double> variables,
+                          bool with_derivatives = true);
 
   EffectiveNumber(const EffectiveNumber&) = delete;
   EffectiveNumber& operator=(const EffectiveNumber&) = delete;

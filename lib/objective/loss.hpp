@@ -50,6 +50,7 @@ struct Predictions {
 /// negative. The same by each size.
 struct Slopes {
   enum class Use {
+    kGradient,  ///< the stand-in may be left out
     kSearch,
     kInformation,  ///< the stand-in must be the Fisher information
     kResiduals,    ///< `shares` is wanted

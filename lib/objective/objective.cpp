@@ -14,24 +14,35 @@ void add_slopes(const Matrix& predicted, const Indices& axes, const double* slop
     gradient[axes[p]] += sum_of_products(predicted.rows(), predicted.col(1 + p).data(), slopes);
 }
 
-void differentiate(const Objective& objective, const Predicted& predicted, const Slopes& slopes,
-                   Evaluation& result) {
-  result.gradient = Eigen::VectorXd::Zero(objective.space.size());
-  result.curvature.size = objective.space.size();
+Eigen::VectorXd gradient_of(const Objective& objective, const Predicted& predicted,
+                            const Slopes& slopes) {
+  Eigen::VectorXd gradient = Eigen::VectorXd::Zero(objective.space.size());
   std::size_t first = 0;
   for (std::size_t k = 0; k < objective.terms.size(); ++k) {
     const Term& term = objective.terms[k];
     const auto& [means, sizes] = predicted.terms[k];
-    add_slopes(means, term.axes, &slopes.first[first], result.gradient);
-    if (term.sizes) add_slopes(sizes, term.axes, &slopes.size_first[first], result.gradient);
-    if (objective.loss->traits().has_curvature) {
-      // In every family, the information about the mean is independent of that about the size.
-      Matrix products = weighted_products(means, &slopes.second[first]);
-      if (term.sizes) products += weighted_products(sizes, &slopes.size_second[first]);
-      result.curvature.blocks.push_back({term.axes, std::move(products)});
-    }
+    add_slopes(means, term.axes, &slopes.first[first], gradient);
+    if (term.sizes) add_slopes(sizes, term.axes, &slopes.size_first[first], gradient);
     first += means.rows();
   }
+  return gradient;
+}
+
+Curvature curvature_of(const Objective& objective, const Predicted& predicted,
+                       const Slopes& slopes) {
+  Curvature curvature{objective.space.size()};
+  if (!objective.loss->traits().has_curvature) return curvature;
+  std::size_t first = 0;
+  for (std::size_t k = 0; k < objective.terms.size(); ++k) {
+    const Term& term = objective.terms[k];
+    const auto& [means, sizes] = predicted.terms[k];
+    // In every family, the information about the mean is independent of that about the size.
+    Matrix products = weighted_products(means, &slopes.second[first]);
+    if (term.sizes) products += weighted_products(sizes, &slopes.size_second[first]);
+    curvature.blocks.push_back({term.axes, std::move(products)});
+    first += means.rows();
+  }
+  return curvature;
 }
 
 // With an estimated noise level the likelihood is a power of the cost, so a penalty multiplies it.
@@ -124,7 +135,10 @@ Evaluation Objective::score(const Vector& point, const Predicted& predicted,
   std::optional<Slopes> slopes;
   if (use) slopes.emplace(predicted.view(), *use);
   result.cost = loss->cost(predicted.view(), slopes ? &*slopes : nullptr);
-  if (slopes) differentiate(*this, predicted, *slopes, result);
+  if (slopes) {
+    result.gradient = gradient_of(*this, predicted, *slopes);
+    result.curvature = curvature_of(*this, predicted, *slopes);
+  }
   if (!penalties.empty()) penalize(*this, point, use.has_value(), result);
   if (!std::isfinite(result.cost)) give_up("the loss is not a finite number");
   bool is_finite = result.gradient.allFinite();
@@ -144,14 +158,19 @@ PenaltyValue Objective::value_of(const Penalty& penalty, const Vector& point,
   return {quantity, as_column(slopes)};
 }
 
+double Objective::misfit(const Predicted& predicted, Eigen::VectorXd& gradient) const {
+  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
+  const double cost = loss->cost(predicted.view(), &slopes);
+  gradient = gradient_of(*this, predicted, slopes) / cost_per_nat(cost);
+  return deviance(cost) / 2;
+}
+
 double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) const {
   const Predicted predicted = predict(point, gradient != nullptr);
   double sum = loss->log_likelihood(predicted.view());
   if (gradient != nullptr) {
-    Slopes slopes(predicted.view(), Slopes::Use::kSearch);
-    Evaluation misfit{loss->cost(predicted.view(), &slopes)};
-    differentiate(*this, predicted, slopes, misfit);
-    *gradient = -misfit.gradient / cost_per_nat(misfit.cost);
+    static_cast<void>(misfit(predicted, *gradient));
+    *gradient *= -1;
   }
   for (const Penalty& penalty : penalties) {
     const Prior& prior = penalty.prior;

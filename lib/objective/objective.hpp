@@ -71,6 +71,10 @@ struct Objective {
   [[nodiscard]] PenaltyValue value_of(const Penalty& penalty, const Vector& point,
                                       bool with_derivatives) const;
 
+  /// The negative log-likelihood, up to a constant, and its gradient. It spends nothing on the
+  /// curvature or the priors.
+  [[nodiscard]] double misfit(const Predicted& predicted, Eigen::VectorXd& gradient) const;
+
   /// The log-likelihood plus the priors' log densities, with all their constants. A size of the
   /// noise that is no parameter takes its likeliest value. `gradient` may be null.
   [[nodiscard]] double log_density(const Vector& point, Eigen::VectorXd* gradient) const;

@@ -13,13 +13,14 @@ struct Penalty {
   std::function<double(const Vector& values, Vector* slopes)> quantity;
   Prior prior;
   bool is_on_latent = false;  ///< and so part of the model, not a belief about a parameter
+  bool is_on_axis = false;    ///< whether the quantity is the value on its one axis
 
   static Penalty on_axis(std::size_t axis, const Prior& prior) {
     const auto itself = [](const Vector& values, Vector* slopes) {
       if (slopes != nullptr) *slopes = {1};
       return values[0];
     };
-    return {{axis}, itself, prior};
+    return {{axis}, itself, prior, false, true};
   }
 };
 

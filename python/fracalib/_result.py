@@ -35,14 +35,20 @@ class Result(Record):
         return self.table[name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle or a copy keeps the fields and the table, but not the report."""
-        fields: dict[str, Any] = {**self.table, **self, "table": self.table}
+        """A pickle or a copy keeps the fields, the table and the draws, but not the report."""
+        fields: dict[str, Any] = {**self.table, **self, "table": self.table, "draws": self.draws}
         return Record, (fields,)
 
     @cached_property
     def table(self) -> dict[str, NDArray[Any]]:
         """The command's CSV table, by column. `pandas.DataFrame(result.table)` takes it."""
         return {name: np.asarray(values) for name, values in self._presentation.table().items()}
+
+    @cached_property
+    def draws(self) -> dict[str, NDArray[np.float64]]:
+        """A fit's posterior, by chain and draw. `arviz.from_dict(posterior=...)` takes it."""
+        return {name: values.reshape(self["sampler"]["chains"], -1)
+                for name, values in self._presentation.draws().items()}
 
     @property
     def data_notes(self) -> list[str]:

@@ -90,6 +90,13 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c():
     assert "bootstrap [" in shown and "(interrupted)" in shown and "1.66923" in shown
 
 
+def test_ctrl_c_keeps_the_draws_so_far():
+    arguments = [*SCHOOL, "--intervals", "posterior", "--draws", "1000000"]
+    status, shown = on_terminal(arguments, stop_at=b"sampling [")
+    assert status == 1
+    assert "draws of each chain" in shown and "R-hat" in shown
+
+
 def test_the_locale_and_time_zone_change_nothing(program):
     arguments = ["data", ROOT / "examples" / "bulletin.csv", "--sum"]
     far = {**os.environ, "LC_ALL": "pt_BR.UTF-8", "TZ": "<+14>-14"}

@@ -75,6 +75,16 @@ def test_a_solver_with_outputs_and_derivatives():
     assert len(ranking.candidates) == 2
 
 
+def test_a_solver_with_derivatives_is_sampled():
+    solver = fracalib.Solver(lambda t, a, b: a + b * t,
+                             derivatives=lambda t, a, b: [[1, time] for time in t])
+    fit = fracalib.fit(LINE, model=solver, noise="normal(1)", intervals="posterior", chains=3)
+    assert fit.draws["b"].shape == (3, 1000)
+    assert fit.draws["b"].mean() == pytest.approx(fit.parameters.b.mean)
+    assert fit.parameters.b.mean == pytest.approx(np.polyfit(*LINE, 1)[0], abs=0.05)
+    assert fit.parameters.b.stderr == pytest.approx(5**-0.5, rel=0.1)
+
+
 def test_what_a_solver_gets_wrong():
     class Mine(Exception):
         pass

@@ -14,7 +14,7 @@ double logarithm_factor(const Row& row) {
   return Vector{0, 1, std::numbers::ln10}[row["parameterScale"].choice({"lin", "log", "log10"})];
 }
 
-// `purpose` is "objective" or "initialization". A uniform prior is no more than its support.
+// `purpose` is "objective" or "initialization".
 Prior prior_in(const Row& row, const std::string& purpose) {
   const Names types = {"parameterScaleUniform",
                        "uniform",
@@ -80,7 +80,12 @@ void prepare_estimate(const Row& row, Quantity& quantity, std::vector<PriorChoic
   take_bounds(row, quantity);
   const Prior prior = prior_in(row, "objective");
   const Location where = row["objectivePriorParameters"].place();
-  if (prior.family != Prior::Family::kUniform) priors.push_back({quantity.name(), where, prior});
+  // A prior that is uniform on the parameter's own scale is no more than its support.
+  const bool is_flat_in_value = row["objectivePriorType"].text == "uniform" &&
+                                !quantity.is_searched_linearly &&
+                                std::isfinite(prior.max - prior.min);
+  if (prior.family != Prior::Family::kUniform || is_flat_in_value)
+    priors.push_back({quantity.name(), where, prior});
   quantity.min = std::max(quantity.min, prior.min);
   quantity.max = std::min(quantity.max, prior.max);
   if (quantity.min > quantity.max) refuse(where, "this prior allows no value within the bounds");

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "jobs/fit.hpp"
+
+/// What users should know of a posterior. Both are empty if none was sampled.
+namespace fracalib {
+
+std::vector<Warning> check_posterior(const Findings& findings);
+Names notes_on_posterior(const Findings& findings);
+
+/// Of the values that have draws, those with a spread, in the order of the draws.
+std::vector<Parameter> sampled_estimates(const Uncertainty& uncertainty);
+
+}  // namespace fracalib
