@@ -49,8 +49,8 @@ std::string measure_of(std::string_view label) {
   for (const std::string_view measure :
        {"deaths death died fatalities obitos obito mortes muertes defunciones fallecidos",
         "icu uti uci",
-        "hospitalizations hospitalisations hospitalized hospitalised admissions internacoes "
-        "internados",
+        ("hospitalizations hospitalisations hospitalized hospitalised admissions internacoes "
+         "internados"),
         "recovered recoveries recuperados", "tests tested testes pruebas",
         "vaccinated vaccinations doses", "population populacao poblacion", "active ativos activos",
         "cases case casos confirmed confirmados infections"}) {
