@@ -25,12 +25,14 @@ set(FRACALIB_EXPORTS "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/export
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
 include(GNUInstallDirs)
+include(cmake/BuildTime.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Embed.cmake)
-include(cmake/Unity.cmake)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-psabi -Wno-missing-field-initializers
                     -fno-semantic-interposition)
+# Strict ISO mode would otherwise forbid fused multiply-adds in the vector kernels.
+add_compile_options(-ffp-contract=fast -fno-math-errno)
 # GCC 12 reports an overlap that cannot happen in "text" + std::string.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)

@@ -3,12 +3,16 @@ add_library(fracalib_commands STATIC ${sources})
 target_include_directories(fracalib_commands PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(fracalib_commands PUBLIC FRACALIB_VERSION="${PROJECT_VERSION}")
 target_link_libraries(fracalib_commands PUBLIC fracalib_estimators PRIVATE nlohmann_json::nlohmann_json)
-fracalib_compile_by_folder(fracalib_commands)
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(fracalib_cli STATIC ${sources})
 target_link_libraries(fracalib_cli PUBLIC fracalib_commands PRIVATE Boost::program_options)
-fracalib_compile_by_folder(fracalib_cli)
+
+foreach(target fracalib_commands fracalib_cli)
+  target_compile_options(${target} PRIVATE ${FRACALIB_LIGHTLY})
+  target_precompile_headers(${target} REUSE_FROM fracalib_datasets)
+  fracalib_compile_by_folder(${target})
+endforeach()
 
 add_executable(fracalib_program main.cpp)
 set_target_properties(fracalib_program PROPERTIES OUTPUT_NAME fracalib)

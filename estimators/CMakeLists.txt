@@ -5,4 +5,6 @@ target_include_directories(fracalib_estimators SYSTEM PRIVATE "${FRACALIB_NLOPT_
 target_link_libraries(fracalib_estimators
   PUBLIC fracalib_datasets
   PRIVATE Boost::headers Ceres::ceres "${FRACALIB_NLOPT_LIBRARY}" yaml-cpp)
+target_compile_options(fracalib_estimators PRIVATE ${FRACALIB_LIGHTLY})
+target_precompile_headers(fracalib_estimators REUSE_FROM fracalib_datasets)
 fracalib_compile_by_folder(fracalib_estimators)

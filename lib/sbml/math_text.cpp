@@ -99,7 +99,7 @@ std::optional<Text> with_any_arguments(const std::string& kind, const Texts& par
 }
 
 std::optional<Text> with_one_argument(const std::string& kind, const Text& a) {
-  if (kind == "minus") return Text{"-" + a.as(Text::kProduct), Text::kSum};
+  if (kind == "minus") return Text{fmt::format("-{}", a.as(Text::kProduct)), Text::kSum};
   if (kind == "not") return opposite(a);
   const auto pattern = unary_functions().find(kind);
   if (pattern == unary_functions().end()) return std::nullopt;

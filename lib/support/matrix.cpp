@@ -23,7 +23,7 @@ Matrix widened(const Matrix& values, std::size_t more) {
   return wide;
 }
 
-double determinant(const Matrix& a) { return a.determinant(); }
+double determinant(const Matrix& a) { return Eigen::FullPivLU<Matrix>(a).determinant(); }
 
 // Rows and columns are scaled by powers of 2 first, so that the rank does not depend on units.
 std::optional<Matrix> solve(const Matrix& a, const Matrix& b) {
