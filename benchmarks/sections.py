@@ -11,6 +11,7 @@ import interval_study
 import joint
 import large_files
 import petab
+import posterior
 import varying_study
 
 SECTIONS: dict[str, Callable[[], object]] = {
@@ -28,6 +29,8 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "varying": varying_study.study,
     "hub": hub.forecasts,
     "petab": petab.public_problems,
+    "posterior": posterior.against_stan,
+    "ranks": posterior.calibration,
 }
 
 if __name__ == "__main__":
