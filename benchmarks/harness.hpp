@@ -62,5 +62,6 @@ void measure_against_cvodes();
 void measure_petab_gradient(const std::string& problem);
 void measure_growth();
 void measure_kernels();
+void measure_knots();
 
 }  // namespace fracalib::benchmark

@@ -32,11 +32,13 @@ double memory_rate() {
   constexpr double kHorizon = 200;
   const Case sir("", "sir", {"order=0.8"}, kHorizon, 1);
   const Names inputs = {"beta", "gamma", "N"};
+  const ModeGrid grid(kHorizon, SolverOptions().tolerance);
   Memory memory(System(sir.model, inputs, {}).initial_conditions(sir.values_of(inputs)),
-                kDirections, kHorizon);
+                kDirections, grid);
   const std::size_t tracks = 3 * (1 + kDirections);
-  const std::vector<Lanes> rates(tracks, Lanes::all(1));
-  std::vector<Lanes> history(tracks);
+  memory.wake(tracks);
+  const LaneVector rates(tracks, Lanes::all(1));
+  LaneVector history(tracks);
   const StepSize step = StepSize::at_level(0);
   const double seconds = seconds_of([&] {
     for (int k = 0; k < kSteps; ++k) {
@@ -46,7 +48,7 @@ double memory_rate() {
     }
   });
   // For each block of modes: two 8 x 8 products, and three more operations on eight lanes.
-  const auto blocks = static_cast<double>(tracks * live_blocks(slowest_level(kHorizon), step));
+  const auto blocks = static_cast<double>(tracks * grid.live_blocks(step));
   return kSteps * blocks * (2 * 128 + 3 * 8) / seconds;
 }
 

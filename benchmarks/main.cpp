@@ -7,7 +7,8 @@ int main(int count, char** arguments) {
   const std::map<std::string, void (*)()> sections = {{"precision", measure_precision},
                                                       {"cvodes", measure_against_cvodes},
                                                       {"growth", measure_growth},
-                                                      {"kernels", measure_kernels}};
+                                                      {"kernels", measure_kernels},
+                                                      {"knots", measure_knots}};
   for (int i = 1; i < count; ++i) {
     const auto section = sections.find(arguments[i]);
     section != sections.end() ? section->second() : measure_petab_gradient(arguments[i]);

@@ -18,7 +18,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "fits": fits.whole_fits,
     **{
         name: functools.partial(subprocess.run, ["fracalib-measure", name], check=True)
-        for name in ("precision", "cvodes", "growth", "kernels")
+        for name in ("precision", "cvodes", "growth", "knots", "kernels")
     },
     "threads": fits.threads,
     "reader": large_files.reader,

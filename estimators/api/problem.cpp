@@ -119,7 +119,7 @@ double Problem::value(std::span<const double> x, std::span<double> gradient) con
   state_->prepare_gradient(gradient);
   double cost = kInfinity;
   state_->try_at(x, [&](const Vector& point) {
-    const Evaluation evaluation = state_->objective.evaluate(point, true);
+    const Evaluation evaluation = state_->objective.evaluate_slope(point);
     cost = evaluation.cost;
     std::copy(evaluation.gradient.begin(), evaluation.gradient.end(), gradient.begin());
   });

@@ -74,7 +74,7 @@ double share_of_priors(const Objective& objective, const Outcome& optimum, const
   for (const Penalty& penalty : objective.penalties) {
     if (!penalty.is_on_latent) continue;
     const Eigen::VectorXd slopes =
-        objective.value_of(penalty, optimum.point, true).slopes / penalty.prior.width;
+        as_column(objective.value_of(penalty, optimum.point, true).slopes) / penalty.prior.width;
     trace += slopes.dot(Matrix(inverse(penalty.axes, penalty.axes)) * slopes);
   }
   return trace * objective.cost_per_nat(optimum.cost);

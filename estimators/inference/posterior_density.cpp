@@ -57,7 +57,7 @@ Vector PosteriorDensity::point_at(const Eigen::VectorXd& position) const {
 }
 
 double PosteriorDensity::in_coordinates(const Vector& point, Eigen::VectorXd& gradient) const {
-  double sum = -objective_.misfit(objective_.predict(point, true), gradient);
+  double sum = -objective_.misfit(point, gradient);
   gradient *= -1;
   for (const Penalty& penalty : objective_.penalties) {
     const auto [quantity, slopes] = objective_.value_of(penalty, point, true);

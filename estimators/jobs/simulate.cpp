@@ -35,7 +35,7 @@ Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vec
   const ForwardPtr forward = make_forward(model, inputs, model.column_names());
   Vector sorted = times;
   std::sort(sorted.begin(), sorted.end());
-  const Samples samples = forward->prepare(solver, {sorted, {}})(values, false);
+  const Samples samples = forward->prepare(solver, {sorted, {}})(values, Derivatives::kNone);
   Simulation simulation{{{"t", times}},
                         check_solution(model, inputs.names(), values, solver, times)};
   for (const std::string& name : forward->outputs()) simulation.columns.push_back({name});

@@ -38,7 +38,7 @@ class CurveSolver {
   // In each, column 1 + p holds the derivatives by input p.
   std::vector<Matrix> at(const Vector& values, bool with_derivatives) {
     const std::vector<Matrix> samples =
-        solve_(std::span(values).first(inputs_.size()), with_derivatives).outputs;
+        solve_(std::span(values).first(inputs_.size()), all_if(with_derivatives)).outputs;
     std::vector<Matrix> curves(samples.begin() + std::ssize(model_.rates), samples.end());
     if (number_) curves.push_back(effective_number(*number_, samples, values));
     return curves;

@@ -36,10 +36,7 @@ Names inputs_with_jumps(const ModelDefinition& model, const Names& inputs, const
       consider(node.arguments[k]);
   }
   Names found;
-  for (const NodeId id : graph.reachable(comparisons)) {
-    if (graph[id].op == Op::kVariable && graph[id].dependence == kInput)
-      found.push_back(inputs[static_cast<std::size_t>(graph[id].value)]);
-  }
+  for (const std::size_t input : graph.inputs_under(comparisons)) found.push_back(inputs[input]);
   return found;
 }
 

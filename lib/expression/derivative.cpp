@@ -54,6 +54,7 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
     case Op::kRadicand: return (f - a).then(Op::kZero) * da;
     case Op::kTimesLog: return da.with(Op::kTimesLog, b) + a * db / b;
     case Op::kRamp: return a.with(Op::kRampSlope, b) * (da - db);
+    case Op::kKnots: return term(graph.apply(Op::kKnotSlope, a.id, b.id, node.arguments[2])) * da;
     case Op::kSelect:
       return term(graph.apply(Op::kSelect, a.id, db.id, derivatives[node.arguments[2]]));
     default: return zero;
@@ -68,7 +69,7 @@ Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable) {
   Nodes derivatives(graph.size(), zero);
   derivatives[variable] = one;
   for (const NodeId id : graph.reachable(roots)) {
-    if (arity(graph[id].op) == 0) continue;
+    if (arity(graph[id].op) == 0 || id == variable) continue;
     const auto [a, b, c] = graph[id].arguments;
     if (derivatives[a] == zero && derivatives[b] == zero && derivatives[c] == zero) continue;
     const NodeId derivative = chain_rule(graph, id, derivatives).id;

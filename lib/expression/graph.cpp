@@ -1,6 +1,7 @@
 #include "expression/graph.hpp"
 
 #include <bit>
+#include <set>
 #include <utility>
 
 namespace fracalib {
@@ -114,6 +115,18 @@ Nodes Graph::reachable(const Nodes& roots) const {
     for (const NodeId argument : nodes_[id].arguments) needed[argument] = true;
   }
   return {found.rbegin(), found.rend()};
+}
+
+std::vector<std::size_t> Graph::inputs_under(const Nodes& roots) const {
+  std::set<std::size_t> inputs;
+  const auto number = [&](NodeId id) { return static_cast<std::size_t>(nodes_[id].value); };
+  for (const NodeId id : reachable(roots)) {
+    const Node& node = nodes_[id];
+    if (node.op == Op::kVariable && node.dependence == kInput) inputs.insert(number(id));
+    for (std::size_t j = 0; node.op == Op::kKnots && j < number(node.arguments[2]); ++j)
+      inputs.insert(number(node.arguments[1]) + j);
+  }
+  return {inputs.begin(), inputs.end()};
 }
 
 Nodes Graph::rewrite(const Nodes& roots, const std::function<NodeId(NodeId)>& replace) {

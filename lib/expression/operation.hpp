@@ -40,10 +40,14 @@ enum class Op : std::uint8_t {
   kRampSlope,
   // three
   kSelect,
+  /// At place a, the line through the `Knots` that are the c inputs from b on. A tape computes it
+  /// in a time that does not grow with c.
+  kKnots,
+  kKnotSlope,
 };
 
 constexpr int arity(Op op) {
-  if (op == Op::kSelect) return 3;
+  if (op >= Op::kSelect) return 3;
   if (op >= Op::kAdd) return 2;
   return op >= Op::kCopy ? 1 : 0;
 }

@@ -101,7 +101,26 @@ void RangeEvaluator::run_with_rounding(double time, std::span<const double> stat
 Range RangeEvaluator::range_of(const Tape::Instruction& instruction) const {
   const auto [a, b, c] = instruction.arguments;
   if (instruction.op == Op::kMultiply && a == b) return square(slots_[a].range);
+  if (instruction.op == Op::kKnots || instruction.op == Op::kKnotSlope)
+    return range_over_knots(instruction);
   return enclose(instruction.op, slots_[a].range, slots_[b].range, slots_[c].range);
+}
+
+// The extremes are at the ends, or at knots between them.
+Range RangeEvaluator::range_over_knots(const Tape::Instruction& instruction) const {
+  const Range places = slots_[instruction.arguments[0]].range;
+  const Knots knots{static_cast<std::size_t>(slots_[instruction.arguments[2]].range.low)};
+  const auto value = [&](std::size_t k) { return slots_[instruction.arguments[1] + k].range.low; };
+  const auto at = [&](double place) {
+    return instruction.op == Op::kKnots ? knots.at(place, value) : knots.slope_at(place, value);
+  };
+  Range range = Range::between(at(places.low), at(places.high));
+  for (std::size_t k = knots.locate(places.low).knot; k <= knots.locate(places.high).knot + 1;
+       ++k) {
+    const double there = at(std::clamp(static_cast<double>(k), places.low, places.high));
+    range = {std::min(range.low, there), std::max(range.high, there)};
+  }
+  return range;
 }
 
 double RangeEvaluator::unseen_in(const Tape::Instruction& instruction, const Range& result) const {

@@ -32,6 +32,7 @@ class RangeEvaluator {
 
  private:
   [[nodiscard]] Range range_of(const Tape::Instruction& instruction) const;
+  [[nodiscard]] Range range_over_knots(const Tape::Instruction& instruction) const;
   [[nodiscard]] double unseen_in(const Tape::Instruction& instruction, const Range& result) const;
 
   const Tape* tape_;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "expression/graph.hpp"
+#include "expression/knots.hpp"
 #include "support/lanes.hpp"
 #include "support/matrix.hpp"
 
@@ -32,7 +33,15 @@ class Tape {
  public:
   /// Each section may use the results of those before it, and is run only when its own variables
   /// change or its results are wanted.
-  enum Section { kSetUp, kForcing, kValues, kStatePartials, kOtherPartials, kSections };
+  enum Section {
+    kSetUp,
+    kForcing,
+    kValues,
+    kStatePartials,
+    kPlainPartials,  ///< by time, by curves, and by the inputs before the first knot
+    kOtherPartials,
+    kSections
+  };
 
   Tape() = default;
   Tape(Graph& graph, const Nodes& expressions, const Signature& signature);
@@ -41,9 +50,23 @@ class Tape {
   [[nodiscard]] std::size_t instruction_count(Section section) const {
     return program_[section].size();
   }
+  /// Whether each expression is a constant plus constant multiples of the states.
+  [[nodiscard]] bool is_affine() const;
   [[nodiscard]] const std::vector<Partial>& by_state() const { return by_state_; }
   [[nodiscard]] const std::vector<Partial>& by_input() const { return by_input_; }
   [[nodiscard]] const std::vector<Partial>& by_time() const { return by_time_; }
+  /// By the value of each line through knots.
+  [[nodiscard]] const std::vector<Partial>& by_curve() const { return by_curve_; }
+  /// How many inputs come before the first knot.
+  [[nodiscard]] std::size_t plain_inputs() const { return plain_inputs_; }
+  /// Whether every input from that one on acts only as a knot.
+  [[nodiscard]] bool has_only_knots_from(std::size_t input) const {
+    return direct_inputs_ <= input && (curves_.empty() || plain_inputs_ >= input);
+  }
+  /// The last section that derivatives by so many inputs need.
+  [[nodiscard]] Section section_for(std::size_t directions) const {
+    return directions > plain_inputs_ ? kOtherPartials : kPlainPartials;
+  }
 
  private:
   friend class Evaluator;
@@ -54,6 +77,15 @@ class Tape {
     Slot target;
     std::array<Slot, 3> arguments;
   };
+
+  struct CurveSlots {
+    Slot place;
+    std::size_t first_input;
+    Knots knots;
+  };
+
+  Nodes differentiate_by_inputs(Graph& graph, const Nodes& expressions, const Nodes& curves,
+                                const Nodes& by_curve);
 
   // Slots hold the time, the states, the latches, the inputs, and then everything else.
   [[nodiscard]] Slot slot_of_variable(unsigned role, std::size_t index) const;
@@ -69,6 +101,10 @@ class Tape {
   std::vector<Partial> by_state_;
   std::vector<Partial> by_input_;
   std::vector<Partial> by_time_;
+  std::vector<Partial> by_curve_;
+  std::vector<CurveSlots> curves_;
+  std::size_t plain_inputs_ = 0;
+  std::size_t direct_inputs_ = 0;  ///< up to the last that acts other than as a knot
 };
 
 /// Runs a tape at eight points at once. One per thread; the tape must outlive it.
@@ -85,8 +121,17 @@ class Evaluator {
   /// Computes the values, and the derivatives up to `last`. A later change to `states()` leaves
   /// them as they are. Equal results may share a slot, so none can be written to.
   void run(Tape::Section last = Tape::kValues);
-  /// The same at one point, which goes into every lane.
+  /// The values alone, for a loop in vector code that cannot afford a call.
+  template <class V>
+  void run_values() {
+    execute_section<V>(Tape::kValues);
+  }
+  /// `run` at one point, which goes into every lane.
   void run_at(double time, std::span<const double> states, Tape::Section last = Tape::kValues);
+
+  /// Adds, to a gradient by the inputs, what a curve's knots contribute to the sum over the lanes
+  /// of `weights` times its value.
+  void add_to_knots(std::size_t curve, const Lanes& weights, std::span<double> gradient) const;
 
   /// Takes as its results the weighted sum of those of other evaluators of its tape.
   void mix(std::span<const Evaluator> others, std::span<const Lanes> weights);
@@ -104,10 +149,37 @@ class Evaluator {
   friend class RangeEvaluator;
 
   void execute(Tape::Section first, Tape::Section last);
+  template <class V>
+  void execute_section(std::size_t section);
+  void execute_by_lane(const Tape::Instruction& instruction);
   [[nodiscard]] Matrix dense(const std::vector<Partial>& partials, std::size_t columns) const;
 
   const Tape* tape_;
-  std::vector<Lanes> slots_;
+  LaneVector slots_;
 };
+
+template <class V>
+void Evaluator::execute_section(std::size_t section) {
+  Lanes* const slots = slots_.data();
+  for (const Tape::Instruction& instruction : tape_->program_[section]) {
+    const V a = slots[instruction.arguments[0]];
+    const V b = slots[instruction.arguments[1]];
+    Lanes& result = slots[instruction.target];
+    switch (instruction.op) {
+      case Op::kMultiply: (a * b).store(result); break;
+      case Op::kAdd: (a + b).store(result); break;
+      case Op::kSubtract: (a - b).store(result); break;
+      case Op::kDivide: (a / b).store(result); break;
+      case Op::kNegate: (a * -1.0).store(result); break;
+      case Op::kCopy: a.store(result); break;
+      case Op::kRamp: (a - b).within_unit().store(result); break;
+      case Op::kChain:
+        (a * b).store(result);
+        if (!std::isfinite((a * b).sum())) execute_by_lane(instruction);
+        break;
+      default: execute_by_lane(instruction);
+    }
+  }
+}
 
 }  // namespace fracalib

@@ -6,6 +6,18 @@
 #include <cmath>
 
 namespace fracalib {
+namespace {
+
+bool are_successive_inputs(const Graph& graph, const Nodes& nodes) {
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    const Node& node = graph[nodes[j]];
+    if (node.op != Op::kVariable || node.value != graph[nodes[0]].value + static_cast<double>(j))
+      return false;
+  }
+  return nodes.size() > 1;
+}
+
+}  // namespace
 
 std::string Curve::knot_name(std::size_t knot) const {
   return fmt::format("{}.knot{}", parameter, knot + 1);
@@ -25,15 +37,18 @@ NodeId Curve::lower(Graph& graph, NodeId level,
   const auto minus = [&](NodeId a, NodeId b) { return graph.apply(Op::kSubtract, a, b); };
   const auto times = [&](NodeId a, NodeId b) { return graph.apply(Op::kMultiply, a, b); };
   const NodeId place = times(minus(graph.variable(kTime), number(start)), number(1 / spacing));
-  Nodes values = {input(knot_name(0))};
-  NodeId deviation = values[0];
-  for (std::size_t j = 1; j < knots + future_knots; ++j) {
-    NodeId next = input(knot_name(j));
+  Nodes values;
+  for (std::size_t j = 0; j < knots; ++j) values.push_back(input(knot_name(j)));
+  const bool are_in_line = are_successive_inputs(graph, values);
+  NodeId deviation =
+      are_in_line ? graph.apply(Op::kKnots, place, values[0], number(static_cast<double>(knots)))
+                  : values[0];
+  for (std::size_t j = are_in_line ? knots : 1; j < knots + future_knots; ++j) {
+    if (j >= knots) values.push_back(input(knot_name(j)));
     for (std::size_t lag = 1; j >= knots && lag <= std::min(carried.size(), j); ++lag)
-      next = plus(next, times(number(carried[lag - 1]), values[j - lag]));
+      values[j] = plus(values[j], times(number(carried[lag - 1]), values[j - lag]));
     const NodeId ramp = graph.apply(Op::kRamp, place, number(static_cast<double>(j - 1)));
-    deviation = plus(deviation, times(minus(next, values.back()), ramp));
-    values.push_back(next);
+    deviation = plus(deviation, times(minus(values[j], values[j - 1]), ramp));
   }
   if (graph.is_constant(deviation, 0)) return level;
 

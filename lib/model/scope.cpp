@@ -126,11 +126,8 @@ Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, con
       roots.push_back(scope["init." + state]);
   }
   Names used = model.rest ? model.rest->inputs_among(candidates) : Names();
-  for (const NodeId id : scope.graph().reachable(roots)) {
-    const Node& node = scope.graph()[id];
-    if (node.op == Op::kVariable && node.dependence == kInput)
-      used.push_back(candidates[static_cast<std::size_t>(node.value)]);
-  }
+  for (const std::size_t input : scope.graph().inputs_under(roots))
+    used.push_back(candidates[input]);
   Names found = candidates;
   std::erase_if(found, [&](const std::string& name) { return !contains(used, name); });
   return found;

@@ -52,11 +52,12 @@ bool has_narrow_function_of_states(const Graph& graph, const Nodes& rates) {
   });
 }
 
+bool has_knots(const Node& node) { return node.op == Op::kRamp || node.op == Op::kKnots; }
+
 Vector knots_in(const ModelDefinition& model, const Graph& graph, const Nodes& rates) {
   if (model.curves.empty()) return {};
   const Nodes nodes = graph.reachable(rates);
-  if (std::none_of(nodes.begin(), nodes.end(),
-                   [&](NodeId id) { return graph[id].op == Op::kRamp; }))
+  if (std::none_of(nodes.begin(), nodes.end(), [&](NodeId id) { return has_knots(graph[id]); }))
     return {};
   Vector times;
   for (const Curve& curve : model.curves) {
@@ -69,7 +70,7 @@ Vector knots_in(const ModelDefinition& model, const Graph& graph, const Nodes& r
 // Between two knots a curve is monotone, so it hides nothing from the nodes of a step.
 bool is_forced_beside_curves(Graph& graph, const Nodes& rates) {
   const Nodes held = graph.rewrite(
-      rates, [&](NodeId id) { return graph[id].op == Op::kRamp ? graph.variable(kLatch) : id; });
+      rates, [&](NodeId id) { return has_knots(graph[id]) ? graph.variable(kLatch) : id; });
   return std::any_of(held.begin(), held.end(),
                      [&](NodeId id) { return graph.depends_on(id, kTime); });
 }

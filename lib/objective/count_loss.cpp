@@ -56,13 +56,19 @@ class CountLoss final : public Loss {
   [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
     const double shared = dispersion(predicted);
     double k = kInfinity;
+    double log_k = 0;
     double log_gamma_k = 0;
+    double digamma_k = 0;
     double sum = 0;
     for (std::size_t i = 0; i < rows().size(); ++i) {
       const auto [count, weight, pooled] = row_at(i);
       const double own = pooled * (is_stated() ? stated_size(rows(), predicted, i) : shared);
-      if (own != k) log_gamma_k = log_gamma(own);
-      k = own;
+      if (own != k) {
+        k = own;
+        log_k = std::log(k);
+        log_gamma_k = log_gamma(k);
+        digamma_k = digamma(k);
+      }
       const Positive positive = mean_of(predicted.means[i]);
       const double mean = pooled * positive.value;
       const double slope = pooled * positive.slope;
@@ -71,7 +77,7 @@ class CountLoss final : public Loss {
         term += mean;
       } else {
         term += (k + count) * std::log1p(mean / k);
-        if (count > 0) term += count * std::log(k) + log_gamma_k - log_gamma(k + count);
+        if (count > 0) term += count * log_k + log_gamma_k - log_gamma(k + count);
       }
       sum += weight * term;
       if (slopes == nullptr) continue;
@@ -80,7 +86,8 @@ class CountLoss final : public Loss {
       slopes->second[i] = information * slope * slope;
       slopes->share(i, std::max(weight * term, 0.0));
       if (model_.size != NoiseModel::Size::kFitted) continue;
-      slopes->size_first[i] = -weight * pooled * dispersion_score(count, mean, k, digamma(k));
+      slopes->size_first[i] = -weight * pooled * dispersion_score(count, mean, k, digamma_k);
+      if (slopes->use == Slopes::Use::kGradient) continue;
       slopes->size_second[i] =
           weight * pooled * pooled *
           (slopes->use == Slopes::Use::kInformation ? dispersion_information(mean, k)

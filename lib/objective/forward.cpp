@@ -13,8 +13,10 @@ class CompiledForward final : public Forward {
 
   [[nodiscard]] Solve prepare(const SolverOptions& options, Request request) const override {
     return [simulator = Simulator(system_, options, std::move(request))](
-               std::span<const double> values, bool with_derivatives) {
-      return with_derivatives ? simulator.with_derivatives(values) : simulator.values(values);
+               std::span<const double> values, Derivatives wanted) {
+      if (wanted == Derivatives::kForGradient) return simulator.for_gradient(values);
+      return wanted == Derivatives::kAll ? simulator.with_derivatives(values)
+                                         : simulator.values(values);
     };
   }
 

@@ -15,7 +15,7 @@ namespace fracalib {
 class Forward {
  public:
   /// Throws `ComputationError` if the solve fails.
-  using Solve = std::function<Samples(std::span<const double> inputs, bool with_derivatives)>;
+  using Solve = std::function<Samples(std::span<const double> inputs, Derivatives wanted)>;
 
   Forward(Names inputs, Names outputs) : inputs_(std::move(inputs)), outputs_(std::move(outputs)) {}
   virtual ~Forward() = default;

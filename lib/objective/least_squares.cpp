@@ -30,7 +30,7 @@ void add_penalties(const Objective& objective, const Vector& point, const Predic
     const auto [quantity, slopes] = objective.value_of(penalty, point, with_jacobian);
     z[k] = penalty.prior.z(quantity);
     if (with_jacobian)
-      z_slopes(k, penalty.axes) = penalty.prior.z_slope(quantity) * slopes.transpose();
+      z_slopes(k, penalty.axes) = penalty.prior.z_slope(quantity) * as_column(slopes).transpose();
   }
   const double misfit = form.residuals.squaredNorm() / 2;
   const Evaluation total = objective.score(

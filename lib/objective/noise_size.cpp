@@ -53,6 +53,19 @@ Matrix SizeFormula::at(std::span<const double> inputs, const Vector& times, cons
   return sizes;
 }
 
+void SizeFormula::pull_back(std::span<const double> inputs, const Vector& times,
+                            const double* means, const double* weights, double* weights_of_means,
+                            std::span<double> gradient) const {
+  Evaluator size(*tape_, inputs);
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    size.run_at(times[row], {means + row, 1}, Tape::kOtherPartials);
+    for (const Partial& partial : tape_->by_state())
+      weights_of_means[row] += weights[row] * size[partial][0];
+    for (const Partial& partial : tape_->by_input())
+      gradient[partial.column] += weights[row] * size[partial][0];
+  }
+}
+
 Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
                    const Matrix& means, std::span<const double> slopes) {
   Matrix sizes = Matrix::Zero(means.rows(), means.cols());

@@ -23,6 +23,11 @@ class SizeFormula {
   [[nodiscard]] Matrix at(std::span<const double> inputs, const Vector& times, const Matrix& means,
                           std::span<const double> slopes = {}) const;
 
+  /// Backwards: adds what the `weights` of the sizes give to those of the means, and to a gradient
+  /// by the inputs.
+  void pull_back(std::span<const double> inputs, const Vector& times, const double* means,
+                 const double* weights, double* weights_of_means, std::span<double> gradient) const;
+
  private:
   std::shared_ptr<const Tape> tape_;
   bool is_known_;

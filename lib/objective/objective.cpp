@@ -46,8 +46,8 @@ Curvature curvature_of(const Objective& objective, const Predicted& predicted,
 }
 
 // With an estimated noise level the likelihood is a power of the cost, so a penalty multiplies it.
-void penalize(const Objective& objective, const Vector& point, bool with_derivatives,
-              Evaluation& result) {
+void penalize(const Objective& objective, const Vector& point, Evaluation& result) {
+  const bool with_derivatives = result.gradient.size() > 0;
   const double per_nat = objective.cost_per_nat(result.cost);
   double total = 0;
   for (const Penalty& penalty : objective.penalties) {
@@ -56,9 +56,13 @@ void penalize(const Objective& objective, const Vector& point, bool with_derivat
     if (!std::isfinite(z)) give_up("a prior has no density at the value {:.6g}", quantity);
     total += z * z / 2;
     if (!with_derivatives) continue;
-    const Eigen::VectorXd z_slopes = penalty.prior.z_slope(quantity) * slopes;
-    result.gradient(penalty.axes) += per_nat * z * z_slopes;
-    result.curvature.blocks.push_back({penalty.axes, per_nat * z_slopes * z_slopes.transpose()});
+    const double z_slope = penalty.prior.z_slope(quantity);
+    for (std::size_t p = 0; p < slopes.size(); ++p)
+      result.gradient[penalty.axes[p]] += per_nat * z * z_slope * slopes[p];
+    if (result.curvature.size == 0) continue;
+    result.curvature.blocks.push_back(
+        {penalty.axes,
+         per_nat * z_slope * z_slope * as_column(slopes) * as_column(slopes).transpose()});
   }
   if (objective.loss->traits().degree == 0) {
     result.cost += total;
@@ -71,6 +75,77 @@ void penalize(const Objective& objective, const Vector& point, bool with_derivat
   result.cost *= factor * (1 + std::max(exponent - kSteepest, 0.0));
   result.gradient *= factor;
   for (Curvature::Block& block : result.curvature.blocks) block.products *= factor;
+}
+
+void require_finite(const Evaluation& result) {
+  if (!std::isfinite(result.cost)) give_up("the loss is not a finite number");
+  bool is_finite = result.gradient.allFinite();
+  for (const Curvature::Block& block : result.curvature.blocks)
+    is_finite = is_finite && block.products.allFinite();
+  if (!is_finite) give_up("the slope of the loss is not a finite number");
+}
+
+// In parallel. Of several failures the first is told, whichever thread meets it.
+template <class Solve>
+void solve_terms(const Objective& objective, const Solve& solve) {
+  objective.solves->fetch_add(objective.terms.size(), std::memory_order_relaxed);
+  if (objective.terms.size() == 1) return solve(0);
+  std::vector<std::exception_ptr> failures(objective.terms.size());
+  parallel_for(failures.size(), [&](std::size_t k) {
+    try {
+      solve(k);
+    } catch (const ComputationError&) {
+      failures[k] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
+}
+
+// The loss alone, and its gradient.
+struct SlopedLoss {
+  Predicted predicted;
+  double cost;
+  Eigen::VectorXd gradient;
+};
+
+SlopedLoss sloped_loss_in_reverse(const Objective& objective, const Vector& point) {
+  const std::vector<Term>& terms = objective.terms;
+  std::vector<ReversiblePrediction> reversible(terms.size());
+  solve_terms(objective, [&](std::size_t k) {
+    reversible[k] = terms[k].predict_reversibly(objective.space, point);
+  });
+  std::vector<TermPrediction> values;
+  Indices firsts = {0};
+  for (ReversiblePrediction& each : reversible) {
+    firsts.push_back(firsts.back() + each.values.means.rows());
+    values.push_back(std::move(each.values));
+  }
+  Predicted predicted(std::move(values));
+  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
+  const double cost = objective.loss->cost(predicted.view(), &slopes);
+  std::vector<Vector> parts(terms.size());
+  parallel_for(terms.size(), [&](std::size_t k) {
+    parts[k] = reversible[k].gradient(&slopes.first[firsts[k]],
+                                      terms[k].sizes ? &slopes.size_first[firsts[k]] : nullptr);
+  });
+  Eigen::VectorXd gradient = Eigen::VectorXd::Zero(point.size());
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    for (std::size_t p = 0; p < parts[k].size(); ++p) gradient[terms[k].axes[p]] += parts[k][p];
+  }
+  return {std::move(predicted), cost, std::move(gradient)};
+}
+
+SlopedLoss sloped_loss(const Objective& objective, const Vector& point) {
+  const auto is_reversible = [](const Term& term) { return !term.solved_sizes.predictor; };
+  if (objective.space.has_latent() && std::ranges::all_of(objective.terms, is_reversible))
+    return sloped_loss_in_reverse(objective, point);
+  Predicted predicted = objective.predict(point, true);
+  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
+  const double cost = objective.loss->cost(predicted.view(), &slopes);
+  Eigen::VectorXd gradient = gradient_of(objective, predicted, slopes);
+  return {std::move(predicted), cost, std::move(gradient)};
 }
 
 }  // namespace
@@ -104,20 +179,9 @@ Predicted::Predicted(std::vector<TermPrediction> by_term) : terms(std::move(by_t
 }
 
 Predicted Objective::predict(const Vector& point, bool with_derivatives) const {
-  solves->fetch_add(terms.size(), std::memory_order_relaxed);
   std::vector<TermPrediction> by_term(terms.size());
-  // Of several failures the first is told, whichever thread meets it.
-  std::vector<std::exception_ptr> failures(terms.size());
-  parallel_for(terms.size(), [&](std::size_t k) {
-    try {
-      by_term[k] = terms[k].predict(space, point, with_derivatives);
-    } catch (const ComputationError&) {
-      failures[k] = std::current_exception();
-    }
-  });
-  for (const std::exception_ptr& failure : failures) {
-    if (failure) std::rethrow_exception(failure);
-  }
+  solve_terms(
+      *this, [&](std::size_t k) { by_term[k] = terms[k].predict(space, point, with_derivatives); });
   return Predicted(std::move(by_term));
 }
 
@@ -139,12 +203,8 @@ Evaluation Objective::score(const Vector& point, const Predicted& predicted,
     result.gradient = gradient_of(*this, predicted, *slopes);
     result.curvature = curvature_of(*this, predicted, *slopes);
   }
-  if (!penalties.empty()) penalize(*this, point, use.has_value(), result);
-  if (!std::isfinite(result.cost)) give_up("the loss is not a finite number");
-  bool is_finite = result.gradient.allFinite();
-  for (const Curvature::Block& block : result.curvature.blocks)
-    is_finite = is_finite && block.products.allFinite();
-  if (!is_finite) give_up("the slope of the loss is not a finite number");
+  if (!penalties.empty()) penalize(*this, point, result);
+  require_finite(result);
   return result;
 }
 
@@ -155,29 +215,38 @@ PenaltyValue Objective::value_of(const Penalty& penalty, const Vector& point,
       penalty.quantity(space.values(point, penalty.axes), with_derivatives ? &slopes : nullptr);
   for (std::size_t p = 0; p < slopes.size(); ++p)
     slopes[p] *= space.axes[penalty.axes[p]].slope(point[penalty.axes[p]]);
-  return {quantity, as_column(slopes)};
+  return {quantity, std::move(slopes)};
 }
 
-double Objective::misfit(const Predicted& predicted, Eigen::VectorXd& gradient) const {
-  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
-  const double cost = loss->cost(predicted.view(), &slopes);
-  gradient = gradient_of(*this, predicted, slopes) / cost_per_nat(cost);
-  return deviance(cost) / 2;
+Evaluation Objective::evaluate_slope(const Vector& point) const {
+  SlopedLoss found = sloped_loss(*this, point);
+  Evaluation result{found.cost, std::move(found.gradient)};
+  if (!penalties.empty()) penalize(*this, point, result);
+  require_finite(result);
+  return result;
+}
+
+double Objective::misfit(const Vector& point, Eigen::VectorXd& gradient) const {
+  const SlopedLoss found = sloped_loss(*this, point);
+  gradient = found.gradient / cost_per_nat(found.cost);
+  return deviance(found.cost) / 2;
 }
 
 double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) const {
-  const Predicted predicted = predict(point, gradient != nullptr);
-  double sum = loss->log_likelihood(predicted.view());
-  if (gradient != nullptr) {
-    static_cast<void>(misfit(predicted, *gradient));
-    *gradient *= -1;
+  double sum = 0;
+  if (gradient == nullptr) {
+    sum = loss->log_likelihood(predict(point, false).view());
+  } else {
+    const SlopedLoss found = sloped_loss(*this, point);
+    sum = loss->log_likelihood(found.predicted.view());
+    *gradient = found.gradient / -cost_per_nat(found.cost);
   }
   for (const Penalty& penalty : penalties) {
     const Prior& prior = penalty.prior;
     const auto [quantity, slopes] = value_of(penalty, point, gradient != nullptr);
     sum += prior.log_density(quantity);
-    if (gradient != nullptr)
-      (*gradient)(penalty.axes) += prior.log_density_slope(quantity) * slopes;
+    for (std::size_t p = 0; gradient != nullptr && p < slopes.size(); ++p)
+      (*gradient)[penalty.axes[p]] += prior.log_density_slope(quantity) * slopes[p];
   }
   if (std::isnan(sum)) give_up("the log density is not a number");
   return sum;

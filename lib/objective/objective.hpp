@@ -32,7 +32,7 @@ struct Evaluation {
 /// A penalty at one point.
 struct PenaltyValue {
   double quantity;
-  Eigen::VectorXd slopes;  ///< of the quantity, by the coordinates on its axes
+  Vector slopes;  ///< of the quantity, by the coordinates on its axes
 };
 
 /// An estimate that was made apart from the rest, and is held while they are fitted.
@@ -71,9 +71,12 @@ struct Objective {
   [[nodiscard]] PenaltyValue value_of(const Penalty& penalty, const Vector& point,
                                       bool with_derivatives) const;
 
+  /// The cost and its gradient, with no curvature. With many knots that is far cheaper.
+  [[nodiscard]] Evaluation evaluate_slope(const Vector& point) const;
+
   /// The negative log-likelihood, up to a constant, and its gradient. It spends nothing on the
   /// curvature or the priors.
-  [[nodiscard]] double misfit(const Predicted& predicted, Eigen::VectorXd& gradient) const;
+  [[nodiscard]] double misfit(const Vector& point, Eigen::VectorXd& gradient) const;
 
   /// The log-likelihood plus the priors' log densities, with all their constants. A size of the
   /// noise that is no parameter takes its likeliest value. `gradient` may be null.

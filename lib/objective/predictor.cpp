@@ -39,16 +39,19 @@ Request Predictor::plan(const Names& outputs, const std::vector<Probe>& probes) 
   times.erase(std::unique(times.begin(), times.end()), times.end());
   std::sort(request.peaks.begin(), request.peaks.end(), comes_before);
 
-  const auto row_of = [&](double time) {
-    return static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), time) -
-                                    times.begin());
+  // It is usually the next one.
+  auto row_of = [&, row = times.size()](double time) mutable {
+    if (++row >= times.size() || times[row] != time)
+      row = std::lower_bound(times.begin(), times.end(), time) - times.begin();
+    return row;
   };
   for (const Probe& probe : probes) {
     const Reading reading = probe.target.reading;
     const std::size_t output = output_of(probe);
+    lookups_.reserve(lookups_.size() + probe.times.size());
     for (std::size_t i = 0; i < probe.times.size(); ++i) {
-      Lookup lookup{reading, output, row_of(probe.times[i]),
-                    reading == Reading::kIncrease ? row_of(probe.edges[i]) : 0};
+      const std::size_t before = reading == Reading::kIncrease ? row_of(probe.edges[i]) : 0;
+      Lookup lookup{reading, output, row_of(probe.times[i]), before};
       if (reading == Reading::kPeak) {
         const Window window{output, probe.times[i], probe.edges[i]};
         lookup.at = static_cast<std::size_t>(
@@ -63,17 +66,47 @@ Request Predictor::plan(const Names& outputs, const std::vector<Probe>& probes) 
   return request;
 }
 
-Matrix Predictor::predict(std::span<const double> inputs, bool with_derivatives) const {
-  Samples samples = solve_(inputs, with_derivatives);
+Matrix Predictor::read(Samples& samples) const {
   if (is_direct_) return std::move(samples.outputs[0]);
-  Matrix predicted(lookups_.size(), 1 + (with_derivatives ? inputs.size() : 0));
-  for (std::size_t row = 0; row < lookups_.size(); ++row) {
-    const auto& [reading, output, at, before] = lookups_[row];
-    const Matrix& source = reading == Reading::kPeak ? samples.peaks : samples.outputs[output];
-    predicted.row(row) = source.row(at);
-    if (reading == Reading::kIncrease) predicted.row(row) -= source.row(before);
+  Matrix predicted(lookups_.size(), samples.outputs[0].cols());
+  for (Eigen::Index column = 0; column < predicted.cols(); ++column) {
+    for (std::size_t row = 0; row < lookups_.size(); ++row) {
+      const auto& [reading, output, at, before] = lookups_[row];
+      const Matrix& source = reading == Reading::kPeak ? samples.peaks : samples.outputs[output];
+      predicted(row, column) =
+          source(at, column) - (reading == Reading::kIncrease ? source(before, column) : 0);
+    }
   }
   return predicted;
+}
+
+Matrix Predictor::predict(std::span<const double> inputs, bool with_derivatives) const {
+  Samples samples = solve_(inputs, all_if(with_derivatives));
+  return read(samples);
+}
+
+Predictor::Reversible Predictor::predict_reversibly(std::span<const double> inputs) const {
+  Samples samples = solve_(inputs, Derivatives::kForGradient);
+  const Eigen::Index times = samples.outputs[0].rows();
+  Matrix predicted = read(samples);
+  Vector values = to_vector(predicted.col(0));
+  auto gradient = [this, times, solved = std::move(samples),
+                   slopes = std::move(predicted)](std::span<const double> weights) {
+    Vector sum(input_count_);
+    if (solved.by_knots) {
+      Matrix of_samples = Matrix::Zero(times, std::ssize(solved.outputs));
+      for (std::size_t row = 0; row < lookups_.size(); ++row) {
+        const auto& [reading, output, at, before] = lookups_[row];
+        of_samples(at, output) += weights[row];
+        if (reading == Reading::kIncrease) of_samples(before, output) -= weights[row];
+      }
+      sum = solved.by_knots(of_samples);
+    }
+    for (Eigen::Index p = 0; p + 1 < slopes.cols(); ++p)
+      sum[p] = slopes.col(1 + p).dot(as_column(weights));
+    return sum;
+  };
+  return {std::move(values), std::move(gradient)};
 }
 
 }  // namespace fracalib

@@ -19,6 +19,14 @@ class Predictor {
   /// derivatives by input p.
   [[nodiscard]] Matrix predict(std::span<const double> inputs, bool with_derivatives) const;
 
+  struct Reversible {
+    Vector values;
+    /// The gradient, by the inputs, of the values' sum with these weights.
+    std::function<Vector(std::span<const double> weights)> gradient;
+  };
+  /// With many knots, far cheaper than all the derivatives. It must not outlive the predictor.
+  [[nodiscard]] Reversible predict_reversibly(std::span<const double> inputs) const;
+
   [[nodiscard]] std::size_t input_count() const { return input_count_; }
 
  private:
@@ -29,6 +37,7 @@ class Predictor {
     std::size_t before;  // another, for an increase
   };
 
+  [[nodiscard]] Matrix read(Samples& samples) const;
   Request plan(const Names& outputs, const std::vector<Probe>& probes);
 
   std::size_t input_count_;

@@ -41,7 +41,12 @@ Vector Space::clamp(Vector point) const {
 }
 
 Vector Space::converted(const Space& other, Vector point) const {
-  for (std::size_t i = 0; i < point.size(); ++i) point[i] *= other.axes[i].unit / axes[i].unit;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const Axis& from = other.axes[i];
+    point[i] = from.is_logarithmic == axes[i].is_logarithmic
+                   ? point[i] * (from.unit / axes[i].unit)
+                   : axes[i].coordinate(from.value(point[i]));
+  }
   return point;
 }
 

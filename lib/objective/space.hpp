@@ -70,7 +70,7 @@ struct Space {
   [[nodiscard]] Vector point(const Vector& values) const;
   [[nodiscard]] Vector clamp(Vector point) const;
 
-  /// A point of `other`, which differs from this space only in its units.
+  /// A point of `other`, which differs from this space only in its units and scales.
   [[nodiscard]] Vector converted(const Space& other, Vector point) const;
 
   /// The values on some of the axes.

@@ -1,17 +1,25 @@
 #include "objective/term.hpp"
 
 namespace fracalib {
+namespace {
 
-TermPrediction Term::predict(const Space& space, const Vector& point, bool with_derivatives) const {
-  const Vector values = space.values(point, axes);
-  const std::size_t solved = predictor->input_count();
-  Matrix means;
+template <class Solve>
+auto solved_in(const std::string& group, const Solve& solve) {
   try {
-    means = predictor->predict(std::span(values).first(solved), with_derivatives);
+    return solve();
   } catch (const ComputationError& error) {
     if (group.empty()) throw;
     give_up("in the group {}, {}", in_quotes(group), error.what());
   }
+}
+
+}  // namespace
+
+TermPrediction Term::predict(const Space& space, const Vector& point, bool with_derivatives) const {
+  const Vector values = space.values(point, axes);
+  const std::size_t solved = predictor->input_count();
+  Matrix means = solved_in(
+      group, [&] { return predictor->predict(std::span(values).first(solved), with_derivatives); });
   if (with_derivatives && solved < axes.size()) means = widened(means, axes.size() - solved);
   for (std::size_t p = 0; with_derivatives && p < solved; ++p) {
     const double slope = space.axes[axes[p]].slope(point[axes[p]]);
@@ -22,10 +30,42 @@ TermPrediction Term::predict(const Space& space, const Vector& point, bool with_
   return {std::move(means), std::move(noise)};
 }
 
+ReversiblePrediction Term::predict_reversibly(const Space& space, const Vector& point) const {
+  Vector values = space.values(point, axes);
+  Predictor::Reversible solved = solved_in(group, [&] {
+    return predictor->predict_reversibly(std::span(values).first(predictor->input_count()));
+  });
+  Matrix means = as_column(solved.values);
+  for (const WeekdayPattern& pattern : weekdays) pattern.apply(values, means);
+  TermPrediction predicted{means, sizes_at(space, point, means)};
+  auto gradient = [this, &space, &point, inputs = std::move(values), reported = std::move(means),
+                   of_solve = std::move(solved.gradient)](const double* by_means,
+                                                          const double* by_sizes) {
+    Vector weights(by_means, by_means + reported.rows());
+    Vector sum(axes.size());
+    for (std::size_t k = 0, first = 0; sizes && k < sizes->size(); ++k) {
+      const auto& [times, formula, known] = (*sizes)[k];
+      if (formula)
+        formula->pull_back(inputs, times, reported.data() + first, by_sizes + first,
+                           weights.data() + first, sum);
+      first += times.size();
+    }
+    for (const WeekdayPattern& pattern : weekdays)
+      pattern.pull_back(inputs, entries(reported), weights, sum);
+    const Vector by_solve = of_solve(weights);
+    for (std::size_t p = 0; p < sum.size(); ++p)
+      sum[p] = (sum[p] + (p < by_solve.size() ? by_solve[p] : 0)) *
+               space.axes[axes[p]].slope(point[axes[p]]);
+    return sum;
+  };
+  return {std::move(predicted), std::move(gradient)};
+}
+
 Matrix Term::sizes_at(const Space& space, const Vector& point, const Matrix& means) const {
   if (!sizes) return {};
-  Vector slopes;
-  for (const std::size_t i : axes) slopes.push_back(space.axes[i].slope(point[i]));
+  Vector slopes(means.cols() - 1);
+  for (std::size_t p = 0; p < slopes.size(); ++p)
+    slopes[p] = space.axes[axes[p]].slope(point[axes[p]]);
   const Vector values = space.values(point, axes);
   Matrix all = noise_sizes(*sizes, values, means, slopes);
   if (!solved_sizes.predictor) return all;

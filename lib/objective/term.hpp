@@ -13,6 +13,13 @@ struct TermPrediction {
   Matrix sizes;  ///< of the noise; empty if none is stated
 };
 
+/// A prediction with no derivatives, but a way to the gradient of any function of it.
+struct ReversiblePrediction {
+  TermPrediction values;
+  /// By the coordinates on the term's axes, given the derivatives by each mean and each size.
+  std::function<Vector(const double* by_means, const double* by_sizes)> gradient;
+};
+
 /// Sizes of the noise that depend on the states, and so take a solve of their own.
 struct SolvedSizes {
   std::shared_ptr<const Predictor> predictor;
@@ -32,6 +39,9 @@ struct Term {
 
   [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
                                        bool with_derivatives) const;
+  /// Not for one with `solved_sizes`. The result must not outlive the term or the arguments.
+  [[nodiscard]] ReversiblePrediction predict_reversibly(const Space& space,
+                                                        const Vector& point) const;
   /// The sizes of the noise that go with these means.
   [[nodiscard]] Matrix sizes_at(const Space& space, const Vector& point, const Matrix& means) const;
 };

@@ -37,7 +37,8 @@ class UserSolve {
       wanted_.push_back(index_of(all_outputs_, output).value());
   }
 
-  Samples operator()(std::span<const double> inputs, bool with_derivatives) const {
+  Samples operator()(std::span<const double> inputs, Derivatives wanted) const {
+    const bool with_derivatives = wanted != Derivatives::kNone;
     // A row for each time and output.
     Matrix all = widened(values_for(inputs), with_derivatives ? inputs.size() : 0);
     if (with_derivatives && solver_->derivatives) {

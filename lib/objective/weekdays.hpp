@@ -15,6 +15,14 @@ struct WeekdayPattern {
 
   /// Multiplies its rows of `means`, a matrix of `TermPrediction`.
   void apply(std::span<const double> inputs, Matrix& means) const;
+
+  /// Backwards: `weights` of the `means` that `apply` gave become those of what it took, and
+  /// `gradient` gains the part of its own inputs.
+  void pull_back(std::span<const double> inputs, std::span<const double> means,
+                 std::span<double> weights, std::span<double> gradient) const;
+
+ private:
+  [[nodiscard]] Eigen::RowVectorXd shares_of_week(std::span<const double> inputs) const;
 };
 
 }  // namespace fracalib

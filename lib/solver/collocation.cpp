@@ -20,6 +20,10 @@ constexpr double kShortestStep = 1e-280;
 // At order 1 only a state that starts from 0 needs the onset's allowance, and can wait for it.
 constexpr double kClassicalShareOfOnset = 1e-4;
 
+// A step is stretched this far to arrive, rather than leave a sliver for another.
+constexpr double kStretch = 1.25;
+constexpr double kEasyRatio = 0.02;
+
 // By how many levels to change a step whose error was `ratio` times the tolerance. The estimate
 // grows as h^8, so one level multiplies it by 16.
 int level_change(double ratio) {
@@ -85,7 +89,8 @@ class Run {
     onset_.end_by(bounds_.restart(restart_time_, stepper_.states(), onset_.length()));
     check_domain(restart_time_);
     const double order = *std::min_element(conditions_.orders.begin(), conditions_.orders.end());
-    const double share = stepper_.is_fractional() ? std::pow(10 * tolerance_, 1 / (1 + order)) : 1;
+    const double share =
+        stepper_.is_fractional() ? 0.15 * std::pow(10 * tolerance_, 1 / (1 + order)) : 2;
     level_ = lattice_level(onset_.length() * share);
   }
 
@@ -104,7 +109,7 @@ class Run {
   void try_step() {
     const double to_knot = to_next_knot();
     const double remaining = std::min((stretch_end() - restart_time_) - elapsed_, to_knot);
-    const bool arrives = lattice_value(level_) >= remaining * (1 - 1e-9);
+    const bool arrives = kStretch * lattice_value(level_) >= remaining;
     Trial trial = attempt(arrives ? StepSize::exactly(remaining) : StepSize::at_level(level_));
     trial.ends_stretch = arrives && remaining < to_knot;
     trial.ends_at_knot = arrives && !trial.ends_stretch;
@@ -216,14 +221,35 @@ class Run {
     level_ = trial.ends_at_knot ? std::max(level_, trial.size.level + change) : level_ + change;
     if (is_at_knot_) level_after_knot_ = level_;
     is_at_knot_ = trial.ends_at_knot;
+    const bool may_leap = rejections_ == 0 || elapsed_ == trial.size.length;
     rejections_ = 0;
     if (!stepper_.is_fractional()) return;
     // With memory, the solution is not quite smooth after a kink in the rates.
     if (is_at_knot_) level_ = std::min(level_, level_after_knot_.value_or(level_));
     if (elapsed_ < onset_.length()) onset_.review(stepper_.jacobian());
-    // Derivatives by the order are singular at a restart even where the solution is smooth.
-    const double reach = 8 * elapsed_ < onset_.length() ? 4 : 1.5;
-    level_ = std::min(level_, lattice_level(reach * elapsed_));
+    if (may_leap && !is_at_knot_) level_ = std::max(level_, leap_after(trial));
+    level_ = std::min(level_, longest_level(elapsed_));
+  }
+
+  // After a restart the solution looks alike at every scale, so a step may grow with the time
+  // elapsed and err no more. Beyond the onset, the model's own pace may take over at any time.
+  [[nodiscard]] int leap_after(const Trial& trial) const {
+    const double before = elapsed_ - trial.size.length;
+    const int within_onset = lattice_level(onset_.length());
+    if (before <= 0) return within_onset;
+    if (trial.ratio > kEasyRatio && trial.size.level < longest_level(before)) return level_;
+    const int in_step = level_ + lattice_level(elapsed_ / before);
+    return elapsed_ < onset_.length() ? std::max(within_onset, in_step) : in_step;
+  }
+
+  // A polynomial can follow t^a, or the logarithm in a derivative by the order, for 1.6 times the
+  // time elapsed at a tolerance of 1e-7; and twice as far for 16 times the room, which the onset's
+  // allowance adds to.
+  [[nodiscard]] int longest_level(double elapsed) const {
+    const double room = 6.5 * tolerance_ / 1e-7;
+    const double in_onset = lattice_value(lattice_level(room * onset_.length() / elapsed) / 5);
+    const double reach = std::max(std::sqrt(std::sqrt(room)), in_onset);
+    return lattice_level(std::clamp(reach, 1.5, 32.0) * elapsed);
   }
 
   // The stepper takes the root of a negative number as 0, and holds a comparison that has no

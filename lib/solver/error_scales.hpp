@@ -28,13 +28,15 @@ class ErrorScales {
   /// Makes room for this much noise in a state.
   void allow(std::size_t state, double noise);
 
-  /// Returns the size of a state that takes these values in the step.
-  double measure(std::size_t state, const Lanes& values) {
-    return sizes_[state] = std::max(largest_magnitude(values), floors_[state]);
+  /// Returns the size of a state whose magnitude reaches `largest` in the step.
+  double measure(std::size_t state, double largest) {
+    return sizes_[state] = std::max(largest, scales_[state].floor);
   }
   void accept(std::span<const double> states);
 
-  [[nodiscard]] double floor(std::size_t state) const { return floors_[state]; }
+  [[nodiscard]] double floor(std::size_t state) const { return scales_[state].floor; }
+  /// h^a times the slope of a rate by its own state.
+  [[nodiscard]] double stiffness(std::size_t state) const { return scales_[state].damping - 1; }
   [[nodiscard]] const Vector& sizes() const { return sizes_; }
   /// The greatest size so far, this step's included.
   [[nodiscard]] Vector peaks() const;
@@ -42,19 +44,23 @@ class ErrorScales {
   [[nodiscard]] bool is_noise_felt() const { return is_noise_felt_; }
 
  private:
+  struct Scale {
+    double peak = 0;
+    double floor = 0;
+    double lasting_floor = 1e-280;  ///< below order 1, noise stays in the memory
+    double allowed = 0;             ///< the floor from `allow`, in this step
+    double inflow_noise = 0;
+    double damping = 0;
+    bool is_damped = false;
+  };
+
   void allow_rate_noise(const Step& step);
 
   const System& system_;
   const Vector& orders_;
   double tolerance_;
-  Vector peaks_;
-  Vector floors_;
-  Vector lasting_floors_;  ///< below order 1, noise stays in the memory
-  Vector allowed_;         ///< the floors from `allow`, in this step
+  std::vector<Scale> scales_;
   Vector sizes_;
-  Vector inflow_noise_;
-  Vector damping_;
-  std::vector<char> is_damped_;
   bool is_noise_felt_ = false;
 };
 

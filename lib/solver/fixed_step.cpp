@@ -147,7 +147,7 @@ class FixedStepSolver final : public Solver {
 
  private:
   void take_line(double start, const Vector& from, const Vector& to, Sampler& sampler) const {
-    std::vector<Lanes> at_nodes(from.size());
+    LaneVector at_nodes(from.size());
     for (std::size_t i = 0; i < from.size(); ++i) {
       for (std::size_t j = 0; j < kLanes; ++j) {
         at_nodes[i][j] = std::lerp(from[i], to[i], Radau::rule().nodes[j]);

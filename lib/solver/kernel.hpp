@@ -1,6 +1,7 @@
 #pragma once
 
-#include <vector>
+#include <bit>
+#include <numbers>
 
 #include "support/lanes.hpp"
 #include "support/vector.hpp"
@@ -12,9 +13,16 @@ namespace fracalib {
 // Rates and steps lie on one lattice, 2^(level/2), which does not depend on the order. So a product
 // L h is on it too, and its exponentials and moments come from one table.
 
-double lattice_value(int level);
-/// The highest level whose value is at most `value`.
-int lattice_level(double value);
+inline double lattice_value(int level) {
+  const auto exponent = static_cast<std::uint64_t>(std::clamp((level >> 1) + 1023, 0, 2047));
+  return std::bit_cast<double>(exponent << 52U) * ((level & 1) != 0 ? std::numbers::sqrt2 : 1.0);
+}
+
+/// The highest level whose value is at most `value`, which must be positive.
+inline int lattice_level(double value) {
+  const int level = 2 * (static_cast<int>(std::bit_cast<std::uint64_t>(value) >> 52U) - 1023);
+  return level + (value >= lattice_value(level + 1) ? 1 : 0);
+}
 
 /// A step length, with its level if it is on the lattice.
 struct StepSize {
@@ -23,25 +31,36 @@ struct StepSize {
   bool on_lattice = false;
 
   static StepSize at_level(int level) { return {lattice_value(level), level, true}; }
-  static StepSize exactly(double length) { return {length, lattice_level(length), false}; }
+  static StepSize exactly(double length) {
+    const int level = lattice_level(length);
+    return {length, level, length == lattice_value(level)};
+  }
 };
 
-/// The level of the slowest mode that is needed up to `horizon`.
-int slowest_level(double horizon);
+/// The rates of the modes: every level of the lattice, or for a loose tolerance every other one.
+struct ModeGrid {
+  ModeGrid(double horizon, double tolerance);
 
-/// How many blocks of eight modes still matter at the first node of a step.
-std::size_t live_blocks(int slowest, const StepSize& step);
+  [[nodiscard]] int level(std::size_t mode) const {
+    return slowest + stride * static_cast<int>(mode);
+  }
+  /// How many blocks of eight modes still matter at the first node of a step.
+  [[nodiscard]] std::size_t live_blocks(const StepSize& step) const;
+
+  int stride;
+  int slowest;
+};
 
 /// The weights of the modes for one order, and their derivatives by it.
 class KernelWeights {
  public:
-  KernelWeights(double order, int slowest);
+  KernelWeights(double order, const ModeGrid& grid);
   void extend(std::size_t blocks);
 
   double constant = 0;  ///< the weight of the mode of rate 0
   double constant_derivative = 0;
-  std::vector<Lanes> weights;
-  std::vector<Lanes> derivatives;
+  LaneVector weights;
+  LaneVector derivatives;
 
  private:
   void fold_slow_tail();
@@ -49,26 +68,8 @@ class KernelWeights {
   double deficit_;  ///< 1 - order
   double sine_;
   double cosine_;
-  int slowest_;
-};
-
-/// What a step does to each mode. The arrays are indexed by mode and valid until the next call.
-class ModeFactors {
- public:
-  struct Update {
-    const double* decay;    ///< exp(-L h)
-    const double* moments;  ///< of Lagrange polynomial j, at `j * stride`
-    std::size_t stride;
-  };
-
-  /// exp(-L h c) at the nodes c.
-  const Lanes* decay_at_nodes(int slowest, std::size_t blocks, const StepSize& step);
-  Update update(int slowest, std::size_t blocks, const StepSize& step);
-
- private:
-  // For steps that the table does not cover.
-  std::vector<Lanes> at_nodes_;
-  Vector update_;
+  ModeGrid grid_;
+  double spacing_;  ///< of the rates' logarithms
 };
 
 }  // namespace fracalib

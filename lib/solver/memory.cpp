@@ -6,11 +6,22 @@
 #include "support/vector_unit.hpp"
 
 namespace fracalib {
+namespace {
 
-Memory::Memory(const InitialConditions& initial, std::size_t directions, double horizon)
+// Tracks that are summed side by side share each load from the tables, which sets the pace.
+template <class Work>
+void in_groups(std::size_t first, std::size_t last, const Work& work) {
+  for (; first + 3 <= last; first += 3) work.template operator()<3>(first);
+  for (; first < last; ++first) work.template operator()<1>(first);
+}
+
+}  // namespace
+
+Memory::Memory(const InitialConditions& initial, std::size_t directions, const ModeGrid& grid)
     : states_(initial.values.size()),
-      slowest_(slowest_level(horizon)),
-      tracks_((1 + directions) * states_) {
+      grid_(grid),
+      tracks_((1 + directions) * states_),
+      factors_(grid) {
   Vector orders;
   for (std::size_t index = 0; index < tracks_.size(); ++index) {
     Track& track = tracks_[index];
@@ -30,15 +41,26 @@ Memory::Memory(const InitialConditions& initial, std::size_t directions, double 
     is_fractional_ = is_fractional_ || track.has_modes;
   }
   if (!is_fractional_) return;
-  for (const double order : orders) kernels_.emplace_back(order, slowest_);
+  for (const double order : orders) kernels_.emplace_back(order, grid_);
+  with_modes_.reserve(tracks_.size());
+  feeds_.reserve(tracks_.size() + states_);
+}
+
+void Memory::wake(std::size_t end) {
+  for (; awake_ < end; ++awake_) {
+    const Track& track = tracks_[awake_];
+    if (!track.has_modes) continue;
+    with_modes_.push_back(awake_);
+    feeds_.push_back({awake_, awake_});
+    if (track.order_derivative != 0) feeds_.push_back({awake_, track.state});
+  }
 }
 
 void Memory::reserve(std::size_t blocks) {
   if (blocks <= capacity_) return;
-  std::vector<Lanes> larger(tracks_.size() * blocks);
-  for (std::size_t track = 0; track < tracks_.size(); ++track) {
+  LaneVector larger(tracks_.size() * blocks);
+  for (const std::size_t track : with_modes_)
     std::copy_n(modes(track), live_, larger.data() + track * blocks);
-  }
   modes_ = std::move(larger);
   capacity_ = blocks;
   for (auto& kernel : kernels_) kernel.extend(blocks);
@@ -47,91 +69,111 @@ void Memory::reserve(std::size_t blocks) {
 void Memory::prepare(const StepSize& step) {
   step_ = step;
   if (!is_fractional_) return;
-  const std::size_t needed = live_blocks(slowest_, step);
+  const std::size_t needed = grid_.live_blocks(step);
   if (needed > live_) {
     reserve(needed);
-    for (std::size_t track = 0; track < tracks_.size(); ++track) {
+    for (const std::size_t track : with_modes_)
       std::fill(modes(track) + live_, modes(track) + needed, Lanes{});
-    }
     if (!last_rates_.empty()) absorb_last_step(live_, needed);
     shift_modes(shift_since_last_step_, live_, needed);
   }
   live_ = std::max(live_, needed);
-  decay_at_nodes_ = factors_.decay_at_nodes(slowest_, needed, step);
+  step_factors_ = factors_.of(step, needed, ModeFactors::Need::kDecays);
 }
 
-void Memory::recall(std::size_t first, std::size_t last, std::vector<Lanes>& history) const {
-  const std::size_t blocks = is_fractional_ ? live_blocks(slowest_, step_) : 0;
-  vectorized([&]<class V>() {
-    for (std::size_t track = first; track < last; ++track) {
-      V even;
-      V odd;
-      for (std::size_t b = 0; tracks_[track].has_modes && b < blocks; ++b) {
-        const Lanes& mode = modes_[track * capacity_ + b];
-        const Lanes* const decay = decay_at_nodes_ + b * kLanes;
-        for (std::size_t k = 0; k < kLanes; k += 4) {
-          even = even + (V(decay[k]) * mode[k] + V(decay[k + 2]) * mode[k + 2]);
-          odd = odd + (V(decay[k + 1]) * mode[k + 1] + V(decay[k + 3]) * mode[k + 3]);
-        }
-      }
-      (even + odd + tracks_[track].base).store(history[track]);
+template <class V, std::size_t Count>
+void Memory::recall_tracks(const std::size_t* tracks, LaneVector& history) const {
+  constexpr std::size_t kSums = Count == 1 ? 4 : 2;  // for each track, so that additions overlap
+  std::array<std::array<V, kSums>, Count> sums;
+  for (std::size_t b = 0, blocks = grid_.live_blocks(step_); b < blocks; ++b) {
+    const Lanes* const decays = step_factors_.at_nodes(b);
+    for (std::size_t k = 0; k < kLanes; ++k) {
+      const V decay = decays[k];
+      for (std::size_t t = 0; t < Count; ++t)
+        sums[t][k % kSums] = sums[t][k % kSums] + decay * modes_[tracks[t] * capacity_ + b][k];
     }
+  }
+  for (std::size_t t = 0; t < Count; ++t) {
+    for (std::size_t k = 1; k < kSums; ++k) sums[t][0] = sums[t][0] + sums[t][k];
+    (sums[t][0] + tracks_[tracks[t]].base).store(history[tracks[t]]);
+  }
+}
+
+void Memory::recall(std::size_t first, std::size_t last, LaneVector& history) const {
+  const auto place_of = [&](std::size_t track) -> std::size_t {
+    return std::lower_bound(with_modes_.begin(), with_modes_.end(), track) - with_modes_.begin();
+  };
+  vectorized([&]<class V>() {
+    for (std::size_t track = first; track < last; ++track)
+      V::all(tracks_[track].base).store(history[track]);
+    in_groups(place_of(first), place_of(last), [&]<std::size_t Count>(std::size_t k) {
+      recall_tracks<V, Count>(&with_modes_[k], history);
+    });
   });
 }
 
-void Memory::advance(const std::vector<Lanes>& values, const std::vector<Lanes>& rates) {
+void Memory::advance(const LaneVector& values, const LaneVector& rates) {
   last_step_ = step_;
-  last_rates_ = rates;
+  last_rates_.resize(rates.size());
   shift_since_last_step_.clear();
   const Lanes& weights = Radau::rule().weights;
-  for (std::size_t index = 0; index < tracks_.size(); ++index) {
-    Track& track = tracks_[index];
-    if (!track.has_modes) {
-      // Carrying the end value, not a sum from the start, keeps a state accurate as it decays.
-      track.base = values[index].back();
-      continue;
+  vectorized([&]<class V>() {
+    for (std::size_t index = 0; index < awake_; ++index) {
+      V(rates[index]).store(last_rates_[index]);
+      Track& track = tracks_[index];
+      if (!track.has_modes) {
+        // Carrying the end value, not a sum from the start, keeps a state accurate as it decays.
+        track.base = values[index].back();
+        continue;
+      }
+      const KernelWeights& kernel = kernels_[track.kernel];
+      V rate = V(rates[index]) * kernel.constant;
+      if (track.order_derivative != 0)
+        rate = rate + V(rates[track.state]) * (kernel.constant_derivative * track.order_derivative);
+      track.base += step_.length * (rate * weights).sum();
     }
-    const KernelWeights& kernel = kernels_[track.kernel];
-    track.base += step_.length * kernel.constant * dot(weights, rates[index]);
-    if (track.order_derivative == 0) continue;
-    track.base += step_.length * kernel.constant_derivative * track.order_derivative *
-                  dot(weights, rates[track.state]);
-  }
+  });
   if (!is_fractional_) return;
-  live_ = live_blocks(slowest_, step_);
+  live_ = grid_.live_blocks(step_);
   absorb_last_step(0, live_);
 }
 
-void Memory::absorb_last_step(std::size_t first_block, std::size_t last_block) {
-  const ModeFactors::Update update = factors_.update(slowest_, last_block, last_step_);
-  vectorized([&]<class V>() {
-    // Adds weight times the integral of one track's rates to the modes, after `decays` them or not.
-    const auto absorb = [update, first_block, last_block](Lanes* modes, const Lanes& rates,
-                                                          double factor, const Lanes* weights,
-                                                          bool decays) {
-      std::array<V, kLanes> rate;
-      for (std::size_t j = 0; j < kLanes; ++j) rate[j] = V::all(rates[j] * factor);
-      for (std::size_t b = first_block; b < last_block; ++b) {
-        const double* const moments = update.moments + b * kLanes;
-        V even = V::load(moments) * rate[0];
-        V odd = V::load(moments + update.stride) * rate[1];
-        for (std::size_t j = 2; j < kLanes; j += 2) {
-          even = even + V::load(moments + j * update.stride) * rate[j];
-          odd = odd + V::load(moments + (j + 1) * update.stride) * rate[j + 1];
-        }
-        const V before = decays ? V::load(update.decay + b * kLanes) * modes[b] : V(modes[b]);
-        (before + (even + odd) * weights[b]).store(modes[b]);
-      }
-    };
-    for (std::size_t index = 0; index < tracks_.size(); ++index) {
-      const Track& track = tracks_[index];
-      if (!track.has_modes) continue;
-      const KernelWeights& kernel = kernels_[track.kernel];
-      absorb(modes(index), last_rates_[index], last_step_.length, kernel.weights.data(), true);
-      if (track.order_derivative == 0) continue;
-      absorb(modes(index), last_rates_[track.state], last_step_.length * track.order_derivative,
-             kernel.derivatives.data(), false);
+template <class V, std::size_t Count>
+void Memory::absorb_feeds(const Feed* feeds, const StepFactors& factors, std::size_t first_block,
+                          std::size_t last_block) {
+  std::array<Lanes, Count> rates;
+  std::array<const Lanes*, Count> weights;
+  std::array<Lanes*, Count> targets;
+  for (std::size_t f = 0; f < Count; ++f) {
+    const auto [target, source] = feeds[f];
+    const Track& track = tracks_[target];
+    const KernelWeights& kernel = kernels_[track.kernel];
+    const double share = source == target ? 1 : track.order_derivative;
+    (V(last_rates_[source]) * (share * last_step_.length)).store(rates[f]);
+    weights[f] = (source == target ? kernel.weights : kernel.derivatives).data();
+    targets[f] = modes(target);
+  }
+  for (std::size_t b = first_block; b < last_block; ++b) {
+    std::array<V, Count> integrals;
+    for (std::size_t j = 0; j < kLanes; ++j) {
+      const V moments = V::load(factors.row(1 + j, b));
+      for (std::size_t f = 0; f < Count; ++f) integrals[f] = integrals[f] + moments * rates[f][j];
     }
+    const V decay = V::load(factors.row(0, b));
+    for (std::size_t f = 0; f < Count; ++f) {
+      Lanes& mode = targets[f][b];
+      const V kept = feeds[f].source == feeds[f].target ? decay * mode : V(mode);
+      (kept + integrals[f] * weights[f][b]).store(mode);
+    }
+  }
+}
+
+void Memory::absorb_last_step(std::size_t first_block, std::size_t last_block) {
+  const StepFactors factors = factors_.of(last_step_, last_block, ModeFactors::Need::kAll);
+  vectorized([&]<class V>() {
+    in_groups(0, feeds_.size(), [&]<std::size_t Count>(std::size_t k) {
+      absorb_feeds<V, Count>(&feeds_[k], StepFactors(factors), first_block, last_block);
+    });
   });
 }
 
@@ -156,7 +198,7 @@ void Memory::shift_modes(const Vector& speed, std::size_t first_block, std::size
       const KernelWeights& kernel = kernels_[tracks_[i].kernel];
       for (std::size_t b = first_block; b < last_block; ++b) {
         for (std::size_t k = 0; k < kLanes; ++k) {
-          const double rate = lattice_value(slowest_ + static_cast<int>(b * kLanes + k));
+          const double rate = lattice_value(grid_.level(b * kLanes + k));
           modes((1 + p) * states_ + i)[b][k] +=
               speed[p] * (kernel.weights[b][k] * last_rates_[i].back() - rate * modes(i)[b][k]);
         }

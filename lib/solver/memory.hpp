@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "model/system.hpp"
-#include "solver/kernel.hpp"
+#include "solver/mode_factors.hpp"
 
 namespace fracalib {
 
@@ -13,19 +13,22 @@ namespace fracalib {
 /// by input p.
 class Memory {
  public:
-  Memory(const InitialConditions& initial, std::size_t directions, double horizon);
+  Memory(const InitialConditions& initial, std::size_t directions, const ModeGrid& grid);
 
   /// Whether any state has memory, or would have under a change of its order.
   [[nodiscard]] bool is_fractional() const { return is_fractional_; }
+
+  /// Takes up the tracks before `end`. Until then a track is 0, and costs nothing.
+  void wake(std::size_t end);
 
   /// Makes `step` the step to come.
   void prepare(const StepSize& step);
 
   /// The past's part of tracks `first` to `last` - 1, at the nodes of the step to come.
-  void recall(std::size_t first, std::size_t last, std::vector<Lanes>& history) const;
+  void recall(std::size_t first, std::size_t last, LaneVector& history) const;
 
   /// Takes in the step, given every track's values and rates at its nodes.
-  void advance(const std::vector<Lanes>& values, const std::vector<Lanes>& rates);
+  void advance(const LaneVector& values, const LaneVector& rates);
 
   /// From here on, differentiates at a time that moves with input p at `speed[p]` more than before.
   void shift(const Vector& speed);
@@ -40,27 +43,42 @@ class Memory {
     double base = 0;  ///< the initial value and the mode of rate 0
   };
 
+  /// Adds one track's rates to another's modes: its own, or those of the state whose order moves.
+  struct Feed {
+    std::size_t target;
+    std::size_t source;
+  };
+
+  template <class V, std::size_t Count>
+  void recall_tracks(const std::size_t* tracks, LaneVector& history) const;
+  template <class V, std::size_t Count>
+  void absorb_feeds(const Feed* feeds, const StepFactors& factors, std::size_t first_block,
+                    std::size_t last_block);
+
   Lanes* modes(std::size_t track) { return modes_.data() + track * capacity_; }
   void reserve(std::size_t blocks);
   void absorb_last_step(std::size_t first_block, std::size_t last_block);
   void shift_modes(const Vector& speed, std::size_t first_block, std::size_t last_block);
 
   std::size_t states_;
-  int slowest_;
+  ModeGrid grid_;
   bool is_fractional_ = false;
   std::vector<KernelWeights> kernels_;
   std::vector<Track> tracks_;
-  std::vector<Lanes> modes_;  ///< each already times its weight
+  std::size_t awake_ = 0;
+  Indices with_modes_;  ///< of those that are awake
+  std::vector<Feed> feeds_;
+  LaneVector modes_;  ///< each already times its weight
   std::size_t capacity_ = 0;
   std::size_t live_ = 0;
 
   ModeFactors factors_;
   StepSize step_;
-  const Lanes* decay_at_nodes_ = nullptr;
+  StepFactors step_factors_;
 
   // A mode that was dead in the last step depends on that step alone, so it can be revived from it.
   StepSize last_step_;
-  std::vector<Lanes> last_rates_;
+  LaneVector last_rates_;
   Vector shift_since_last_step_;
 };
 

@@ -82,7 +82,7 @@ BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacob
 }
 
 void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
-                             const std::vector<Lanes>& jacobian) {
+                             const LaneVector& jacobian) {
   vectorized([&]<class V>() {
     const std::size_t states = integrals.size();
     for (std::size_t b = 0; b < blocks_.size(); ++b) {

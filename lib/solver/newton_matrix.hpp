@@ -39,14 +39,14 @@ class NewtonMatrix {
       : pattern_(pattern), blocks_(pattern.block_count) {}
 
   /// `integrals[i]` is h^a A for state i; `jacobian` holds the entries at the nodes.
-  void factorize(const std::vector<const Block*>& integrals, const std::vector<Lanes>& jacobian);
+  void factorize(const std::vector<const Block*>& integrals, const LaneVector& jacobian);
 
   /// In place, for `count` right-hand sides of one entry per state.
   void solve(Lanes* sides, std::size_t count) const;
 
  private:
   const BlockPattern& pattern_;
-  std::vector<Block> blocks_;
+  AlignedVector<Block> blocks_;
 };
 
 }  // namespace fracalib

@@ -5,7 +5,6 @@
 #include <numbers>
 
 #include "support/special.hpp"
-
 #include "support/vector_unit.hpp"
 
 namespace fracalib {
@@ -96,6 +95,7 @@ Radau::Radau() {
 
   for (std::size_t j = 0; j < kLanes; ++j) {
     nodes[j] = static_cast<double>(c[j]);
+    log_nodes_[j] = std::log(nodes[j]);
     const Reals at_0 = lagrange_coefficients(c, kLanes, j, 0);
     const Reals at_1 = lagrange_coefficients(c, kLanes, j, 1);
     Real factorial = 1;
@@ -104,7 +104,8 @@ Radau::Radau() {
       derivatives_at_1_[k][j] = static_cast<double>(factorial * at_1[k]);
     }
     const Reals dense = lagrange_coefficients(c, kLanes + 1, j, 0.5L, 0.5L);
-    for (std::size_t k = 0; k < kLanes; ++k) lower_monomials_[j][k] = static_cast<double>(dense[k]);
+    for (std::size_t k = 0; k < kLanes; ++k)
+      monomial_rows_[k][j] = lower_monomials_[j][k] = static_cast<double>(dense[k]);
     for (std::size_t k = 0; k < 2; ++k)
       top_monomials_[k][j] = static_cast<double>(dense[kLanes - 1 + k]);
   }
@@ -119,38 +120,44 @@ Radau::Radau() {
       }
       for (std::size_t k = 0; k < kLanes; ++k) {
         const auto factor = static_cast<double>((2 * k + 1) * legendre[k] * weights[q]);
-        add_multiple(legendre_parts_[k][j], factor, values);
+        add_multiple(legendre_parts_[j][k], factor, values);
       }
     }
   }
+  integrate_powers(1, classical_integral_[0], classical_integral_[1]);
+}
+
+void Radau::fractional_integral(double order, Block& matrix, Block& derivative) const {
+  if (order != 1) return integrate_powers(order, matrix, derivative);
+  matrix = classical_integral_[0];
+  derivative = classical_integral_[1];
 }
 
 // The integral of a u^(a-1) against Legendre polynomial k is the product of (a - m)/(a + m) for m
 // from 1 to k. So A(a) and its derivative need no quadrature for each new order.
-void Radau::fractional_integral(double order, Block& matrix, Block& derivative) const {
-  matrix = derivative = {};
-  double moment = 1;
-  double moment_derivative = 0;
-  for (std::size_t k = 0; k < kLanes; ++k) {
-    for (std::size_t j = 0; j < kLanes; ++j) {
-      add_multiple(matrix[j], moment, legendre_parts_[k][j]);
-      add_multiple(derivative[j], moment_derivative, legendre_parts_[k][j]);
-    }
-    const auto m = static_cast<double>(k + 1);
+void Radau::integrate_powers(double order, Block& matrix, Block& derivative) const {
+  Lanes moments = {{1}};
+  Lanes moment_derivatives{};
+  for (std::size_t k = 1; k < kLanes; ++k) {
+    const auto m = static_cast<double>(k);
     const double ratio = (order - m) / (order + m);
-    moment_derivative = moment_derivative * ratio + moment * 2 * m / ((order + m) * (order + m));
-    moment *= ratio;
+    moments[k] = moments[k - 1] * ratio;
+    moment_derivatives[k] =
+        moment_derivatives[k - 1] * ratio + moments[k - 1] * 2 * m / ((order + m) * (order + m));
   }
   const double gamma = std::tgamma(order + 1);
   const double psi = digamma(order + 1);
-  for (std::size_t i = 0; i < kLanes; ++i) {
-    const double log_node = std::log(nodes[i]);
-    const double factor = std::exp(order * log_node) / gamma;
+  Lanes factors;
+  for (std::size_t i = 0; i < kLanes; ++i) factors[i] = std::exp(order * log_nodes_[i]) / gamma;
+  vectorized([&]<class V>() {
     for (std::size_t j = 0; j < kLanes; ++j) {
-      derivative[j][i] = factor * (derivative[j][i] + (log_node - psi) * matrix[j][i]);
-      matrix[j][i] *= factor;
+      const V column = V::product(legendre_parts_[j], moments) * factors;
+      column.store(matrix[j]);
+      (V::product(legendre_parts_[j], moment_derivatives) * factors +
+       (V(log_nodes_) + -psi) * column)
+          .store(derivative[j]);
     }
-  }
+  });
 }
 
 // Each of the three forms is used where it does not cancel.
@@ -177,23 +184,7 @@ Lanes Radau::exponential_moments(double x) const {
 }
 
 Monomials Radau::interpolate(double start, const Lanes& values) const {
-  Monomials polynomial;
-  vectorized([&]<class V>() {
-    Lanes change;
-    (V(values) + -start).store(change);
-    V::product(lower_monomials_, change).store(polynomial.data());
-    polynomial[kLanes] = dot(top_monomials_[1], change);
-  });
-  polynomial[0] += start;
-  return polynomial;
-}
-
-// The top coefficient alone can vanish by symmetry, so the one below it counts a little too.
-double Radau::roughness(double start, const Lanes& values) const {
-  Lanes change;
-  for (std::size_t j = 0; j < kLanes; ++j) change[j] = values[j] - start;
-  return std::max(std::abs(dot(top_monomials_[1], change)) / 128,
-                  0.03 * std::abs(dot(top_monomials_[0], change)) / 64);
+  return vectorized([&]<class V>() { return interpolate_change(start, V(values) + -start); });
 }
 
 double value_at(const Monomials& polynomial, double theta) {

@@ -25,22 +25,50 @@ class Radau {
 
   /// The polynomial through `start` at 0 and `values` at the nodes.
   [[nodiscard]] Monomials interpolate(double start, const Lanes& values) const;
+  template <class V>
+  [[nodiscard]] Monomials interpolate_change(double start, const V& change) const {
+    Lanes changes;
+    change.store(changes);
+    Monomials polynomial;
+    V::product(lower_monomials_, changes).store(polynomial.data());
+    polynomial[0] += start;
+    polynomial[kLanes] = (change * top_monomials_[1]).sum();
+    return polynomial;
+  }
+
+  /// The share that the change at each node has in that polynomial at `theta`.
+  template <class V>
+  [[nodiscard]] V shares_at(double theta) const {
+    V sum = top_monomials_[1];
+    for (std::size_t k = kLanes; k-- > 0;) sum = sum * (2 * theta - 1) + monomial_rows_[k];
+    return sum;
+  }
 
   /// The size of that polynomial's top Chebyshev coefficients: an estimate of its error.
-  [[nodiscard]] double roughness(double start, const Lanes& values) const;
+  /// The top one alone can vanish by symmetry, so the one below it counts a little too.
+  template <class V>
+  [[nodiscard]] double roughness(double start, const V& values) const {
+    const V change = values + -start;
+    return std::max(std::abs((change * top_monomials_[1]).sum()) / 128,
+                    std::abs((change * top_monomials_[0]).sum()) * (0.03 / 64));
+  }
 
  private:
   Radau();
+  void integrate_powers(double order, Block& matrix, Block& derivative) const;
 
   static constexpr std::size_t kGaussPoints = 20;
   static constexpr std::size_t kTaylorTerms = 20;
 
   std::array<Block, kLanes> legendre_parts_{};
   Block lower_monomials_{};               ///< from the nodes to the coefficients of x^0 to x^7
+  Block monomial_rows_{};                 ///< the same, transposed
   std::array<Lanes, 2> top_monomials_{};  ///< the rows for x^7 and x^8
   std::array<Lanes, kTaylorTerms> power_moments_{};
   std::array<double, kGaussPoints> gauss_nodes_{};
   std::array<Lanes, kGaussPoints> gauss_weights_{};
+  std::array<Block, 2> classical_integral_{};
+  Lanes log_nodes_{};
   Block derivatives_at_0_{};
   Block derivatives_at_1_{};
 };

@@ -55,10 +55,31 @@ Sampler::Sampler(const System& system, std::span<const double> inputs, const Req
       directions_(directions),
       horizon_(request.horizon()),
       outputs_(system.output_values, inputs),
-      tracks_(Matrix::Zero(request.times.size() + kLanes,
-                           (1 + directions) * system.observed_states.size())) {
+      are_outputs_series_(system.output_values.is_affine() && system.rooted_states.empty() &&
+                          !system.states.empty()) {
+  choose_series();
+  tracks_.reserve(series_.size());
+  const std::size_t count = request.times.size();
+  for (std::size_t k = 0; k < series_.size(); ++k) {
+    Matrix& tracks =
+        tracks_.emplace_back(are_outputs_series_ ? count : count + kLanes, 1 + directions);
+    tracks.bottomRows(tracks.rows() - count).setZero();
+  }
   samples_.peaks = Matrix::Zero(request.peaks.size(), 1 + directions);
   samples_.peaks.col(0).setConstant(-kInfinity);
+}
+
+void Sampler::choose_series() {
+  if (!are_outputs_series_) {
+    for (const std::size_t state : system_.observed_states) series_.push_back({0, {{state, 1.0}}});
+    return;
+  }
+  outputs_.run(Tape::kStatePartials);  // with every state at 0
+  series_.resize(system_.outputs.size());
+  for (std::size_t row = 0; row < series_.size(); ++row)
+    series_[row].constant = outputs_.value(row)[0];
+  for (const Partial& partial : system_.output_values.by_state())
+    series_[partial.row].multiples.emplace_back(partial.column, outputs_[partial][0]);
 }
 
 double Sampler::next_time_after(double time) const {
@@ -80,6 +101,7 @@ bool Sampler::wants_until(double time) const {
 }
 
 void Sampler::take_point(double time, const InitialConditions& conditions) {
+  if (!wants_until(time + 1e-12 * std::abs(time))) return;
   Vector values = conditions.values;
   const double* const derivatives = conditions.value_derivatives.data();
   values.insert(values.end(), derivatives, derivatives + directions_ * conditions.values.size());
@@ -88,6 +110,7 @@ void Sampler::take_point(double time, const InitialConditions& conditions) {
 
 void Sampler::take(const Segment& segment) {
   samples_.segments += segment.length > 0 ? 1 : 0;
+  if (trail_ != nullptr && segment.length > 0) trail_->add(segment, system_.states.size());
   const double end = segment.length > 0 ? with_slack(segment.start + segment.length)
                                         : segment.start + 1e-12 * std::abs(segment.start);
   const Vector& times = request_.times;
@@ -109,9 +132,27 @@ void Sampler::take(const Segment& segment) {
 
 Monomials Sampler::at_fixed_time(const Segment& segment, std::size_t column,
                                  std::size_t state) const {
-  Monomials polynomial = segment.polynomial(column * system_.states.size() + state);
+  return polynomial_of<Pack<Double2>>({0, {{state, 1.0}}}, segment, column);
+}
+
+template <class V>
+Monomials Sampler::polynomial_of(const Series& series, const Segment& segment,
+                                 std::size_t column) const {
+  const auto in_frame = [&](std::size_t first_track) {
+    double start = first_track == 0 ? series.constant : 0;
+    V change;
+    for (const auto& [state, multiple] : series.multiples) {
+      const std::size_t track = first_track + state;
+      if (track >= segment.at_start.size()) break;
+      start += multiple * segment.at_start[track];
+      if (segment.length > 0)
+        change = change + (V(segment.at_nodes[track]) + -segment.at_start[track]) * multiple;
+    }
+    return Radau::rule().interpolate_change(start, change);
+  };
+  Monomials polynomial = in_frame(column * system_.states.size());
   if (column == 0 || segment.frame_speed.empty()) return polynomial;
-  const Monomials value = segment.polynomial(state);
+  const Monomials value = in_frame(0);
   const double factor = 2 * segment.frame_speed[column - 1] / segment.length;
   for (std::size_t k = 1; k < value.size(); ++k) {
     polynomial[k - 1] -= factor * static_cast<double>(k) * value[k];
@@ -119,27 +160,36 @@ Monomials Sampler::at_fixed_time(const Segment& segment, std::size_t column,
   return polynomial;
 }
 
-// Writes whole groups of eight. The surplus is overwritten by the next segment, or never read.
+// Writes whole groups of eight where there is room. The next segment overwrites the surplus.
 void Sampler::take_times(const Segment& segment, std::size_t end) {
   const double stretch = segment.length > 0 ? 2 / segment.length : 0;
   vectorized([&]<class V>() {
     // Copies, which the compiler need not read again after each store.
     const std::span<const double> times = request_.times;
     const std::size_t last = end;
+    const std::size_t whole = std::min(last, times.size() - std::min(times.size(), kLanes - 1));
     const V start = V::all(segment.start);
     const V scale = V::all(stretch);
     for (std::size_t column = 0; column <= directions_; ++column) {
-      for (std::size_t k = 0; k < system_.observed_states.size(); ++k) {
-        const Monomials c = at_fixed_time(segment, column, system_.observed_states[k]);
+      for (std::size_t k = 0; k < series_.size(); ++k) {
         double* const target = track(column, k);
-        for (std::size_t first = next_time_; first < last; first += kLanes) {
-          const V when =
-              first + kLanes <= times.size() ? V::load(&times[first]) : V(gather(times, first));
+        if (column * system_.states.size() >= segment.at_start.size()) {
+          std::fill(target + next_time_, target + last, 0);
+          continue;
+        }
+        const Monomials c = polynomial_of<V>(series_[k], segment, column);
+        const auto at = [&](const V& when) {
           const V x = (when - start) * scale + -1.0;
           V sum = x * c[kLanes] + c[kLanes - 1];
           for (std::size_t power = kLanes - 1; power-- > 0;) sum = sum * x + c[power];
-          sum.store(target + first);
-        }
+          return sum;
+        };
+        std::size_t first = next_time_;
+        for (; first < whole; first += kLanes) at(V::load(&times[first])).store(target + first);
+        if (first >= last) continue;
+        Lanes rest;
+        at(gather(times, first)).store(rest);
+        std::copy_n(rest.data(), last - first, target + first);
       }
     }
   });
@@ -237,7 +287,7 @@ void Sampler::compute_outputs() {
   std::vector<std::size_t> place(system_.states.size());
   for (std::size_t k = 0; k < observed.size(); ++k) place[observed[k]] = k;
   const bool has_roots = !system_.rooted_states.empty();
-  std::vector<Lanes> block(tape.size() * (1 + directions_));
+  LaneVector block(tape.size() * (1 + directions_));
 
   vectorized([&]<class V>() {
     for (std::size_t first = 0; first < count; first += kLanes) {
@@ -245,12 +295,12 @@ void Sampler::compute_outputs() {
         V::load(track(0, k) + first).store(outputs_.states()[observed[k]]);
       }
       outputs_.set_time(gather(request_.times, first));
-      outputs_.run(directions_ > 0 ? Tape::kOtherPartials : Tape::kValues);
+      outputs_.run(directions_ > 0 ? tape.section_for(directions_) : Tape::kValues);
       for (std::size_t i = 0; i < block.size(); ++i) {
         (i < tape.size() ? V(outputs_.value(i)) : V()).store(block[i]);
       }
-      for (std::size_t k = 0; directions_ > 0 && k < tape.by_input().size(); ++k) {
-        const Partial& partial = tape.by_input()[k];
+      for (const Partial& partial : tape.by_input()) {
+        if (partial.column >= directions_) break;
         V(outputs_[partial]).store(block[(1 + partial.column) * tape.size() + partial.row]);
       }
       for (std::size_t column = 0; column <= directions_; ++column) {
@@ -278,10 +328,14 @@ void Sampler::compute_outputs() {
 }
 
 Samples Sampler::finish() {
-  if (next_time_ < request_.times.size() && !system_.observed_states.empty()) {
+  if (next_time_ < request_.times.size() && !series_.empty()) {
     give_up("the solution ends before t = {:.6g}", request_.times[next_time_]);
   }
-  compute_outputs();
+  if (are_outputs_series_) {
+    samples_.outputs = std::move(tracks_);
+  } else {
+    compute_outputs();
+  }
   for (std::size_t output = 0; output < samples_.outputs.size(); ++output) {
     const auto values = entries(samples_.outputs[output]);
     if (all_finite(values)) continue;

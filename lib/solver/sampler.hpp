@@ -15,12 +15,15 @@ class Sampler {
   Sampler(const System& system, std::span<const double> inputs, const Request& request,
           std::size_t directions);
 
-  /// How many inputs derivatives are wanted for: none or all.
+  /// How many inputs derivatives are wanted for, from the first on.
   [[nodiscard]] std::size_t directions() const { return directions_; }
   [[nodiscard]] double horizon() const { return horizon_; }
   [[nodiscard]] double next_time_after(double time) const;
   /// Whether a segment that ends at `time` would be read.
   [[nodiscard]] bool wants_until(double time) const;
+
+  /// Keeps the states on every segment there.
+  void record_in(Trail& trail) { trail_ = &trail; }
 
   /// Segments come in order of time.
   void take(const Segment& segment);
@@ -30,6 +33,16 @@ class Sampler {
   Samples finish();
 
  private:
+  /// A constant plus multiples of states, which is a polynomial on a segment as they are.
+  struct Series {
+    double constant = 0;
+    std::vector<std::pair<std::size_t, double>> multiples;
+  };
+
+  void choose_series();
+  template <class V>
+  [[nodiscard]] Monomials polynomial_of(const Series& series, const Segment& segment,
+                                        std::size_t column) const;
   void take_times(const Segment& segment, std::size_t end);
   void lift_to_zero(const Segment& segment, std::size_t end);
   void take_peak(const Segment& segment, std::size_t window);
@@ -38,7 +51,7 @@ class Sampler {
                                         std::size_t state) const;
   void compute_outputs();
   double* track(std::size_t column, std::size_t observed) {
-    return tracks_.col(column * system_.observed_states.size() + observed).data();
+    return tracks_[observed].col(column).data();
   }
 
   const System& system_;
@@ -46,9 +59,13 @@ class Sampler {
   std::size_t directions_;
   double horizon_;
   Evaluator outputs_;
-  Matrix tracks_;  ///< of the observed states at the requested times, with rows to spare
+  /// The outputs themselves, if they all have that form; or else the observed states.
+  std::vector<Series> series_;
+  bool are_outputs_series_;
+  std::vector<Matrix> tracks_;  ///< for each of those, at the requested times, with rows to spare
   std::vector<Monomials> polynomials_;
   Samples samples_;
+  Trail* trail_ = nullptr;
   std::size_t next_time_ = 0;
   std::size_t first_open_window_ = 0;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "support/matrix.hpp"
@@ -28,6 +29,17 @@ struct Samples {
   std::vector<Matrix> outputs;  ///< one for each output, with a row for each time
   Matrix peaks;                 ///< a row for each window
   std::size_t segments = 0;
+  /// If there is one, the matrices have no columns for knots. It takes a weight for each time and
+  /// output, and gives the gradient of the weighted sum by the inputs, as far as they are knots.
+  std::function<Vector(const Matrix& weights)> by_knots;
 };
+
+enum class Derivatives {
+  kNone,
+  kAll,
+  kForGradient,  ///< those by knots may be left to `Samples::by_knots`
+};
+
+inline Derivatives all_if(bool wanted) { return wanted ? Derivatives::kAll : Derivatives::kNone; }
 
 }  // namespace fracalib

@@ -11,7 +11,7 @@ namespace fracalib {
 struct Segment {
   double start = 0;
   double length = 0;
-  std::span<const double> at_start;
+  std::span<const double> at_start;  ///< any further tracks are 0
   std::span<const Lanes> at_nodes;
   /// After a switch whose time depends on the inputs, derivatives are taken at a time that moves
   /// with it, at this speed for each input. Empty if it does not move.
@@ -24,9 +24,26 @@ struct Segment {
   }
 
   [[nodiscard]] Monomials polynomial(std::size_t track) const {
+    if (track >= at_start.size()) return {};
     if (length == 0) return {at_start[track]};
     return Radau::rule().interpolate(at_start[track], at_nodes[track]);
   }
+};
+
+/// The states on a run of segments.
+struct Trail {
+  void add(const Segment& segment, std::size_t states) {
+    starts.push_back(segment.start);
+    lengths.push_back(segment.length);
+    at_starts.insert(at_starts.end(), segment.at_start.data(), segment.at_start.data() + states);
+    at_nodes.insert(at_nodes.end(), segment.at_nodes.data(), segment.at_nodes.data() + states);
+  }
+
+  std::vector<double> starts;
+  std::vector<double> lengths;
+  // Segment after segment.
+  std::vector<double> at_starts;
+  LaneVector at_nodes;
 };
 
 }  // namespace fracalib

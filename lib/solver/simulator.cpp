@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "solver/adjoint.hpp"
+
 namespace fracalib {
 namespace {
 
@@ -15,12 +17,29 @@ Simulator::Simulator(std::shared_ptr<const System> system, const SolverOptions& 
                      Request request)
     : system_(std::move(system)),
       request_(std::move(request)),
-      solver_(make_solver(*system_, options, request_)) {}
+      solver_(make_solver(*system_, options, request_)) {
+  if (KnotAdjoint::suits(*system_, options, request_))
+    adjoint_ = std::make_shared<const KnotAdjoint>(*system_, options.tolerance);
+}
 
 Samples Simulator::values(std::span<const double> inputs) const { return run(inputs, 0); }
 
 Samples Simulator::with_derivatives(std::span<const double> inputs) const {
   return solver_->differentiates() ? run(inputs, inputs.size()) : by_differences(inputs);
+}
+
+Samples Simulator::for_gradient(std::span<const double> inputs) const {
+  if (!adjoint_) return with_derivatives(inputs);
+  Trail trail;
+  Sampler sampler(*system_, inputs, request_, KnotAdjoint::first_knot(*system_));
+  sampler.record_in(trail);
+  solver_->solve(inputs, sampler);
+  Samples samples = sampler.finish();
+  samples.by_knots = [this, values = Vector(inputs.begin(), inputs.end()),
+                      steps = std::move(trail)](const Matrix& weights) {
+    return adjoint_->gradient(values, steps, request_.times, weights);
+  };
+  return samples;
 }
 
 Samples Simulator::run(std::span<const double> inputs, std::size_t directions) const {

@@ -7,14 +7,18 @@
 
 namespace fracalib {
 
+class KnotAdjoint;
+
 /// A system, a solver and a request: a function from inputs to samples. Threads may share it.
 class Simulator {
  public:
   Simulator(std::shared_ptr<const System> system, const SolverOptions& options, Request request);
 
-  /// Both throw `ComputationError` if the solve fails.
+  /// These throw `ComputationError` if the solve fails.
   [[nodiscard]] Samples values(std::span<const double> inputs) const;
   [[nodiscard]] Samples with_derivatives(std::span<const double> inputs) const;
+  /// As `Derivatives::kForGradient`. The simulator must outlive the result.
+  [[nodiscard]] Samples for_gradient(std::span<const double> inputs) const;
 
   [[nodiscard]] const System& system() const { return *system_; }
   [[nodiscard]] const Request& request() const { return request_; }
@@ -26,6 +30,7 @@ class Simulator {
   std::shared_ptr<const System> system_;
   Request request_;
   std::shared_ptr<const Solver> solver_;
+  std::shared_ptr<const KnotAdjoint> adjoint_;  ///< if it suits
 };
 
 }  // namespace fracalib

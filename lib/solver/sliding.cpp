@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solver/radau.hpp"
+#include "support/vector_unit.hpp"
 
 namespace fracalib {
 namespace {
@@ -117,7 +118,7 @@ const Evaluator& Sliding::evaluate(std::span<const Lanes> states, Tape::Section 
   };
   run(guards_.value());
   for (Surface& surface : surfaces_) surface.push.assign(states.size(), Lanes{});
-  std::vector<Lanes> weights;
+  LaneVector weights;
   for (std::size_t side = 0; side < sides_.size(); ++side) {
     run(sides_[side]);
     weights.push_back(weight_of(side, surfaces_.size()));
@@ -227,7 +228,7 @@ double Sliding::error(const Vector& sizes, double most) const {
   double largest = 0;
   for (const Surface& surface : surfaces_) {
     if (surface.is_indirect) continue;  // the states between have their own error control
-    const double roughness = Radau::rule().roughness(0, times_nodes(surface.shares));
+    const double roughness = Radau::rule().roughness(0, Pack<Double2>(times_nodes(surface.shares)));
     largest = std::max(largest, roughness * std::min(10 * leverage_of(surface, sizes), most));
   }
   return largest;

@@ -24,9 +24,9 @@ class Sliding {
     double settling = 0;
     double start_share = 0;
     Lanes shares{};
-    Lanes share_changes{};    ///< in the last solve
-    std::vector<Lanes> push;  ///< the derivative of each rate by the share
-    Vector reach;             ///< how far a share of 1 moves each state in this step
+    Lanes share_changes{};  ///< in the last solve
+    LaneVector push;        ///< the derivative of each rate by the share
+    Vector reach;           ///< how far a share of 1 moves each state in this step
   };
 
   /// Where in a step a share leaves [0, 1].
@@ -75,8 +75,8 @@ class Sliding {
   std::vector<Evaluator> sides_;
   std::optional<Evaluator> mixture_;
   std::optional<Evaluator> guards_;
-  std::vector<Lanes> responses_;  ///< of the states, to each share at each node
-  Matrix inverse_;                ///< of the guards' responses
+  LaneVector responses_;  ///< of the states, to each share at each node
+  Matrix inverse_;        ///< of the guards' responses
 };
 
 }  // namespace fracalib

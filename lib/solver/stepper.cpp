@@ -12,6 +12,13 @@ constexpr int kMostNewtonIterations = 10;
 // Beside a root the slope changes so fast that an iteration gains only a few binary places.
 constexpr int kMostIterationsWithRoots = 40;
 
+// A sweep costs a tenth of a factorisation of three states, and a third of one of one state. These
+// are the rates of convergence at which sweeps stop paying.
+constexpr double kSlowestSweeps = 0.4;
+constexpr double kSlowestSweepsOfOneState = 0.15;
+constexpr int kMostSweeps = 40;
+constexpr double kSweptShare = 0.05;  // of the tolerance, that the last may change
+
 // Derivatives are usually as smooth as the states, and should then leave the steps as they are.
 constexpr double kDerivativeLeeway = 30;
 
@@ -27,10 +34,13 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       initial_(initial),
       rates_(system.latched_rates, inputs),
       scales_(system, initial, tolerance),
-      memory_(initial, directions, horizon),
+      memory_(initial, directions, ModeGrid(horizon, tolerance)),
       newton_(pattern),
-      start_(initial.values),
-      values_((1 + directions) * states_),
+      order_of_state_(states_),
+      integrals_(states_),
+      per_input_(directions),
+      start_((1 + directions) * states_),
+      values_(start_.size()),
       slopes_(values_.size()),
       history_(values_.size()),
       derivative_peaks_(values_.size()),
@@ -38,20 +48,43 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       corrections_(states_),
       gains_(states_),
       noise_(system.rooted_states.empty() ? 0 : states_) {
-  const double* const derivatives = initial.value_derivatives.data();
-  start_.insert(start_.end(), derivatives, derivatives + directions * states_);
+  std::copy(initial.values.begin(), initial.values.end(), start_.begin());
   for (std::size_t i = 0; i < states_; ++i) {
     const auto same = std::find_if(orders_.begin(), orders_.end(),
                                    [&](const Order& o) { return o.value == initial.orders[i]; });
-    order_of_state_.push_back(static_cast<std::size_t>(same - orders_.begin()));
+    order_of_state_[i] = static_cast<std::size_t>(same - orders_.begin());
     if (same != orders_.end()) continue;
     Order& order = orders_.emplace_back();
     order.value = initial.orders[i];
+    order.sweep_rate = order.value == 1 ? 0.1 : std::pow(0.1, order.value);
     Radau::rule().fractional_integral(order.value, order.integral, order.derivative);
   }
-  for (std::size_t p = 0; p < directions; ++p)
-    per_input_.push_back(inputs[p] == 0 ? 1 : 1 / std::abs(inputs[p]));
-  for (const std::size_t index : order_of_state_) integrals_.push_back(&orders_[index].scaled);
+  for (std::size_t i = 0; i < states_; ++i) integrals_[i] = &orders_[order_of_state_[i]].scaled;
+  // A switch can move with any input.
+  wake(system.guards.size() > 0 ? directions : 0);
+  for (std::size_t p = 0; p < directions; ++p) {
+    per_input_[p] = inputs[p] == 0 ? 1 : 1 / std::abs(inputs[p]);
+    for (std::size_t i = 0; i < states_; ++i) {
+      start_[(1 + p) * states_ + i] = initial.value_derivatives(i, p);
+      if (initial.value_derivatives(i, p) != 0 || initial.order_derivatives(i, p) != 0) wake(p + 1);
+    }
+  }
+}
+
+void Stepper::wake(std::size_t directions) {
+  awake_ = std::max(awake_, directions);
+  memory_.wake(awake_tracks());
+}
+
+void Stepper::wake_driven_directions() {
+  const std::vector<Partial>& partials = rates_.tape().by_input();
+  vectorized([&]<class V>() {
+    for (auto last = partials.rbegin(); last != partials.rend() && last->column >= awake_; ++last) {
+      if (last->column < directions_ && V((*results_)[*last]).magnitude().sum() != 0)
+        awake_ = last->column + 1;
+    }
+  });
+  memory_.wake(awake_tracks());
 }
 
 double Stepper::attempt(double time, const StepSize& step, std::span<const double> rate_noise) {
@@ -80,12 +113,16 @@ void Stepper::scale_integrals() {
   for (std::size_t i = 0; i < states_; ++i) gains_[i] = orders_[order_of_state_[i]].step_power;
 }
 
-void Stepper::begin_step() {
-  Lanes times;
+void Stepper::reset_stages() {
   vectorized([&]<class V>() {
-    (V(Radau::rule().nodes) * step_.length + time_).store(times);
     for (std::size_t i = 0; i < states_; ++i) V::all(start_[i]).store(rates_.states()[i]);
   });
+}
+
+void Stepper::begin_step() {
+  reset_stages();
+  Lanes times;
+  vectorized([&]<class V>() { (V(Radau::rule().nodes) * step_.length + time_).store(times); });
   if (system_.is_forced) {
     for (double& time : times) time = std::min(std::max(time, valid_times_.from), valid_times_.to);
   }
@@ -115,9 +152,7 @@ void Stepper::keep_jacobian() {
       slope.store(*entry++);
       total = total + slope;
     }
-    Lanes sum;
-    total.store(sum);
-    return is_finite(sum);
+    return std::isfinite(total.sum());
   });
   if (are_finite) return;
   for (Lanes& entry : jacobian_) {
@@ -145,14 +180,77 @@ bool Stepper::factorize() {
 }
 
 bool Stepper::solve_stages(std::span<const double> rate_noise) {
+  evaluate(Tape::kStatePartials);
+  set_floors(rate_noise);
+  has_fresh_factors_ = false;
+  if (is_mild()) {
+    if (solve_by_sweeps()) return true;
+    too_long_for_sweeps_ = step_.length;
+    reset_stages();
+    evaluate(Tape::kStatePartials);
+  }
+  return solve_by_newton();
+}
+
+// It goes by the Jacobian's diagonal, so sweeps may still fail. Then steps as long are left to
+// Newton for a while.
+bool Stepper::is_mild() const {
+  if (system_.has_roots || sliding_.is_active() || step_.length >= too_long_for_sweeps_)
+    return false;
+  const double slowest = states_ == 1 ? kSlowestSweepsOfOneState : kSlowestSweeps;
+  for (std::size_t i = 0; i < states_; ++i) {
+    if (scales_.stiffness(i) * orders_[order_of_state_[i]].sweep_rate > slowest) return false;
+  }
+  return true;
+}
+
+// Returns the largest change, relative to its state; or NaN.
+template <class V>
+double Stepper::sweep() {
+  Lanes* const values = rates_.states();
+  V largest;
+  V total;
+  for (std::size_t i = 0; i < states_; ++i) {
+    const V next = V::product(*integrals_[i], rates_.value(i)) + history_[i];
+    const double size = std::max(std::abs(next[kLanes - 1]), scales_.floor(i));
+    largest = largest.at_least((next - values[i]).magnitude() * (1 / size));
+    total = total + next;
+    next.store(values[i]);
+  }
+  return largest.greatest() + 0 * total.sum();
+}
+
+bool Stepper::solve_by_sweeps() {
+  return vectorized([&]<class V>() {
+    // One is never enough: the least change in a state can matter to one that it feeds.
+    for (double previous = sweep<V>(), count = 1; count < kMostSweeps; ++count) {
+      rates_.run_values<V>();
+      const double size = sweep<V>();
+      if (size <= kSweptShare * tolerance_) {
+        for (std::size_t i = 0; i < states_; ++i) {
+          V(rates_.states()[i]).store(values_[i]);
+          V(rates_.value(i)).store(slopes_[i]);
+          scales_.measure(i, V(values_[i]).magnitude().greatest());
+        }
+        return true;
+      }
+      if (count >= 5 && !(size < previous)) break;
+      previous = size;
+    }
+    return false;
+  });
+}
+
+// From the stages that were last evaluated.
+bool Stepper::solve_by_newton() {
   const bool has_roots = system_.has_roots;
   double previous = 0;
   for (int iteration = 0;; ++iteration) {
     if (iteration == (has_roots ? kMostIterationsWithRoots : kMostNewtonIterations)) return false;
-    evaluate(Tape::kStatePartials);
-    if (iteration == 0) set_floors(rate_noise);
+    if (iteration > 0) evaluate(Tape::kStatePartials);
     if (!factorize()) return false;
-    const double size = last_correction_ = newton_update();
+    const double size = newton_update();
+    has_fresh_factors_ = size <= tolerance_ && !has_roots && !sliding_.is_active();
     if (!std::isfinite(size)) return false;
     if (has_roots) {
       if (!steer_near_roots() && size <= tolerance_) break;
@@ -208,10 +306,11 @@ double Stepper::newton_update() {
   return vectorized([&]<class V>() {
     double largest = 0;
     for (std::size_t i = 0; i < states_; ++i) {
-      (V(values[i]) + corrections_[i]).store(values[i]);
-      if (!is_finite(values[i])) return kInfinity;
-      largest =
-          std::max(largest, largest_magnitude(corrections_[i]) / scales_.measure(i, values[i]));
+      const V next = V(values[i]) + corrections_[i];
+      next.store(values[i]);
+      if (!std::isfinite(next.sum())) return kInfinity;
+      const double size = scales_.measure(i, next.magnitude().greatest());
+      largest = std::max(largest, V(corrections_[i]).magnitude().greatest() / size);
     }
     return largest;
   });
@@ -253,42 +352,45 @@ bool Stepper::steer_near_roots() {
 }
 
 double Stepper::error_ratio() const {
-  double largest = 0;
-  for (std::size_t i = 0; i < states_; ++i) {
-    largest =
-        std::max(largest, Radau::rule().roughness(start_[i], values_[i]) / scales_.sizes()[i]);
-  }
-  return largest / tolerance_;
+  const Radau& rule = Radau::rule();
+  return vectorized([&]<class V>() {
+    double largest = 0;
+    for (std::size_t i = 0; i < states_; ++i)
+      largest = std::max(largest, rule.roughness(start_[i], V(values_[i])) / scales_.sizes()[i]);
+    return largest / tolerance_;
+  });
 }
 
 // A derivative is judged against its own peak, or against the change of its state by its own size.
 double Stepper::derivative_error_ratio() const {
   const Radau& rule = Radau::rule();
-  double largest = 0;
-  vectorized([&]<class V>() {
-    for (std::size_t p = 0; p < directions_; ++p) {
+  return vectorized([&]<class V>() {
+    double largest = 0;
+    for (std::size_t p = 0; p < awake_; ++p) {
       for (std::size_t i = 0; i < states_; ++i) {
         const std::size_t track = (1 + p) * states_ + i;
         const double size = std::max({std::abs(values_[track].back()), derivative_peaks_[track],
                                       scales_.sizes()[i] * per_input_[p]});
-        largest = std::max(largest, rule.roughness(start_[track], values_[track]) / size);
+        largest = std::max(largest, rule.roughness(start_[track], V(values_[track])) / size);
       }
     }
+    return largest / (kDerivativeLeeway * tolerance_);
   });
-  return largest / (kDerivativeLeeway * tolerance_);
 }
 
 void Stepper::differentiate() {
   if (directions_ == 0) return;
-  evaluate(Tape::kOtherPartials);
-  const bool has_moved = last_correction_ > tolerance_ || system_.has_roots || sliding_.is_active();
-  if (has_moved && !factorize()) give_up("the solution has no derivatives at t = {:.6g}", time_);
-  memory_.recall(states_, values_.size(), history_);
+  evaluate(rates_.tape().section_for(directions_));
+  if (awake_ < directions_) wake_driven_directions();
+  if (!has_fresh_factors_ && !factorize())
+    give_up("the solution has no derivatives at t = {:.6g}", time_);
+  memory_.recall(states_, awake_tracks(), history_);
   const Tape& tape = rates_.tape();
   const double log_step = is_fractional() ? std::log(step_.length) : 0;
   vectorized([&]<class V>() {
-    for (std::size_t track = states_; track < slopes_.size(); ++track) V().store(slopes_[track]);
+    for (std::size_t track = states_; track < awake_tracks(); ++track) V().store(slopes_[track]);
     for (const Partial& partial : tape.by_input()) {
+      if (partial.column >= awake_) break;
       V((*results_)[partial]).store(slopes_[(1 + partial.column) * states_ + partial.row]);
     }
     for (std::size_t p = 0; p < speed_.size(); ++p) {
@@ -297,7 +399,7 @@ void Stepper::differentiate() {
         (V(slope) + V((*results_)[partial]) * speed_[p]).store(slope);
       }
     }
-    for (std::size_t p = 0; p < directions_; ++p) {
+    for (std::size_t p = 0; p < awake_; ++p) {
       for (std::size_t i = 0; i < states_; ++i) {
         const std::size_t track = (1 + p) * states_ + i;
         V side = V(history_[track]) + V::product(*integrals_[i], slopes_[track]);
@@ -311,17 +413,18 @@ void Stepper::differentiate() {
       }
     }
   });
-  newton_.solve(values_.data() + states_, directions_);
+  newton_.solve(values_.data() + states_, awake_);
   for (std::size_t p = 0; sliding_.is_active() && p < directions_; ++p) {
     sliding_.hold_derivatives(p, speed_.empty() ? 0 : speed_[p], &values_[(1 + p) * states_]);
     sliding_.add_push(&slopes_[(1 + p) * states_]);
   }
   if (!is_fractional()) return;  // only memory needs the rates' derivatives
-  add_jacobian_times(values_.data() + states_, slopes_.data() + states_, directions_);
+  add_jacobian_times(values_.data() + states_, slopes_.data() + states_, awake_);
 }
 
 void Stepper::accept() {
-  for (std::size_t track = 0; track < start_.size(); ++track) {
+  too_long_for_sweeps_ *= 1.2;
+  for (std::size_t track = 0; track < awake_tracks(); ++track) {
     start_[track] = values_[track].back();
     derivative_peaks_[track] = std::max(derivative_peaks_[track], std::abs(start_[track]));
   }

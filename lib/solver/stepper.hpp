@@ -12,8 +12,9 @@ namespace fracalib {
 
 /// Takes single collocation steps of a length that the caller chooses.
 ///
-/// A step solves Y = history + h^a A f(Y) at the Radau nodes by Newton's method. Derivatives by the
-/// inputs solve the same equations, differentiated.
+/// A step solves Y = history + h^a A f(Y) at the Radau nodes: by sweeps of that formula where
+/// they converge quickly, and otherwise by Newton's method. Derivatives by the inputs solve the
+/// same equations, differentiated.
 class Stepper {
  public:
   Stepper(const System& system, const BlockPattern& pattern, std::span<const double> inputs,
@@ -34,7 +35,7 @@ class Stepper {
 
   /// The last attempt.
   [[nodiscard]] Segment segment() const {
-    return {time_, step_.length, start_, values_, speed_, noise_};
+    return {time_, step_.length, std::span(start_).first(awake_tracks()), values_, speed_, noise_};
   }
   [[nodiscard]] std::span<const Lanes> slopes() const { return {slopes_.data(), states_}; }
   [[nodiscard]] std::span<const Lanes> jacobian() const { return jacobian_; }
@@ -65,6 +66,7 @@ class Stepper {
     double value = 1;
     Block integral{};
     Block derivative{};
+    double sweep_rate = 0;  ///< the spectral radius of A, roughly
     double step_power = 1;  ///< h^a
     Block scaled{};         ///< h^a A
   };
@@ -72,6 +74,15 @@ class Stepper {
   void scale_integrals();
   void begin_step();
   bool solve_stages(std::span<const double> rate_noise);
+  [[nodiscard]] bool is_mild() const;
+  bool solve_by_sweeps();
+  template <class V>
+  double sweep();
+  bool solve_by_newton();
+  void reset_stages();
+  void wake(std::size_t directions);
+  void wake_driven_directions();
+  [[nodiscard]] std::size_t awake_tracks() const { return (1 + awake_) * states_; }
   void evaluate(Tape::Section last);
   void keep_jacobian();
   void set_floors(std::span<const double> rate_noise);
@@ -85,6 +96,7 @@ class Stepper {
   const System& system_;
   std::size_t states_;
   std::size_t directions_;
+  std::size_t awake_ = 0;  ///< the directions from this one on are still 0, as for a later knot
   double tolerance_;
   const InitialConditions& initial_;
   Evaluator rates_;
@@ -93,7 +105,7 @@ class Stepper {
   ErrorScales scales_;
   Memory memory_;
   NewtonMatrix newton_;
-  std::vector<Order> orders_;
+  AlignedVector<Order> orders_;
   std::vector<std::size_t> order_of_state_;
   std::vector<const Block*> integrals_;
 
@@ -101,25 +113,26 @@ class Stepper {
   double time_ = 0;
   StepSize step_;
   double scaled_for_ = 0;
-  double last_correction_ = 0;
+  bool has_fresh_factors_ = false;  ///< at the values of the last attempt
+  double too_long_for_sweeps_ = kInfinity;
   Vector speed_;
   Vector per_input_;  ///< 1 over the size of each input
 
   // By track.
   Vector start_;
-  std::vector<Lanes> values_;
-  std::vector<Lanes> slopes_;
-  std::vector<Lanes> history_;
+  LaneVector values_;
+  LaneVector slopes_;
+  LaneVector history_;
   Vector derivative_peaks_;
 
-  std::vector<Lanes> jacobian_;  ///< the tape's derivatives by the states, made finite
+  LaneVector jacobian_;  ///< the tape's derivatives by the states, made finite
 
   // By state.
-  std::vector<Lanes> corrections_;
-  std::vector<Lanes> iterates_;   ///< before the last correction; kept only if there are roots
-  std::vector<Lanes> residuals_;  ///< of those
-  Vector gains_;                  ///< h^a
-  Vector noise_;                  ///< see `Segment`
+  LaneVector corrections_;
+  LaneVector iterates_;   ///< before the last correction; kept only if there are roots
+  LaneVector residuals_;  ///< of those
+  Vector gains_;          ///< h^a
+  Vector noise_;          ///< see `Segment`
 };
 
 }  // namespace fracalib

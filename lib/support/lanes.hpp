@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <vector>
 
 namespace fracalib {
 
@@ -18,6 +20,34 @@ struct alignas(64) Lanes : std::array<double, kLanes> {
 
 /// An 8 x 8 matrix, by columns.
 using Block = std::array<Lanes, kLanes>;
+
+/// Aligns within ordinary blocks. The C library's aligned blocks bypass its caches, which made
+/// allocation a tenth of a short solve.
+template <class T>
+struct QuickAligned {
+  using value_type = T;
+
+  QuickAligned() = default;
+  template <class Other>
+  explicit QuickAligned(const QuickAligned<Other>& /*other*/) {}
+
+  // The byte before the elements says how far into the block they begin.
+  T* allocate(std::size_t count) {
+    auto* const block = new unsigned char[count * sizeof(T) + alignof(T)];
+    const std::size_t gap = alignof(T) - reinterpret_cast<std::uintptr_t>(block) % alignof(T);
+    block[gap - 1] = static_cast<unsigned char>(gap);
+    return reinterpret_cast<T*>(block + gap);
+  }
+  void deallocate(T* elements, std::size_t /*count*/) {
+    auto* const first = reinterpret_cast<unsigned char*>(elements);
+    delete[](first - first[-1]);
+  }
+  bool operator==(const QuickAligned&) const = default;
+};
+
+template <class T>
+using AlignedVector = std::vector<T, QuickAligned<T>>;
+using LaneVector = AlignedVector<Lanes>;
 
 constexpr std::size_t blocks_for(std::size_t count) { return (count + kLanes - 1) / kLanes; }
 

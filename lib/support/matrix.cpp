@@ -60,6 +60,19 @@ Matrix cholesky_root(const Matrix& a) {
   return factors.matrixU();
 }
 
+std::optional<Matrix> clear_cholesky_root(const Matrix& a) {
+  const Eigen::LLT<Matrix> factors(a);
+  if (factors.info() != Eigen::Success || !(factors.matrixLLT().diagonal().prod() > 1e-6))
+    return std::nullopt;
+  return factors.matrixU();
+}
+
+Eigen::VectorXd solve_by_root(const Matrix& root, Eigen::VectorXd side) {
+  root.transpose().triangularView<Eigen::Lower>().solveInPlace(side);
+  root.triangularView<Eigen::Upper>().solveInPlace(side);
+  return side;
+}
+
 Matrix inverse_of_upper(const Matrix& triangle) {
   return triangle.triangularView<Eigen::Upper>().solve(
       Matrix::Identity(triangle.rows(), triangle.cols()));
@@ -67,6 +80,7 @@ Matrix inverse_of_upper(const Matrix& triangle) {
 
 std::vector<std::complex<double>> eigenvalues(const Matrix& a) {
   if (a.rows() == 0) return {};
+  if (a.rows() == 1 && a.allFinite()) return {a(0, 0)};
   const Eigen::EigenSolver<Matrix> solver(a, false);
   require_success(solver.info());
   return {solver.eigenvalues().begin(), solver.eigenvalues().end()};

@@ -46,6 +46,10 @@ Matrix least_squares(const Matrix& a, const Matrix& b);
 
 /// The upper triangular R with R'R = a. Throws `ComputationError` unless `a` is positive definite.
 Matrix cholesky_root(const Matrix& a);
+/// The same for a diagonal of at most 1, or nothing if the determinant is under 1e-12.
+std::optional<Matrix> clear_cholesky_root(const Matrix& a);
+/// The x with R'R x = side.
+Eigen::VectorXd solve_by_root(const Matrix& root, Eigen::VectorXd side);
 Matrix inverse_of_upper(const Matrix& triangle);
 
 std::vector<std::complex<double>> eigenvalues(const Matrix& a);

@@ -17,7 +17,10 @@ using Student = boost::math::students_t_distribution<double, Policy>;
 }  // namespace
 
 // std::lgamma writes a global sign, so threads cannot share it.
-double log_gamma(double x) { return boost::math::lgamma(x, Policy()); }
+double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
 
 double digamma(double x) { return boost::math::digamma(x, Policy()); }
 

@@ -18,6 +18,10 @@ std::string_view name_of(VectorUnit unit);
 /// The unit in use: the widest, unless FRACALIB_VECTOR_UNIT names another. Tests assign to it.
 VectorUnit& vector_unit();
 
+using Double2 = double __attribute__((vector_size(16)));
+using Double4 = double __attribute__((vector_size(32)));
+using Double8 = double __attribute__((vector_size(64)));
+
 /// `Lanes` held in registers of type `Native`.
 template <class Native>
 class Pack {
@@ -74,6 +78,21 @@ class Pack {
     });
   }
 
+  [[nodiscard]] Pack magnitude() const {
+    return map([](Native& x, std::size_t /*i*/) { x = x < -x ? -x : x; });
+  }
+  /// May pass over a NaN.
+  [[nodiscard]] Pack at_least(const Pack& b) const {
+    return map([&](Native& x, std::size_t i) { x = x < b.parts_[i] ? b.parts_[i] : x; });
+  }
+
+  [[nodiscard]] double sum() const {
+    return fold([](auto& a, const auto& b) { a += b; });
+  }
+  [[nodiscard]] double greatest() const {
+    return fold([](auto& a, const auto& b) { a = a < b ? b : a; });
+  }
+
   /// The product of a matrix and a vector. Two sums halve the chain of dependent additions.
   static Pack product(const Block& matrix, const Lanes& x) {
     Pack even = Pack(matrix[0]) * x[0];
@@ -100,14 +119,24 @@ class Pack {
     return result;
   }
 
+  template <class Merge>
+  [[nodiscard]] double fold(const Merge& merge) const {
+    Native all = parts_[0];
+    for (std::size_t i = 1; i < kParts; ++i) merge(all, parts_[i]);
+    std::array<Double2, kWidth / 2> pairs;
+    std::memcpy(pairs.data(), &all, sizeof(Native));
+    for (std::size_t count = pairs.size() / 2; count > 0; count /= 2) {
+      for (std::size_t i = 0; i < count; ++i) merge(pairs[i], pairs[i + count]);
+    }
+    double result = pairs[0][0];
+    merge(result, double{pairs[0][1]});
+    return result;
+  }
+
   Native parts_[kParts]{};
 };
 
 namespace vector_paths {
-
-using Double2 = double __attribute__((vector_size(16)));
-using Double4 = double __attribute__((vector_size(32)));
-using Double8 = double __attribute__((vector_size(64)));
 
 // `flatten` inlines the kernel here, where it is compiled for the wider instructions. No function
 // outside these wrappers uses them, so the program runs on any processor.

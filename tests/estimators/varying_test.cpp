@@ -242,4 +242,31 @@ TEST_CASE("what cannot vary is refused") {
   CHECK_THAT(refusal("fit brazil-covid19 --model sir --weekday"), Contains("are 7 apart"));
 }
 
+TEST_CASE("the slope alone is that of the full evaluation, with any noise and weekdays") {
+  const std::string options =
+      GENERATE("--loss negbin --weekday", "--noise 'normal(1 + share*predicted)' --start share=0.1",
+               "--loss log-rmse --by town --each beta");
+  std::string text = "town,date,cases\n";
+  for (int row = 0; row < 56; ++row) {
+    const int day = row % 28;
+    if (row < 28 || options.ends_with("beta"))
+      text +=
+          fmt::format("{},2021-03-{:02},{}\n", row / 28, day + 1, 5 + day * (28 - day) + row % 3);
+  }
+  const Scratch scratch;
+  const CalibrationPtr calibration =
+      prepare(spec_of("fit " + scratch.write("cases.csv", text) +
+                      " --model sir --set N=9000 --vary beta "
+                      "--observe 'increase(cumulative)=cases' --tolerance 1e-10 " +
+                      options));
+  const Objective objective = calibration->smoothing.applied_to(calibration->objective);
+  Vector point = objective.space.start();
+  for (std::size_t i = 0; i < point.size(); ++i) point[i] -= 0.1 * static_cast<double>(i % 3);
+  point = objective.space.clamp(point);
+  const Evaluation full = objective.evaluate(point, true);
+  const Evaluation slope = objective.evaluate_slope(point);
+  CHECK(slope.cost == near(full.cost, 1e-8));
+  CHECK((slope.gradient - full.gradient).norm() < 1e-7 * full.gradient.norm());
+}
+
 }  // namespace fracalib::testing

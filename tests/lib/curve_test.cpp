@@ -52,6 +52,35 @@ TEST_CASE("a curve solves as the same function written out, with exact derivativ
   }
 }
 
+TEST_CASE("a gradient by knots, run backwards, is that of the derivatives carried forwards") {
+  const std::string orders = GENERATE("order = 1", "order = 0.6", "order = 0.9\n'order.x' = 1");
+  const double tolerance = GENERATE(1e-4, 1e-10);
+  ModelDefinition model =
+      Model::parse("[parameters]\nk = 0.5\nm = 2\n" + orders +
+                   "\n[states]\nx = { initial = 1, rate = 'k*x*(1 - y/3)' }\n"
+                   "y = { initial = 0.5, rate = 'm*(x - y)' }\n[outputs]\nz = 'm*x*y'")
+          .definition();
+  model.curves = {{.parameter = "k", .min = 0, .start = 1, .spacing = 2, .knots = 4},
+                  {.parameter = "m", .min = 1, .max = 9, .spacing = 3.3, .knots = 3}};
+  Names inputs = {"k", "m.knot1", "m.knot2", "m.knot3"};
+  Vector values = {0.4, 0.2, -0.7, 1};
+  inputs.insert(inputs.end(), kKnots.begin(), kKnots.end());
+  values.insert(values.end(), kDeviations.begin(), kDeviations.end());
+  const Simulator simulator(std::make_shared<System>(model, inputs, Names{"y", "z"}),
+                            {.tolerance = tolerance}, {{0, 0.5, 3, 3.3, 6.1, 8}, {}});
+  const Samples forwards = simulator.with_derivatives(values);
+  const Samples backwards = simulator.for_gradient(values);
+  REQUIRE(backwards.by_knots);
+  REQUIRE(backwards.outputs[0].cols() == 2);
+  const Matrix weights = Eigen::VectorXd::LinSpaced(12, -1, 2).reshaped(6, 2);
+  const Vector gradient = backwards.by_knots(weights);
+  for (std::size_t p = 1; p < inputs.size(); ++p) {
+    const double expected = forwards.outputs[0].col(1 + p).dot(weights.col(0)) +
+                            forwards.outputs[1].col(1 + p).dot(weights.col(1));
+    CHECK(gradient[p] == Approx(expected).epsilon(0).margin(300 * tolerance));
+  }
+}
+
 TEST_CASE("a curve stays within any bounds, and its link is its deviation") {
   const auto [min, max] = GENERATE(table<double, double>(
       {{0, 1}, {0.2, kInfinity}, {-kInfinity, 0.7}, {-kInfinity, kInfinity}}));
