@@ -14,12 +14,7 @@ Found search_without_limit(const CalibrationPtr& calibration, const Found* class
     return search_with_curves(calibration);
   const Objective& objective = calibration->objective;
   const SearchOptions& options = calibration->spec.search;
-  const auto& axes = objective.space.axes;
-  const bool explores =
-      options.starts != 1 ||
-      std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return !axis.is_start_given; });
-  Estimate estimate =
-      minimize_jointly(objective, explores ? calibration->rough_objective() : objective, options);
+  Estimate estimate = minimize_jointly(objective, calibration->rough_objective(), options);
   if (classical == nullptr) return {calibration, std::move(estimate)};
 
   const Vector start = point_like(objective.space, classical->calibration->objective.space,

@@ -26,6 +26,9 @@ struct ScaledSpectrum {
   SymmetricEigen eigen;
 };
 
+/// With a unit diagonal, even for coordinates whose inverse scale is 0.
+Matrix scaled_curvature(const Matrix& curvature, const Eigen::VectorXd& inverse_scales);
+
 /// The cost about one point, to second order.
 struct Quadratic {
   Vector point;
@@ -48,6 +51,11 @@ struct GaussNewton {
   double decrease = 0;  ///< that the quadratic predicts
 };
 
+/// Whether that minimum, within the bounds, is a known optimum. The test is of both place and
+/// depth, and relative to the way still to go; so one that is merely near it is not taken for it.
+bool heads_for(const Vector& optimum, double least_cost, const Objective& objective,
+               const Quadratic& here, GaussNewton model);
+
 /// A descent ends when a full step would be shorter than `step`, or gain less than `share` of the
 /// cost.
 struct Goal {
@@ -61,6 +69,7 @@ struct Goal {
 
   double share;
   double step;
+  double least_step = 0;  ///< it gives up when no longer one helps
 };
 
 }  // namespace fracalib

@@ -8,6 +8,9 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
+#include <utility>
+
+#include "model/definition.hpp"
 #include "search/gauss_newton.hpp"
 #include "search/optimizer.hpp"
 #include "support/call.hpp"
@@ -18,12 +21,16 @@ namespace {
 constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
+constexpr Goal kRoughGoal = {.share = 1e-5, .step = 1e-4, .least_step = 1e-3};
+
+// Whether it is plain where a descent will end, so that it need not go on.
+using IsForegone = std::function<bool(const Quadratic& here, const GaussNewton& model)>;
 
 // What is known at the last point that Ceres asked about.
 class Descent final : public ceres::IterationCallback {
  public:
-  Descent(const Objective& objective, const Goal& goal)
-      : objective_(objective), goal_(goal), tracker_(objective) {}
+  Descent(const Objective& objective, const Goal& goal, const IsForegone& is_foregone)
+      : objective_(objective), goal_(goal), is_foregone_(is_foregone), tracker_(objective) {}
 
   bool move_to(const Vector& point, bool needs_derivatives) {
     const bool is_at_hand =
@@ -102,6 +109,7 @@ class Descent final : public ceres::IterationCallback {
   GaussNewton test_convergence() {
     GaussNewton model(objective_.space, here_);
     converged = goal_.is_met(model.decrease, objective_.magnitude(here_.cost), model.step);
+    if (is_foregone_ && is_foregone_(here_, model)) converged = true;
     return model;
   }
 
@@ -123,16 +131,21 @@ class Descent final : public ceres::IterationCallback {
     const Eigen::VectorXd scales =
         curvature_scales(here_.curvature.diagonal().cwiseMax(first.cwiseAbs2()), moves);
     const Eigen::VectorXd inverses = reciprocals(scales);
-    const Matrix rest = here_.curvature - first * first.transpose();
-    const SymmetricEigen eigen =
-        symmetric_eigen(inverses.asDiagonal() * rest * inverses.asDiagonal());
+    Matrix rest = here_.curvature - first * first.transpose();
+    rest = inverses.asDiagonal() * rest * inverses.asDiagonal();
+    rest.diagonal() = (scales.array() > 0).select(rest.diagonal(), 1);
+    std::optional<Matrix> root = clear_cholesky_root(rest);
+    if (!root) {
+      const SymmetricEigen eigen = symmetric_eigen(rest);
+      root = eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal() * eigen.vectors.transpose();
+    }
     jacobian.row(0) = first;
-    jacobian.bottomRows(first.size()) = eigen.values.cwiseMax(0).cwiseSqrt().asDiagonal() *
-                                        eigen.vectors.transpose() * scales.asDiagonal();
+    jacobian.bottomRows(first.size()) = *root * scales.asDiagonal();
   }
 
   const Objective& objective_;
   Goal goal_;
+  const IsForegone& is_foregone_;
   Tracker tracker_;
   Quadratic here_;
   Quadratic last_;
@@ -168,22 +181,22 @@ ceres::Solver::Options common_options(Descent& descent) {
   // Ceres's own tests can pass on a bound or a plateau without a move. `Descent` decides.
   options.function_tolerance = 0;
   options.gradient_tolerance = 0;
-  options.parameter_tolerance = 1e-12;
   options.callbacks = {&descent};
   return options;
 }
 
-// A descent that may climb cuts the corners of a curved valley, but can leave the basin.
 Outcome descend(const Objective& objective, const Vector& start, const Goal& goal, int rounds,
-                bool may_climb) {
+                bool may_climb, const IsForegone& is_foregone = {}) {
   const Space& space = objective.space;
-  Descent descent(objective, goal);
+  Descent descent(objective, goal, is_foregone);
   Vector point = space.clamp(start);
   for (int round = 0; round < rounds && descent.move_to(point, true); ++round) {
     const double damping = descent.first_damping();
     if (descent.converged || stop_requested()) break;
     ceres::Solver::Options options = common_options(descent);
     options.use_nonmonotonic_steps = may_climb;
+    options.parameter_tolerance =
+        std::max(goal.least_step / std::max(as_column(point).norm(), 1.0), 1e-12);
     // Equal damping for all coordinates keeps a parameter with little effect from running off.
     // Marquardt's scaling is the better in a long narrow valley, so the rounds take turns.
     if (round % 2 == 0) {
@@ -218,21 +231,70 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
   return descent.outcome();
 }
 
+// As an order falls, other parameters make up for it by its ratios. So that valley is straight on
+// the log scale, and curved on any other.
+Outcome with_logarithmic_orders(const Objective& objective, const Vector& start,
+                                const Descend& descend) {
+  const Space& usual = objective.space;
+  const auto is_to_change = [](const Axis& axis) {
+    return is_order(axis.parameter) && !axis.is_logarithmic && axis.min > 0 && !axis.is_pinned();
+  };
+  if (std::ranges::none_of(usual.axes, is_to_change)) return descend(objective, start);
+  Objective changed = objective;
+  for (Axis& axis : changed.space.axes) axis.is_logarithmic |= is_to_change(axis);
+  Outcome outcome = descend(changed, changed.space.converted(usual, start));
+  if (!outcome.is_usable()) return outcome;
+  const Vector there = std::exchange(outcome.point, usual.converted(changed.space, outcome.point));
+  if (!outcome.predicted) return outcome;
+  auto predicted = std::make_shared<Predicted>(*outcome.predicted);
+  for (std::size_t k = 0; k < objective.terms.size(); ++k) {
+    const Indices& axes = objective.terms[k].axes;
+    auto& [means, sizes] = predicted->terms[k];
+    for (std::size_t p = 0; p < axes.size(); ++p) {
+      const std::size_t i = axes[p];
+      if (!is_to_change(usual.axes[i])) continue;
+      const double ratio = usual.axes[i].unit / changed.space.axes[i].slope(there[i]);
+      means.col(1 + p) *= ratio;
+      if (sizes.size() > 0) sizes.col(1 + p) *= ratio;
+    }
+  }
+  outcome.predicted = std::move(predicted);
+  return outcome;
+}
+
 }  // namespace
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& /*options*/) {
   if (objective.is_large()) return descend_sparsely(objective, start);
-  return descend(objective, start, Goal::of(objective), kMostRounds, false);
+  return with_logarithmic_orders(
+      objective, start, [](const Objective& changed, const Vector& from) {
+        return descend(changed, from, Goal::of(changed), kMostRounds, false);
+      });
 }
 
-Outcome approach_optimum(const Objective& rough, const Vector& start) {
-  if (rough.is_large()) return {start};
-  const Outcome outcome =
-      at_own_scale(rough, start, [](const Objective& objective, const Vector& from) {
-        return descend(objective, from, {.share = 1e-6, .step = 1e-4}, 1, true);
-      });
-  return outcome.is_usable() ? outcome : Outcome{start};
+Approach approach_optimum(const Objective& rough, const Vector& start, bool may_climb,
+                          std::span<const Outcome> known) {
+  if (rough.is_large()) return {{start}};
+  const Outcome* destination = nullptr;
+  const auto descend_roughly = [&](const Objective& objective, const Vector& from) {
+    std::vector<Vector> places;
+    for (const Outcome& optimum : known)
+      places.push_back(objective.space.converted(rough.space, optimum.point));
+    const IsForegone is_foregone = [&](const Quadratic& here, const GaussNewton& model) {
+      for (std::size_t k = 0; k < known.size() && destination == nullptr; ++k) {
+        if (heads_for(places[k], known[k].cost, objective, here, model)) destination = &known[k];
+      }
+      return destination != nullptr;
+    };
+    Outcome near = descend(objective, from, kRoughGoal, 1, may_climb, is_foregone);
+    near.predicted.reset();
+    return near;
+  };
+  const Outcome near = at_own_scale(rough, start, [&](const Objective& scaled, const Vector& from) {
+    return with_logarithmic_orders(scaled, from, descend_roughly);
+  });
+  return {near.is_usable() ? near : Outcome{start}, destination};
 }
 
 }  // namespace fracalib

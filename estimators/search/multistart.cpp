@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "search/jumps.hpp"
+#include "search/last_step.hpp"
 #include "search/scatter.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -12,7 +13,13 @@ namespace fracalib {
 namespace {
 
 constexpr std::size_t kScreenedPerStart = 8;
+constexpr std::size_t kOptimaWatched = 6;
+constexpr double kSamePoint = 0.02;
 constexpr int kMostRoundsOfStarts = 3;
+
+std::size_t usual_starts(const Space& space) {
+  return std::min<std::size_t>(2 + 2 * space.moving().size(), 24);
+}
 
 // The user's guesses, with the best values found for the parameters that have none.
 Vector first_start(const Objective& rough, StartSampler& sampler) {
@@ -41,19 +48,24 @@ void add_round(const LocalSearch& local, StartSampler& sampler, std::size_t coun
   const std::size_t drawn = count - starts.size();
   for (Vector& start : most_promising(local.rough, sampler.draw(drawn * kScreenedPerStart), drawn))
     starts.push_back(std::move(start));
-  std::vector<Outcome> runs(count);
   Progress progress("starts", count);
-  parallel_for(count, [&](std::size_t i) {
-    if (is_first && i == 0) {
-      runs[i] = local.from_given(starts[i]);
-    } else if (!stop_requested()) {
-      runs[i] = local.from_drawn(starts[i]);
-    }
-    // Or memory would grow with the starts.
-    if (count > 1) runs[i].predicted.reset();
-    progress.advance();
-  });
-  estimate.add(std::move(runs));
+  // In waves, so that later descents can stop short of what earlier ones have found.
+  for (std::size_t first = 0, size = 1; first < count;
+       first += size, size = first < 3 ? 2 : count) {
+    const std::vector<Outcome> known = estimate.optima();
+    std::vector<Outcome> runs(std::min(size, count - first));
+    parallel_for(runs.size(), [&](std::size_t i) {
+      if (is_first && first == 0) {
+        runs[i] = local.from_given(starts[0]);
+      } else if (!stop_requested()) {
+        runs[i] = local.from_drawn(starts[first + i], known);
+      }
+      // Or memory would grow with the starts.
+      if (first > 0) runs[i].predicted.reset();
+      progress.advance();
+    });
+    estimate.add(std::move(runs));
+  }
 }
 
 // Starts that share a cost but not a place may all be on one plateau, and those that share a bound
@@ -68,15 +80,65 @@ bool leaves_doubt(const Estimate& estimate, const Space& space) {
   }
   const auto confirming = static_cast<std::size_t>(
       std::count_if(estimate.runs.begin(), estimate.runs.end(), [&](const Outcome& run) {
-        return run.is_usable() && distance_between(run.point, best) < 0.02;
+        return run.is_usable() && distance_between(run.point, best) < kSamePoint;
       }));
   return 2 * confirming < estimate.runs.size();
 }
 
+// A low order fits anything roughly, and so draws descents away from a sharp classical optimum.
+// This searches the classical model by itself, and descends from its best. Returns whether that
+// search was clear.
+bool try_classical_optimum(const LocalSearch& local, Estimate& estimate) {
+  const Objective classical = at_highest_orders(local.objective);
+  if (!local.approaches_roughly() || !estimate.best.is_usable() ||
+      classical.space.clamp(estimate.best.point) == estimate.best.point)
+    return false;
+  const Objective rough = at_highest_orders(local.rough);
+  StartSampler sampler(classical.space, local.options.seed);
+  Estimate found;
+  add_round({classical, rough, local.options, local.optimizer}, sampler,
+            usual_starts(classical.space), found);
+  if (!found.best.is_usable()) return false;
+  estimate.add({local.from_given(found.best.point, estimate.optima())});
+  return !leaves_doubt(found, classical.space);
+}
+
+// Whether every run has ended at one point, which is on no bound but that of an order.
+bool is_unanimous(const Estimate& estimate, const Space& space) {
+  const Vector& best = estimate.best.point;
+  const auto is_there = [&](const Outcome& run) {
+    return run.is_usable() && distance_between(run.point, best) < kSamePoint;
+  };
+  const auto is_inside = [&](std::size_t i) {
+    return is_order(space.axes[i].parameter) || space.axes[i].distance_to_bound(best[i]) > 0;
+  };
+  return std::ranges::all_of(estimate.runs, is_there) &&
+         std::ranges::all_of(space.moving(), is_inside);
+}
+
+void settle_doubt(const LocalSearch& local, StartSampler& sampler, Estimate& estimate) {
+  const SearchOptions& options = local.options;
+  const Space& space = local.objective.space;
+  if (options.optimizer == "auto" && !options.function && options.may_scatter) {
+    if (leaves_doubt(estimate, space) &&
+        !(try_classical_optimum(local, estimate) && is_unanimous(estimate, space)))
+      scatter(local, sampler, estimate);
+    return;
+  }
+  for (int round = 1;
+       round < kMostRoundsOfStarts && estimate.agreeing(local.objective) < 2 && !stop_requested();
+       ++round)
+    add_round(local, sampler, usual_starts(space) << round, estimate);
+}
+
 }  // namespace
 
-double distance_between(const Vector& a, const Vector& b) {
-  return a.empty() ? 0 : (as_column(a) - as_column(b)).lpNorm<Eigen::Infinity>();
+Objective at_highest_orders(Objective objective) {
+  for (Axis& axis : objective.space.axes) {
+    if (is_order(axis.parameter))
+      axis.min = axis.likely_min = axis.likely_max = axis.start = axis.max;
+  }
+  return objective;
 }
 
 std::size_t Estimate::agreeing(const Objective& objective) const {
@@ -88,6 +150,18 @@ std::size_t Estimate::agreeing(const Objective& objective) const {
     return run.cost - best.cost <= std::max(slack, 1e-4 * objective.magnitude(best.cost)) ||
            distance_between(run.point, best.point) < 1e-4;
   }));
+}
+
+std::vector<Outcome> Estimate::optima() const {
+  std::vector<Outcome> distinct;
+  for (const Outcome& run : runs) {
+    const auto is_same = [&](const Outcome& other) {
+      return distance_between(run.point, other.point) < 1e-3;
+    };
+    if (run.converged && std::ranges::none_of(distinct, is_same)) distinct.push_back(run);
+    if (distinct.size() == kOptimaWatched) break;
+  }
+  return distinct;
 }
 
 void Estimate::add(std::vector<Outcome> more) {
@@ -103,15 +177,19 @@ void Estimate::add(std::vector<Outcome> more) {
   best = runs.front();
 }
 
-Outcome LocalSearch::from_drawn(const Vector& start, double cost_to_beat) const {
+bool LocalSearch::approaches_roughly() const {
   const Loss::Traits& traits = objective.loss->traits();
-  const bool approaches = options.optimizer == "auto" && !options.function &&
-                          rough.precision > objective.precision && traits.has_curvature &&
-                          traits.is_smooth;
-  if (!approaches) return from_given(start);
-  Outcome near = approach_optimum(rough, start);
+  return options.optimizer == "auto" && !options.function &&
+         rough.precision > objective.precision && traits.has_curvature && traits.is_smooth;
+}
+
+Outcome LocalSearch::from_drawn(const Vector& start, std::span<const Outcome> known,
+                                double cost_to_beat) const {
+  if (!approaches_roughly()) return from_given(start);
+  auto [near, destination] = approach_optimum(rough, start, true, known);
+  if (destination != nullptr) return *destination;
   if (const Vector scanned = scan_jumps(rough, near.point); scanned != near.point)
-    near = approach_optimum(rough, scanned);
+    near = approach_optimum(rough, scanned).near;
   const bool is_beaten = near.converged && cost_to_beat < kInfinity &&
                          near.cost > cost_to_beat + 0.1 * objective.magnitude(cost_to_beat) +
                                          5 * objective.cost_per_nat(cost_to_beat);
@@ -119,8 +197,11 @@ Outcome LocalSearch::from_drawn(const Vector& start, double cost_to_beat) const 
   return optimizer(objective, near.point, options);
 }
 
-Outcome LocalSearch::from_given(const Vector& start) const {
-  const Outcome first = optimizer(objective, start, options);
+Outcome LocalSearch::from_given(const Vector& start, std::span<const Outcome> known) const {
+  const auto [near, destination] =
+      approaches_roughly() ? approach_optimum(rough, start, false, known) : Approach{{start}};
+  if (destination != nullptr) return *destination;
+  const Outcome first = optimizer(objective, near.point, options);
   if (!first.is_usable()) return first;
   const Vector scanned = scan_jumps(rough, first.point);
   if (scanned == first.point) return first;
@@ -139,20 +220,13 @@ Estimate minimize(const Objective& objective, const Objective& rough,
   }
   if (!local.optimizer.is_local) return {local.optimizer(objective, space.start(), options), {}};
 
-  const auto count = static_cast<std::size_t>(
-      options.starts.value_or(std::min(2 + 2 * static_cast<int>(space.moving().size()), 24)));
+  const std::size_t count = options.starts ? *options.starts : usual_starts(space);
   StartSampler sampler(space, options.seed);
   Estimate estimate;
   add_round(local, sampler, count, estimate);
-  if (options.starts) return estimate;
-  if (options.optimizer == "auto" && !options.function && options.may_scatter) {
-    if (leaves_doubt(estimate, space)) scatter(local, sampler, estimate);
-    return estimate;
-  }
-  for (int round = 1;
-       round < kMostRoundsOfStarts && estimate.agreeing(objective) < 2 && !stop_requested();
-       ++round)
-    add_round(local, sampler, count << round, estimate);
+  if (!options.starts) settle_doubt(local, sampler, estimate);
+  if (count > 1 && local.approaches_roughly())
+    estimate.best = with_last_steps(objective, estimate.best);
   return estimate;
 }
 

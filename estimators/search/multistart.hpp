@@ -12,6 +12,8 @@ struct Estimate {
 
   /// How many runs reached the best cost.
   [[nodiscard]] std::size_t agreeing(const Objective& objective) const;
+  /// The best few places where runs have converged.
+  [[nodiscard]] std::vector<Outcome> optima() const;
   /// Takes in more runs.
   void add(std::vector<Outcome> more);
 };
@@ -19,10 +21,12 @@ struct Estimate {
 /// Takes a start to the bottom of its basin. Threads may share it.
 struct LocalSearch {
   /// The default optimiser descends on `rough` first, and goes no further if that ends far above
-  /// `cost_to_beat`, which is a cost on `rough` too.
-  [[nodiscard]] Outcome from_drawn(const Vector& start, double cost_to_beat = kInfinity) const;
-  /// Spared that first descent, which could leave its basin.
-  [[nodiscard]] Outcome from_given(const Vector& start) const;
+  /// `cost_to_beat`, which is a cost on `rough` too; or if it heads for a `known` optimum.
+  [[nodiscard]] Outcome from_drawn(const Vector& start, std::span<const Outcome> known,
+                                   double cost_to_beat = kInfinity) const;
+  /// Keeps to the start's own basin.
+  [[nodiscard]] Outcome from_given(const Vector& start, std::span<const Outcome> known = {}) const;
+  [[nodiscard]] bool approaches_roughly() const;
 
   const Objective& objective;
   const Objective& rough;  ///< a cheaper form of it
@@ -34,11 +38,11 @@ struct LocalSearch {
 /// promising points. If they leave doubt, `auto` goes on with a scatter search.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
-/// The same for a joint fit, in a time that is linear in its groups.
+/// With every order pinned to its upper bound.
+Objective at_highest_orders(Objective objective);
+
+/// `minimize` for a joint fit, in a time that is linear in its groups.
 Estimate minimize_jointly(const Objective& objective, const Objective& rough,
                           const SearchOptions& options);
-
-/// The greatest difference between two points in any coordinate.
-double distance_between(const Vector& a, const Vector& b);
 
 }  // namespace fracalib

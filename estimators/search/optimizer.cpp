@@ -51,6 +51,10 @@ constexpr std::array<Entry, 5> kOptimizers = {{{"auto", {run_suited, true}},
 
 }  // namespace
 
+double distance_between(const Vector& a, const Vector& b) {
+  return a.empty() ? 0 : (as_column(a) - as_column(b)).lpNorm<Eigen::Infinity>();
+}
+
 std::optional<Evaluation> Tracker::operator()(const Vector& point, bool with_derivatives) {
   if (!all_finite(point)) return std::nullopt;
   try {

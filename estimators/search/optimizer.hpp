@@ -58,8 +58,18 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
 /// The user's own optimiser if there is one, or else the local search that suits the loss.
 Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options);
 
-/// A short descent on a cheap form of the objective, to give the accurate one a close start.
-Outcome approach_optimum(const Objective& rough, const Vector& start);
+struct Approach {
+  Outcome near;
+  const Outcome* destination = nullptr;  ///< the known optimum that it was heading for, if any
+};
+
+/// A short descent on a cheap form of the objective, to give the accurate one a close start. One
+/// that may climb cuts the corners of a curved valley, but can leave the basin.
+Approach approach_optimum(const Objective& rough, const Vector& start, bool may_climb = true,
+                          std::span<const Outcome> known = {});
+
+/// The greatest difference between two points in any coordinate.
+double distance_between(const Vector& a, const Vector& b);
 
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& options);

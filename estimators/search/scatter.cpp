@@ -52,7 +52,6 @@ class Scatter {
     }
   }
 
-  // It is twice as patient with a best that only one descent has found.
   void run() {
     Progress progress("scatter search", kMostGenerations);
     std::size_t idle = 0;
@@ -62,13 +61,18 @@ class Scatter {
       renew(fresh);
       descend_from(breed(), fresh);
       idle = is_clear_gain(before, estimate_.best.cost) ? 0 : idle + 1;
-      const bool is_confirmed = estimate_.agreeing(local_.objective) > 1;
-      if (idle >= (is_confirmed ? 1 : 2) * (axes_ + 1)) break;
+      if (idle >= patience()) break;
       progress.advance();
     }
   }
 
  private:
+  // In generations with no gain. It is twice as patient with a best that only one descent has
+  // found.
+  [[nodiscard]] std::size_t patience() const {
+    return (estimate_.agreeing(local_.objective) > 1 ? 1 : 2) * (axes_ + 1);
+  }
+
   [[nodiscard]] bool is_clear_gain(double before, double after) const {
     return before - after > 1e-4 * local_.objective.magnitude(after);
   }
@@ -152,24 +156,22 @@ class Scatter {
     return visited_.emplace_back(candidates[ranking(scores)[0]].point);
   }
 
-  // A low order fits anything roughly, and so draws descents away from a sharp classical optimum.
   [[nodiscard]] Vector by_way_of_order_one(const Vector& start) const {
-    Objective classical = local_.rough;
-    for (Axis& axis : classical.space.axes)
-      axis.min = is_order(axis.parameter) ? axis.max : axis.min;
+    const Objective classical = at_highest_orders(local_.rough);
     if (classical.space.moving() == space_.moving() || !classical.loss->traits().has_curvature)
       return start;
-    return approach_optimum(classical, classical.space.clamp(start)).point;
+    return approach_optimum(classical, classical.space.clamp(start)).near.point;
   }
 
   void descend_from(const Members& children, const Members& fresh) {
     const std::vector<Vector> starts = {take_start(children, 0), take_start(children, 0.6),
                                         take_start(fresh, 0), take_start(fresh, 0.4)};
+    const std::vector<Outcome> known = estimate_.optima();
     std::vector<Outcome> runs(starts.size());
     parallel_for(starts.size(), [&](std::size_t i) {
       if (stop_requested()) return;
       const Vector start = i + 1 == starts.size() ? by_way_of_order_one(starts[i]) : starts[i];
-      runs[i] = local_.from_drawn(start, members_[0].cost);
+      runs[i] = local_.from_drawn(start, known, members_[0].cost);
       runs[i].predicted.reset();
     });
     std::vector<Vector> optima;
