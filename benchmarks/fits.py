@@ -82,6 +82,30 @@ def whole_fits() -> None:
     starts = [{"beta": random.uniform(0.06, 0.15), "gamma": random.uniform(0.01, 0.05),
                "order": random.uniform(0.6, 1)} for _ in range(21)]
     race("sir to a noisy simulation: beta, gamma, order", "sir", starts, noisy)
+    race("the same, from an unlucky start", "sir",
+         9 * [{"beta": 0.08, "gamma": 0.02, "order": 0.8}], noisy)
+
+
+def everyday_fits() -> None:
+    """Default searches, beside the baseline's one-start logistic as a yardstick."""
+    cases = brazil_daily()
+    baseline.curve("logistic", np.array([0.03, 0.7]), DAYS)  # compiles it
+    waves = ["brazil-covid19", "--model=sir", "--set=N=2.1e8", "--set=gamma=0.2", "--vary=beta",
+             "--observe=increase(cumulative)=increase(cases)", "--loss=negbin"]
+    header("Default options, on one thread", "fit", "solves", "time", "baseline's logistic",
+           "against that")
+    for title, arguments in {"sir to the boarding school": ["boarding-school", "--model=sir"],
+                             "Brazil's waves, at order 1": [*waves, "--set=order=1"],
+                             "Brazil's waves, at a free order": waves}.items():
+        ours, theirs = [], []
+        for _ in range(5):
+            ours.append(program_fit([*arguments, "--threads=1"])["timing"])
+            begun = time.perf_counter()
+            baseline.fit("logistic", [0.03, 0.7], DAYS, cases)
+            theirs.append(time.perf_counter() - begun)
+        seconds = median(timing["seconds"] for timing in ours)
+        row(title, ours[0]["solves"], f"{1e3 * seconds:.1f} ms", f"{1e3 * median(theirs):.0f} ms",
+            f"{seconds / median(theirs):.2g}")
 
 
 def threads() -> None:

@@ -16,6 +16,7 @@ import varying_study
 
 SECTIONS: dict[str, Callable[[], object]] = {
     "fits": fits.whole_fits,
+    "everyday": fits.everyday_fits,
     **{
         name: functools.partial(subprocess.run, ["fracalib-measure", name], check=True)
         for name in ("precision", "cvodes", "growth", "knots", "kernels")

@@ -75,8 +75,7 @@ class PosteriorJob {
     if (space_.size() == 0) return;
     require_room(space_, optimum_.options.chains);
     find_modes();
-    const PosteriorDensity rough(wide_.rough_objective());
-    const LogDensity density = std::cref(agrees_with(rough) ? rough : density_);
+    const LogDensity density = quickest_density();
     const Chains chains =
         run_chains(density, modes_, optimum_.options.chains, optimum_.options.search.seed);
     if (chains.record.draws < kFewestDraws) return;
@@ -128,6 +127,13 @@ class PosteriorJob {
       }
     }
     modes_ = distinct_modes(std::cref(density_), std::move(modes_));
+  }
+
+  [[nodiscard]] PosteriorDensity quickest_density() const {
+    for (const double tolerance : {1e-3, 1e-4, 1e-5}) {
+      if (PosteriorDensity rough(wide_.objective_to(tolerance)); agrees_with(rough)) return rough;
+    }
+    return density_;
   }
 
   // Whether a looser solver changes the density by nothing that draws could show.

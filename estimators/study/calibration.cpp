@@ -124,10 +124,12 @@ Outlook Calibration::outlook(std::size_t group, const Sample& sample) const {
   return result;
 }
 
-Objective Calibration::rough_objective() const {
+Objective Calibration::rough_objective() const { return objective_to(kRoughTolerance); }
+
+Objective Calibration::objective_to(double tolerance) const {
   Objective rough = objective;
   if (model().rates.empty()) return rough;
-  rough.precision = std::max(spec.model.solver.tolerance, kRoughTolerance);
+  rough.precision = std::max(spec.model.solver.tolerance, tolerance);
   rough.has_cheap_derivatives = true;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     rough.terms[g].predictor = std::make_shared<Predictor>(

@@ -52,6 +52,8 @@ struct Calibration {
   [[nodiscard]] Space solved_inputs(std::size_t group) const;
   /// The objective with a looser solver, which is good enough to explore with.
   [[nodiscard]] Objective rough_objective() const;
+  /// The same at this tolerance, unless the study's is looser.
+  [[nodiscard]] Objective objective_to(double tolerance) const;
 
   /// The objective's, with the bounds that the estimates held beside a curve had before.
   [[nodiscard]] Space unheld_space() const;

@@ -27,7 +27,8 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
       for (std::size_t factors = 4 * (k % 3); factors > 0; --factors) x *= share;
     }
     adjust(point);
-    rates.run_at(std::pow(1e4, random.uniform()) - 1, point);
+    const double decades = random.uniform();
+    rates.run_at(system.is_forced ? std::pow(1e4, decades) - 1 : 0, point);
     if (Vector values = rates.values(); all_finite(values)) samples.push_back(std::move(values));
   }
   return samples;

@@ -12,9 +12,9 @@ namespace fracalib {
 namespace {
 
 // The derivative of one count's log-likelihood by the dispersion k.
-double dispersion_score(double count, double mean, double k, double digamma_k) {
-  return (count > 0 ? digamma(k + count) - digamma_k : 0) - std::log1p(mean / k) +
-         (mean - count) / (k + mean);
+// `log_ratio` is log(1 + mean/k).
+double dispersion_score(double count, double mean, double k, double digamma_k, double log_ratio) {
+  return (count > 0 ? digamma(k + count) - digamma_k : 0) - log_ratio + (mean - count) / (k + mean);
 }
 
 // One count's Fisher information about k, in a form that is right for a large mean or a large k.
@@ -73,10 +73,11 @@ class CountLoss final : public Loss {
       const double mean = pooled * positive.value;
       const double slope = pooled * positive.slope;
       double term = (count > 0 ? count * std::log(count / mean) : 0) - count;
+      const double log_ratio = std::log1p(mean / k);
       if (std::isinf(k)) {
         term += mean;
       } else {
-        term += (k + count) * std::log1p(mean / k);
+        term += (k + count) * log_ratio;
         if (count > 0) term += count * log_k + log_gamma_k - log_gamma(k + count);
       }
       sum += weight * term;
@@ -86,7 +87,8 @@ class CountLoss final : public Loss {
       slopes->second[i] = information * slope * slope;
       slopes->share(i, std::max(weight * term, 0.0));
       if (model_.size != NoiseModel::Size::kFitted) continue;
-      slopes->size_first[i] = -weight * pooled * dispersion_score(count, mean, k, digamma_k);
+      slopes->size_first[i] =
+          -weight * pooled * dispersion_score(count, mean, k, digamma_k, log_ratio);
       if (slopes->use == Slopes::Use::kGradient) continue;
       slopes->size_second[i] =
           weight * pooled * pooled *
@@ -143,9 +145,10 @@ class CountLoss final : public Loss {
     double sum = 0;
     for (std::size_t i = 0; i < rows().size(); ++i) {
       const auto [count, weight, pooled] = row_at(i);
+      const double mean = mean_of(predicted.means[i]).value;
       sum += weight * pooled *
-             dispersion_score(count, pooled * mean_of(predicted.means[i]).value, pooled * k,
-                              pooled == 1 ? digamma_k : digamma(pooled * k));
+             dispersion_score(count, pooled * mean, pooled * k,
+                              pooled == 1 ? digamma_k : digamma(pooled * k), std::log1p(mean / k));
     }
     return k * sum;
   }

@@ -14,7 +14,7 @@ constexpr int kMostIterationsWithRoots = 40;
 
 // A sweep costs a tenth of a factorisation of three states, and a third of one of one state. These
 // are the rates of convergence at which sweeps stop paying.
-constexpr double kSlowestSweeps = 0.4;
+constexpr double kSlowestSweeps = 0.6;
 constexpr double kSlowestSweepsOfOneState = 0.15;
 constexpr int kMostSweeps = 40;
 constexpr double kSweptShare = 0.05;  // of the tolerance, that the last may change

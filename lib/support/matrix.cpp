@@ -28,6 +28,10 @@ double determinant(const Matrix& a) { return Eigen::FullPivLU<Matrix>(a).determi
 // Rows and columns are scaled by powers of 2 first, so that the rank does not depend on units.
 std::optional<Matrix> solve(const Matrix& a, const Matrix& b) {
   if (!a.allFinite()) return std::nullopt;
+  if (a.size() == 1) {
+    const Matrix x = b / a(0, 0);
+    return x.allFinite() ? std::optional(x) : std::nullopt;
+  }
   const auto inverse_size = [](double x) {
     return x > 1e-300 ? std::ldexp(1.0, -std::ilogb(x)) : 1;
   };

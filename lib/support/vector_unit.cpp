@@ -7,6 +7,7 @@ namespace fracalib {
 std::vector<VectorUnit> available_vector_units() {
   std::vector<VectorUnit> units = {VectorUnit::kPortable};
 #if defined(__x86_64__)
+  __builtin_cpu_init();  // since this may run before main
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     units.push_back(VectorUnit::kAvx2);
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
@@ -26,16 +27,13 @@ std::string_view name_of(VectorUnit unit) {
   }
 }
 
-VectorUnit& vector_unit() {
-  static VectorUnit chosen = [] {
-    const auto units = available_vector_units();
-    const char* const wanted = std::getenv("FRACALIB_VECTOR_UNIT");
-    for (const auto unit : units) {
-      if (wanted != nullptr && name_of(unit) == wanted) return unit;
-    }
-    return units.back();
-  }();
-  return chosen;
-}
+VectorUnit vector_paths::chosen = [] {
+  const auto units = available_vector_units();
+  const char* const wanted = std::getenv("FRACALIB_VECTOR_UNIT");
+  for (const auto unit : units) {
+    if (wanted != nullptr && name_of(unit) == wanted) return unit;
+  }
+  return units.back();
+}();
 
 }  // namespace fracalib

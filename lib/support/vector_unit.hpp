@@ -15,8 +15,12 @@ enum class VectorUnit { kPortable, kAvx2, kAvx512 };
 std::vector<VectorUnit> available_vector_units();
 std::string_view name_of(VectorUnit unit);
 
+namespace vector_paths {
+extern VectorUnit chosen;  // a plain variable, since every kernel's call reads it
+}
+
 /// The unit in use: the widest, unless FRACALIB_VECTOR_UNIT names another. Tests assign to it.
-VectorUnit& vector_unit();
+inline VectorUnit& vector_unit() { return vector_paths::chosen; }
 
 using Double2 = double __attribute__((vector_size(16)));
 using Double4 = double __attribute__((vector_size(32)));
@@ -164,7 +168,7 @@ template <class Kernel>
 template <class Kernel>
 auto vectorized(const Kernel& kernel) {
 #if defined(__x86_64__)
-  static const VectorUnit& unit = vector_unit();
+  const VectorUnit unit = vector_unit();
   if (unit == VectorUnit::kAvx512) return vector_paths::avx512(kernel);
   if (unit == VectorUnit::kAvx2) return vector_paths::avx2(kernel);
 #endif

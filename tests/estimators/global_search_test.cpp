@@ -70,6 +70,31 @@ TEST_CASE("an easy fit makes no more than its first starts") {
   CHECK(run_fit(spec_of("fit brazil-covid19 --model logistic")).estimate.runs.size() == 10);
 }
 
+TEST_CASE("a descent stops short of a known optimum, but not of a better one beside it") {
+  // The optima are near 1 and 1.1, and the second fits better.
+  Study study = settings_of("fit --time t --observe y=v");
+  study.model = Model::parse(
+      "[parameters]\na = { value = 0.95, min = 0.1, max = 9, free = true }\n[states]\n"
+      "y = { initial = '(a - 1)*(a - 1.1)', rate = '0.01*(a - 1.1)*t - (a - 1)*(a - 1.1)' }");
+  study.columns = {{"t", {0, 1, 2, 3}}, {"v", {1e-4, -1e-4, 1e-4, 0}}};
+  const CalibrationPtr task = prepare(specify(Settings(study)));
+  const Objective& objective = task->objective;
+  const Objective rough = task->rough_objective();
+  const SearchOptions options;
+  const LocalSearch local{objective, rough, options, find_optimizer(options, objective)};
+  const std::vector<Outcome> known = {local.from_given(objective.space.start())};
+  REQUIRE(objective.space.values(known[0].point)[0] < 1.04);
+  const auto solves_from = [&](double start, std::span<const Outcome> given) {
+    *objective.solves = 0;
+    CHECK(local.from_given(objective.space.point({start}), given).cost ==
+          near(known[0].cost, 1e-6));
+    return objective.solves->load();
+  };
+  CHECK(solves_from(0.7, known) < solves_from(0.7, {}));
+  for (const double start : {1.12, 1.2, 2.0})
+    CHECK(local.from_drawn(objective.space.point({start}), known).cost < known[0].cost / 2);
+}
+
 TEST_CASE("the global stage gives the same result on any number of threads") {
   const Fit one = fit(settings_of(kSchoolSeir + " --threads 1"));
   const Fit three = fit(settings_of(kSchoolSeir + " --threads 3"));

@@ -11,7 +11,7 @@ namespace fracalib::testing {
 TEST_CASE("the default solver matches Mittag-Leffler solutions at every order and stiffness") {
   const double order = GENERATE(0.05, 0.1, 0.3, 0.5, 0.8, 0.99, 1.0);
   const double rate = GENERATE(0.5, -1.0, -50.0, -1e4, -1e7);
-  for (const auto& [tolerance, bound] : {std::pair(1e-7, 1e-6), {1e-10, 1e-8}}) {
+  for (const auto& [tolerance, bound] : {std::pair(1e-4, 1e-3), {1e-7, 1e-6}, {1e-10, 1e-8}}) {
     CAPTURE(order, rate, tolerance);
     const Simulation result =
         solve(fmt::format("{} * y", rate),
