@@ -97,10 +97,11 @@ def against_stan() -> None:
         return
     with tempfile.TemporaryDirectory() as folder:
         stan = Stan(home, Path(folder))
-        runs = {"fracalib": [run_ours(seed) for seed in SEEDS],
-                "CmdStan": [stan.run(seed) for seed in SEEDS],
-                "CmdStan, dense metric": [stan.run(seed, "algorithm=hmc", "metric=dense_e")
-                                          for seed in SEEDS]}
+        # In turn, so that a change in the machine's speed falls on all alike.
+        dense = ["algorithm=hmc", "metric=dense_e"]
+        rounds = [(run_ours(seed), stan.run(seed), stan.run(seed, *dense)) for seed in SEEDS]
+    runs = {name: [each[k] for each in rounds]
+            for k, name in enumerate(["fracalib", "CmdStan", "CmdStan, dense metric"])}
     speeds = {name: median(run.effective() / run.seconds for run in runs[name]) for name in runs}
     header("Four chains on one thread; then each mean, its Monte Carlo error, and the deviation",
            "sampler", "time", "effective draws", "a second", "ratio", *PRIORS)

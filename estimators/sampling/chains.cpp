@@ -64,7 +64,7 @@ class Ensemble {
   }
 
   Chains run() {
-    const auto warmup = std::min<std::size_t>(200 + 10 * spread_.rows(), 1000);
+    const auto warmup = std::min<std::size_t>(150 + 10 * spread_.rows(), 1000);
     tune(kStages, warmup, kUsualAcceptance);
     Chains usual = draw(true);
     if (usual.record.divergences == 0 || stop_requested()) return usual;

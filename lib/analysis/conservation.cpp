@@ -19,6 +19,7 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
   Evaluator rates(system.rates, inputs);
   Random random(1);
   std::vector<Vector> samples;
+  samples.reserve(2 * initial.size() + 24);
   Vector point(initial.size());
   for (std::size_t k = 0; k < 2 * initial.size() + 24; ++k) {
     for (double& x : point) {

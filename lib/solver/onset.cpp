@@ -7,9 +7,10 @@ namespace fracalib {
 
 // Whether diag(time^-order) - |Jacobian| is an M-matrix: then no mode of the system is faster,
 // whatever the states' units. It is if elimination meets only positive pivots.
-bool Onset::is_slower_than(double time) const {
+bool Onset::is_slower_than(double time) {
   const std::size_t n = orders_.size();
-  Matrix m = Matrix::Zero(n, n);
+  Matrix& m = workspace_;
+  m.setZero(n, n);
   for (std::size_t i = 0; i < n; ++i) {
     const bool repeats = i > 0 && orders_[i] == orders_[i - 1];
     m(i, i) = repeats ? m(i - 1, i - 1) : std::pow(time, -orders_[i]);

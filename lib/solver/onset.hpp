@@ -27,11 +27,12 @@ class Onset {
   [[nodiscard]] double length() const { return length_; }
 
  private:
-  [[nodiscard]] bool is_slower_than(double time) const;
+  [[nodiscard]] bool is_slower_than(double time);
 
   const std::vector<Partial>& pattern_;
   const Vector& orders_;
   Vector slopes_;  ///< the size of each entry of the Jacobian
+  Matrix workspace_;
   double length_ = 0;
 };
 
