@@ -19,18 +19,28 @@ std::vector<Vector> sample_rates(const System& system, std::span<const double> i
   Evaluator rates(system.rates, inputs);
   Random random(1);
   std::vector<Vector> samples;
-  samples.reserve(2 * initial.size() + 24);
+  const std::size_t count = 2 * initial.size() + 24;
+  samples.reserve(count);
+  Lanes times{};
   Vector point(initial.size());
-  for (std::size_t k = 0; k < 2 * initial.size() + 24; ++k) {
+  for (std::size_t k = 0; k < count; ++k) {
     for (double& x : point) {
       const double share = random.uniform();
       x = size * share;
       for (std::size_t factors = 4 * (k % 3); factors > 0; --factors) x *= share;
     }
     adjust(point);
+    const std::size_t lane = k % kLanes;
     const double decades = random.uniform();
-    rates.run_at(system.is_forced ? std::pow(1e4, decades) - 1 : 0, point);
-    if (Vector values = rates.values(); all_finite(values)) samples.push_back(std::move(values));
+    times[lane] = system.is_forced ? std::pow(1e4, decades) - 1 : 0;
+    for (std::size_t i = 0; i < point.size(); ++i) rates.states()[i][lane] = point[i];
+    if (lane + 1 < kLanes && k + 1 < count) continue;
+    rates.set_time(times);
+    rates.run();
+    for (std::size_t each = 0; each <= lane; ++each) {
+      for (std::size_t i = 0; i < point.size(); ++i) point[i] = rates.value(i)[each];
+      if (all_finite(point)) samples.push_back(point);
+    }
   }
   return samples;
 }

@@ -24,6 +24,32 @@ std::vector<std::size_t> states_in(const Graph& graph, const Nodes& expressions)
   return states;
 }
 
+void drop_unneeded(Graph& graph, Names& states, Nodes& rates, Nodes& outputs) {
+  Indices needed;
+  Nodes roots = outputs;
+  for (Indices found; (found = states_in(graph, roots)).size() > needed.size();) {
+    needed = found;
+    for (const std::size_t i : needed) roots.push_back(rates[i]);
+  }
+  if (needed.empty() || needed.size() == states.size()) return;
+  std::sort(needed.begin(), needed.end());
+  const auto renumber = [&](NodeId id) {
+    const Node node = graph[id];
+    if (node.op != Op::kVariable || node.dependence != kState) return id;
+    const auto place = std::ranges::find(needed, static_cast<std::size_t>(node.value));
+    return graph.variable(kState, place - needed.begin());
+  };
+  Names kept;
+  Nodes kept_rates;
+  for (const std::size_t i : needed) {
+    kept.push_back(states[i]);
+    kept_rates.push_back(rates[i]);
+  }
+  states = kept;
+  rates = graph.rewrite(kept_rates, renumber);
+  outputs = graph.rewrite(outputs, renumber);
+}
+
 bool is_root_of_states(const Graph& graph, const Node& node) {
   if ((node.op != Op::kSqrt && node.op != Op::kPower) ||
       !graph.depends_on(node.arguments[0], kState)) {
@@ -86,14 +112,19 @@ Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
 
 }  // namespace
 
-System::System(const ModelDefinition& model, Names input_names, Names output_names)
+System::System(const ModelDefinition& model, Names input_names, Names output_names, Keep keep)
     : states(model.state_names()),
       inputs(std::move(input_names)),
       outputs(std::move(output_names)) {
   Scope scope(model, inputs);
   Graph& graph = scope.graph();
-  const std::size_t n = states.size();
   scope["order"];  // checks it, even where every state has its own
+  const Nodes with_next = scope.lower_each(model.rates);
+  Nodes plain = scope.on_real_line(with_next);
+  Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
+  if (keep == Keep::kNeededStates && !model.rest && model.time_scale.empty())
+    drop_unneeded(graph, states, plain, output_nodes);
+  const std::size_t n = states.size();
 
   Nodes initial = look_up(scope, states, "init.");
   const Nodes orders = look_up(scope, states, "order.");
@@ -104,10 +135,7 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
     if (!contains(model.states_set_anew, states[i])) states_from_rest.push_back(i);
   }
 
-  const Nodes with_next = scope.lower_each(model.rates);
-  const Nodes plain = scope.on_real_line(with_next);
   rates = Tape(graph, plain, {n, 0, inputs.size()});
-  const Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
   output_values = Tape(graph, output_nodes, {n, 0, inputs.size()});
   observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),

@@ -20,7 +20,13 @@ struct InitialConditions {
 
 /// A model compiled for solvers: a function of its inputs. Immutable, so threads share it.
 struct System {
-  System(const ModelDefinition& model, Names input_names, Names output_names);
+  enum class Keep {
+    kAllStates,
+    kNeededStates,  ///< may leave out those that no output depends on, such as the recovered
+  };
+
+  System(const ModelDefinition& model, Names input_names, Names output_names,
+         Keep keep = Keep::kAllStates);
 
   /// Throws `ComputationError` for an order outside (0, 1] or a value that is not finite.
   [[nodiscard]] InitialConditions initial_conditions(std::span<const double> input_values,

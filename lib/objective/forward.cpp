@@ -9,7 +9,8 @@ class CompiledForward final : public Forward {
  public:
   CompiledForward(const ModelDefinition& model, const Names& input_names, const Names& output_names)
       : Forward(input_names, output_names),
-        system_(std::make_shared<System>(model, input_names, output_names)) {}
+        system_(std::make_shared<System>(model, input_names, output_names,
+                                         System::Keep::kNeededStates)) {}
 
   [[nodiscard]] Solve prepare(const SolverOptions& options, Request request) const override {
     return [simulator = Simulator(system_, options, std::move(request))](

@@ -23,6 +23,25 @@ TEST_CASE("the default solver matches Mittag-Leffler solutions at every order an
   }
 }
 
+TEST_CASE("states that no output needs are left out, and change nothing") {
+  const ModelDefinition model =
+      Model::parse(
+          "[parameters]\nk = 0.7\norder = 0.8\n[states]\n"
+          "sink = { initial = 0, rate = 'y' }\nx = { initial = '3 - init.sink', rate = '-k*x' }\n"
+          "y = { initial = 1, rate = 'k*x - y' }")
+          .definition();
+  const auto solved = [&](System::Keep keep, const Names& states) {
+    const auto system = std::make_shared<System>(model, Names{"k", "init.sink"}, Names{"y"}, keep);
+    CHECK(system->states == states);
+    return Simulator(system, {.tolerance = 1e-10}, {{1, 5}, {}})
+        .with_derivatives(Vector{0.7, 1})
+        .outputs[0];
+  };
+  CHECK((solved(System::Keep::kNeededStates, {"x", "y"}) -
+         solved(System::Keep::kAllStates, {"sink", "x", "y"}))
+            .norm() < 1e-8);
+}
+
 TEST_CASE("the default solver matches every reference trajectory") {
   if (!has_reference_data()) return;
   std::map<std::pair<std::string, std::string>, std::map<std::string, std::pair<Names, Vector>>>
