@@ -119,8 +119,9 @@ def ranks_of_one_outbreak(random: np.random.Generator) -> tuple[dict[str, float]
     dispersion = random.gamma(8, 2)
     known = {"N": 1e4, "init.I": 10}
     run = fracalib.simulate(model="sir", set={**known, **rates}, times="0:60:2")
-    counts = random.negative_binomial(dispersion,
-                                      dispersion / (dispersion + np.diff(run.cumulative)))
+    # With memory a total can fall back, and the likelihood then expects next to no cases.
+    means = np.maximum(np.diff(run.cumulative), 1e-9)
+    counts = random.negative_binomial(dispersion, dispersion / (dispersion + means))
     fit = fracalib.fit((run.t[1:], counts), model="sir", set=known, origin=0, loss="negbin",
                        observe="increase(cumulative)", intervals="posterior", draws=250,
                        prior=[f"{name}={prior}" for name, prior in priors.items()])
