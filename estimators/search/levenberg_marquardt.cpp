@@ -19,7 +19,7 @@ namespace {
 constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
-constexpr Goal kRoughGoal = {.share = 1e-5, .step = 1e-4, .least_step = 1e-3};
+constexpr Goal kRoughGoal = {.share = 1e-6, .step = 1e-4, .least_step = 1e-7};
 
 // Whether it is plain where a descent will end, so that it need not go on.
 using IsForegone = std::function<bool(const Quadratic& here, const GaussNewton& model)>;
