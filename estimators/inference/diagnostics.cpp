@@ -95,7 +95,30 @@ std::string determined_combination(const Names& names, const Vector& changes,
   return "a combination of them";
 }
 
-std::string flat_message(const Space& space, const Vector& point, const Vector& direction) {
+// Flat directions that share parameters, and so are one finding.
+struct FlatSpan {
+  Vector direction;  // if it has several, this only marks the parameters that they move
+  std::size_t ways = 1;
+};
+
+std::vector<FlatSpan> flat_spans(const std::vector<Vector>& directions) {
+  std::vector<FlatSpan> spans;
+  for (const Vector& direction : directions) {
+    FlatSpan joined{direction};
+    std::erase_if(spans, [&](const FlatSpan& span) {
+      const Eigen::ArrayXd other = as_column(span.direction).array().abs();
+      if ((other * as_column(direction).array() == 0).all()) return false;
+      joined = {to_vector(as_column(joined.direction).cwiseAbs() + other.matrix()),
+                joined.ways + span.ways};
+      return true;
+    });
+    spans.push_back(std::move(joined));
+  }
+  return spans;
+}
+
+std::string flat_message(const Space& space, const Vector& point, const FlatSpan& span) {
+  const auto& [direction, ways] = span;
   Names names;
   Vector changes;
   Vector values;
@@ -111,12 +134,20 @@ std::string flat_message(const Space& space, const Vector& point, const Vector& 
         "observe an output that it affects.",
         names[0]);
   }
+  const std::string listed =
+      names.size() > kMostNamed
+          ? list_some(names, kMostNamed)
+          : join(Names(names.begin(), names.end() - 1)) + " and " + names.back();
+  if (ways > 1) {
+    return fmt::format(
+        "the data cannot separate {0}: they can change together in {1} ways with no effect. Fix "
+        "{1} with --set, or give them a --prior.",
+        listed, ways);
+  }
   return fmt::format(
       "the data cannot separate {}: only {} is determined. Fix one with --set, or give it a "
       "--prior.",
-      names.size() > kMostNamed
-          ? list_some(names, kMostNamed)
-          : join(Names(names.begin(), names.end() - 1)) + " and " + names.back(),
+      listed,
       names.size() == 2 ? determined_combination(names, changes, values) : "a combination of them");
 }
 
@@ -148,11 +179,12 @@ std::vector<Warning> check_parameters(const Optimum& optimum, bool has_forecast)
   const Information& information = optimum.information;
   const std::vector<Vector>& flat = information.flat_directions;
   std::vector<Warning> warnings;
-  for (std::size_t k = 0; k < std::min(flat.size(), kMostNamed); ++k)
-    warnings.push_back({"unidentifiable", flat_message(space, optimum.outcome.point, flat[k])});
-  if (flat.size() > kMostNamed)
+  const std::vector<FlatSpan> spans = flat_spans(flat);
+  for (std::size_t k = 0; k < std::min(spans.size(), kMostNamed); ++k)
+    warnings.push_back({"unidentifiable", flat_message(space, optimum.outcome.point, spans[k])});
+  if (spans.size() > kMostNamed)
     warnings.push_back({"unidentifiable",
-                        fmt::format("the same holds in {} more ways", flat.size() - kMostNamed)});
+                        fmt::format("the same holds in {} more ways", spans.size() - kMostNamed)});
   check_bounds(optimum, has_forecast, warnings);
   Names vague;
   for (std::size_t i = 0; i < space.size(); ++i) {

@@ -51,6 +51,20 @@ TEST_CASE("what the data cannot fix is named and gets no interval") {
   CHECK(unseen["beta"].standard_error == printed("0.02571"));
 }
 
+TEST_CASE("parameters that are free in several ways are named once") {
+  Study study = line_study("", 0, "100 + a*b*t");
+  study.model = Model::parse(
+      "[parameters]\na = { value = 1, min = 0.1, max = 9, free = true }\n"
+      "b = { value = 1, min = 0.1, max = 9, free = true }\n"
+      "c = { value = 1, min = 0.1, max = 9, free = true }\n[outputs]\ny = '100 + a*b*c*t'");
+  Names told;
+  for (const Warning& each : fit(study).warnings) {
+    if (each.code == "unidentifiable") told.push_back(each.message);
+  }
+  REQUIRE(told.size() == 1);
+  CHECK_THAT(told[0], Contains("a, b and c") && Contains("Fix 2 with --set"));
+}
+
 TEST_CASE("a prior regularises an ill-posed fit") {
   const Fit result = fit(line_study("--prior 'a=normal(4,0.1)'", 0, "100 + a*b*t"));
   CHECK(warning(result.warnings, "unidentifiable").empty());
