@@ -101,9 +101,13 @@ Vector reported_losses(const FitResult& fit) {
   const Objective& objective = fit.optimum->objective;
   Vector losses;
   for (const Outcome& run : fit.estimate.runs) {
-    if (run.is_usable())
+    if (!run.is_usable()) continue;
+    try {
       losses.push_back(
           fit.calibration->reported_loss->reported(objective.predict(run.point, false).view()));
+    } catch (const ComputationError&) {
+      // A descent may have ended where only the loose tolerance gives a solution.
+    }
   }
   return losses;
 }
