@@ -69,7 +69,6 @@ struct Goal {
 
   double share;
   double step;
-  double least_step = 0;  ///< it gives up when no longer one helps
 };
 
 }  // namespace fracalib

@@ -19,16 +19,12 @@ namespace {
 constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
-constexpr Goal kRoughGoal = {.share = 1e-6, .step = 1e-4, .least_step = 1e-7};
-
-// Whether it is plain where a descent will end, so that it need not go on.
-using IsForegone = std::function<bool(const Quadratic& here, const GaussNewton& model)>;
 
 // What is known at the last point that Ceres asked about.
 class Descent final : public ceres::IterationCallback {
  public:
-  Descent(const Objective& objective, const Goal& goal, const IsForegone& is_foregone)
-      : objective_(objective), goal_(goal), is_foregone_(is_foregone), tracker_(objective) {}
+  explicit Descent(const Objective& objective)
+      : objective_(objective), goal_(Goal::of(objective)), tracker_(objective) {}
 
   bool move_to(const Vector& point, bool needs_derivatives) {
     const bool is_at_hand =
@@ -107,7 +103,6 @@ class Descent final : public ceres::IterationCallback {
   GaussNewton test_convergence() {
     GaussNewton model(objective_.space, here_);
     converged = goal_.is_met(model.decrease, objective_.magnitude(here_.cost), model.step);
-    if (is_foregone_ && is_foregone_(here_, model)) converged = true;
     return model;
   }
 
@@ -143,7 +138,6 @@ class Descent final : public ceres::IterationCallback {
 
   const Objective& objective_;
   Goal goal_;
-  const IsForegone& is_foregone_;
   Tracker tracker_;
   Quadratic here_;
   Quadratic last_;
@@ -179,22 +173,19 @@ ceres::Solver::Options common_options(Descent& descent) {
   // Ceres's own tests can pass on a bound or a plateau without a move. `Descent` decides.
   options.function_tolerance = 0;
   options.gradient_tolerance = 0;
+  options.parameter_tolerance = 1e-12;
   options.callbacks = {&descent};
   return options;
 }
 
-Outcome descend(const Objective& objective, const Vector& start, const Goal& goal, int rounds,
-                bool may_climb, const IsForegone& is_foregone = {}) {
+Outcome descend(const Objective& objective, const Vector& start) {
   const Space& space = objective.space;
-  Descent descent(objective, goal, is_foregone);
+  Descent descent(objective);
   Vector point = space.clamp(start);
-  for (int round = 0; round < rounds && descent.move_to(point, true); ++round) {
+  for (int round = 0; round < kMostRounds && descent.move_to(point, true); ++round) {
     const double damping = descent.first_damping();
     if (descent.converged || stop_requested()) break;
     ceres::Solver::Options options = common_options(descent);
-    options.use_nonmonotonic_steps = may_climb;
-    options.parameter_tolerance =
-        std::max(goal.least_step / std::max(as_column(point).norm(), 1.0), 1e-12);
     // Equal damping for all coordinates keeps a parameter with little effect from running off.
     // Marquardt's scaling is the better in a long narrow valley, so the rounds take turns.
     if (round % 2 == 0) {
@@ -234,34 +225,7 @@ Outcome descend(const Objective& objective, const Vector& start, const Goal& goa
 Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
                                 const SearchOptions& /*options*/) {
   if (objective.is_large()) return descend_sparsely(objective, start);
-  return with_logarithmic_orders(
-      objective, start, [](const Objective& changed, const Vector& from) {
-        return descend(changed, from, Goal::of(changed), kMostRounds, false);
-      });
-}
-
-Approach approach_optimum(const Objective& rough, const Vector& start, bool may_climb,
-                          std::span<const Outcome> known) {
-  if (rough.is_large()) return {{start}};
-  const Outcome* destination = nullptr;
-  const auto descend_roughly = [&](const Objective& objective, const Vector& from) {
-    std::vector<Vector> places;
-    for (const Outcome& optimum : known)
-      places.push_back(objective.space.converted(rough.space, optimum.point));
-    const IsForegone is_foregone = [&](const Quadratic& here, const GaussNewton& model) {
-      for (std::size_t k = 0; k < known.size() && destination == nullptr; ++k) {
-        if (heads_for(places[k], known[k].cost, objective, here, model)) destination = &known[k];
-      }
-      return destination != nullptr;
-    };
-    Outcome near = descend(objective, from, kRoughGoal, 1, may_climb, is_foregone);
-    near.predicted.reset();
-    return near;
-  };
-  const Outcome near = at_own_scale(rough, start, [&](const Objective& scaled, const Vector& from) {
-    return with_logarithmic_orders(scaled, from, descend_roughly);
-  });
-  return {near.is_usable() ? near : Outcome{start}, destination};
+  return with_logarithmic_orders(objective, start, descend);
 }
 
 }  // namespace fracalib

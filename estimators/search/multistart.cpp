@@ -14,11 +14,15 @@ namespace {
 
 constexpr std::size_t kScreenedPerStart = 8;
 constexpr std::size_t kOptimaWatched = 6;
-constexpr double kSamePoint = 0.02;
 constexpr int kMostRoundsOfStarts = 3;
 
 std::size_t usual_starts(const Space& space) {
   return std::min<std::size_t>(2 + 2 * space.moving().size(), 24);
+}
+
+// By more than the rough objective can be wrong.
+bool is_far_above(double cost, double other, const Objective& objective) {
+  return cost > other + objective.cost_per_nat(other) + 0.01 * objective.magnitude(other);
 }
 
 // The user's guesses, with the best values found for the parameters that have none.
@@ -37,6 +41,12 @@ Vector first_start(const Objective& rough, StartSampler& sampler) {
   return most_promising(rough, points, 1)[0];
 }
 
+// Descents go in waves, so that later ones can stop short of what earlier ones have found: one,
+// then two, then the rest.
+std::size_t wave_after(std::size_t done, std::size_t count) {
+  return std::min(done < 3 ? done + 1 : count, count - done);
+}
+
 void add_round(const LocalSearch& local, StartSampler& sampler, std::size_t count,
                Estimate& estimate) {
   const Space& space = local.objective.space;
@@ -49,16 +59,14 @@ void add_round(const LocalSearch& local, StartSampler& sampler, std::size_t coun
   for (Vector& start : most_promising(local.rough, sampler.draw(drawn * kScreenedPerStart), drawn))
     starts.push_back(std::move(start));
   Progress progress("starts", count);
-  // In waves, so that later descents can stop short of what earlier ones have found.
-  for (std::size_t first = 0, size = 1; first < count;
-       first += size, size = first < 3 ? 2 : count) {
+  for (std::size_t first = 0; first < count; first += wave_after(first, count)) {
     const std::vector<Outcome> known = estimate.optima();
-    std::vector<Outcome> runs(std::min(size, count - first));
+    std::vector<Outcome> runs(wave_after(first, count));
     parallel_for(runs.size(), [&](std::size_t i) {
       if (is_first && first == 0) {
         runs[i] = local.from_given(starts[0]);
       } else if (!stop_requested()) {
-        runs[i] = local.from_drawn(starts[first + i], known);
+        runs[i] = local.from_drawn(starts[first + i], known, estimate.best.cost);
       }
       // Or memory would grow with the starts.
       if (first > 0) runs[i].predicted.reset();
@@ -66,6 +74,12 @@ void add_round(const LocalSearch& local, StartSampler& sampler, std::size_t coun
     });
     estimate.add(std::move(runs));
   }
+}
+
+std::size_t runs_at_best(const Estimate& estimate) {
+  return static_cast<std::size_t>(std::ranges::count_if(estimate.runs, [&](const Outcome& run) {
+    return run.is_usable() && distance_between(run.point, estimate.best.point) < kSamePlace;
+  }));
 }
 
 // Starts that share a cost but not a place may all be on one plateau, and those that share a bound
@@ -78,11 +92,7 @@ bool leaves_doubt(const Estimate& estimate, const Space& space) {
     const bool is_classical = is_order(axis.parameter) && axis.has_natural_bound_near(best[i]);
     if (axis.distance_to_bound(best[i]) <= 0 && !is_classical) return true;
   }
-  const auto confirming = static_cast<std::size_t>(
-      std::count_if(estimate.runs.begin(), estimate.runs.end(), [&](const Outcome& run) {
-        return run.is_usable() && distance_between(run.point, best) < kSamePoint;
-      }));
-  return 2 * confirming < estimate.runs.size();
+  return 2 * runs_at_best(estimate) < estimate.runs.size();
 }
 
 // A low order fits anything roughly, and so draws descents away from a sharp classical optimum.
@@ -106,13 +116,10 @@ bool try_classical_optimum(const LocalSearch& local, Estimate& estimate) {
 // Whether every run has ended at one point, which is on no bound but that of an order.
 bool is_unanimous(const Estimate& estimate, const Space& space) {
   const Vector& best = estimate.best.point;
-  const auto is_there = [&](const Outcome& run) {
-    return run.is_usable() && distance_between(run.point, best) < kSamePoint;
-  };
   const auto is_inside = [&](std::size_t i) {
     return is_order(space.axes[i].parameter) || space.axes[i].distance_to_bound(best[i]) > 0;
   };
-  return std::ranges::all_of(estimate.runs, is_there) &&
+  return runs_at_best(estimate) == estimate.runs.size() &&
          std::ranges::all_of(space.moving(), is_inside);
 }
 
@@ -129,6 +136,24 @@ void settle_doubt(const LocalSearch& local, StartSampler& sampler, Estimate& est
        round < kMostRoundsOfStarts && estimate.agreeing(local.objective) < 2 && !stop_requested();
        ++round)
     add_round(local, sampler, usual_starts(space) << round, estimate);
+}
+
+// The best run must be an accurate one. Those that only their rough costs put ahead of it are
+// level.
+void finish_leaders(const LocalSearch& local, Estimate& estimate) {
+  std::vector<Outcome>& runs = estimate.runs;
+  while (runs[0].is_rough) {
+    Outcome accurate = local.finished(runs[0].point);
+    if (stop_requested() && !accurate.is_usable()) return;
+    runs.erase(runs.begin());
+    const double cost = accurate.cost;
+    for (Outcome& run : runs) {
+      if (run.is_rough && accurate.is_usable() && !is_far_above(cost, run.cost, local.objective))
+        run.cost = std::max(run.cost, cost);
+    }
+    runs.insert(runs.begin(), std::move(accurate));
+    estimate.add({});
+  }
 }
 
 }  // namespace
@@ -186,22 +211,26 @@ bool LocalSearch::approaches_roughly() const {
 Outcome LocalSearch::from_drawn(const Vector& start, std::span<const Outcome> known,
                                 double cost_to_beat) const {
   if (!approaches_roughly()) return from_given(start);
-  auto [near, destination] = approach_optimum(rough, start, true, known);
-  if (destination != nullptr) return *destination;
+  Approach approach = approach_optimum(rough, start, cost_to_beat, known);
+  if (approach.destination != nullptr) return *approach.destination;
+  const Outcome& near = approach.near;
   if (const Vector scanned = scan_jumps(rough, near.point); scanned != near.point)
-    near = approach_optimum(rough, scanned).near;
-  const bool is_beaten = near.converged && cost_to_beat < kInfinity &&
-                         near.cost > cost_to_beat + 0.1 * objective.magnitude(cost_to_beat) +
-                                         5 * objective.cost_per_nat(cost_to_beat);
-  if (is_beaten) return {near.point, near.cost};
+    approach = approach_optimum(rough, scanned);
+  if (approach.was_crawling ||
+      (near.is_usable() && is_far_above(near.cost, cost_to_beat, objective)))
+    return near;
   return optimizer(objective, near.point, options);
 }
 
 Outcome LocalSearch::from_given(const Vector& start, std::span<const Outcome> known) const {
-  const auto [near, destination] =
-      approaches_roughly() ? approach_optimum(rough, start, false, known) : Approach{{start}};
-  if (destination != nullptr) return *destination;
-  const Outcome first = optimizer(objective, near.point, options);
+  if (!approaches_roughly()) return finished(start);
+  const Approach approach = approach_optimum(rough, start, kInfinity, known);
+  if (approach.destination != nullptr) return *approach.destination;
+  return approach.was_crawling ? approach.near : finished(approach.near.point);
+}
+
+Outcome LocalSearch::finished(const Vector& start) const {
+  const Outcome first = optimizer(objective, start, options);
   if (!first.is_usable()) return first;
   const Vector scanned = scan_jumps(rough, first.point);
   if (scanned == first.point) return first;
@@ -225,6 +254,7 @@ Estimate minimize(const Objective& objective, const Objective& rough,
   Estimate estimate;
   add_round(local, sampler, count, estimate);
   if (!options.starts) settle_doubt(local, sampler, estimate);
+  finish_leaders(local, estimate);
   if (count > 1 && local.approaches_roughly())
     estimate.best = with_last_steps(objective, estimate.best);
   return estimate;

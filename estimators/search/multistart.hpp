@@ -6,6 +6,9 @@
 
 namespace fracalib {
 
+/// Descents that end nearer to each other than this, in every coordinate, confirm each other.
+inline constexpr double kSamePlace = 0.02;
+
 struct Estimate {
   Outcome best;
   std::vector<Outcome> runs;  ///< one for each start, best first
@@ -20,12 +23,14 @@ struct Estimate {
 
 /// Takes a start to the bottom of its basin. Threads may share it.
 struct LocalSearch {
-  /// The default optimiser descends on `rough` first, and goes no further if that ends far above
-  /// `cost_to_beat`, which is a cost on `rough` too; or if it heads for a `known` optimum.
+  /// The default optimiser descends on `rough` first. It goes no further if that ends far above
+  /// `cost_to_beat`, or heads for a `known` optimum; or crawls, as it would at a greater cost.
   [[nodiscard]] Outcome from_drawn(const Vector& start, std::span<const Outcome> known,
                                    double cost_to_beat = kInfinity) const;
   /// Keeps to the start's own basin.
   [[nodiscard]] Outcome from_given(const Vector& start, std::span<const Outcome> known = {}) const;
+  /// The accurate descent alone.
+  [[nodiscard]] Outcome finished(const Vector& start) const;
   [[nodiscard]] bool approaches_roughly() const;
 
   const Objective& objective;

@@ -17,6 +17,7 @@ struct Outcome {
   bool is_out_of_time = false;
   std::string failure;                         ///< why the last rejected point was
   std::shared_ptr<const Predicted> predicted;  ///< at `point`, with derivatives, if at hand
+  bool is_rough = false;  ///< whether it has only descended on a cheap form of the objective
 
   [[nodiscard]] bool is_usable() const { return cost < kInfinity; }
 };
@@ -61,12 +62,13 @@ Outcome refine(const Objective& objective, const Vector& start, const SearchOpti
 struct Approach {
   Outcome near;
   const Outcome* destination = nullptr;  ///< the known optimum that it was heading for, if any
+  bool was_crawling = false;             ///< whether it gained too slowly to reach an optimum
 };
 
-/// A short descent on a cheap form of the objective, to give the accurate one a close start. One
-/// that may climb cuts the corners of a curved valley, but can leave the basin.
-Approach approach_optimum(const Objective& rough, const Vector& start, bool may_climb = true,
-                          std::span<const Outcome> known = {});
+/// A descent on a cheap form of the objective, to give the accurate one a close start. It stops
+/// early if it heads for a `known` optimum, or crawls far above `cost_to_beat`.
+Approach approach_optimum(const Objective& rough, const Vector& start,
+                          double cost_to_beat = kInfinity, std::span<const Outcome> known = {});
 
 /// The greatest difference between two points in any coordinate.
 double distance_between(const Vector& a, const Vector& b);

@@ -18,7 +18,8 @@ constexpr std::size_t kMembers = 8;
 constexpr std::size_t kFreshPerAxis = 12;
 constexpr int kMostIdleGenerations = 3;  // of a member, before a fresh point takes its place
 constexpr int kMostGenerations = 200;
-constexpr double kSamePlace = 0.02;
+constexpr std::size_t kLevelsPerPatience = 3;
+constexpr std::size_t kMostPatience = 4;
 
 struct Member {
   Vector point;
@@ -67,10 +68,22 @@ class Scatter {
   }
 
  private:
-  // In generations with no gain. It is twice as patient with a best that only one descent has
-  // found.
+  // In generations with no gain. It is more patient with a best that only one descent has found,
+  // and where they have ended at many levels, since there a good basin is likely to be small.
   [[nodiscard]] std::size_t patience() const {
-    return (estimate_.agreeing(local_.objective) > 1 ? 1 : 2) * (axes_ + 1);
+    const std::size_t least = estimate_.agreeing(local_.objective) > 1 ? 1 : 2;
+    return std::clamp(levels() / kLevelsPerPatience, least, kMostPatience) * (axes_ + 1);
+  }
+
+  [[nodiscard]] std::size_t levels() const {
+    std::size_t count = 0;
+    double top = -kInfinity;
+    for (const Outcome& run : estimate_.runs) {
+      if (!run.is_usable() || run.cost <= top) continue;
+      ++count;
+      top = run.cost + local_.objective.cost_per_nat(run.cost);
+    }
+    return count;
   }
 
   [[nodiscard]] bool is_clear_gain(double before, double after) const {

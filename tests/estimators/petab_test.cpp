@@ -178,11 +178,12 @@ TEST_CASE("the search leaves the nominal values alone unless it is told to start
   };
   CHECK(start("")[0] == near(std::sqrt(0.1), 1e-12));
   CHECK(start(" --start nominal")[0] == near(0.6, 1e-12));
-  const ProblemFiles wavy{
+  const ProblemFiles narrow_well{
       .observables =
-          "observableId|observableFormula|noiseFormula\na|cos(6*k2) + (k2 - 0.52)^2|0.1\n",
+          "observableId|observableFormula|noiseFormula\n"
+          "a|(k2 - 2.6)^2 - 6*exp(-1e4*(k2 - 0.6)^2)|0.1\n",
       .measurements = "observableId|simulationConditionId|time|measurement\na|c|1|-2\n"};
-  CHECK_THAT(warning(wavy.fitted("--start k2=2.6 --starts 1").warnings, "nominal-is-better"),
+  CHECK_THAT(warning(narrow_well.fitted("--start k2=2.6 --starts 1").warnings, "nominal-is-better"),
              Contains("--start nominal"));
 }
 
