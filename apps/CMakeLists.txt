@@ -6,7 +6,7 @@ target_link_libraries(fracalib_commands PUBLIC fracalib_estimators PRIVATE nlohm
 
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(fracalib_cli STATIC ${sources})
-target_link_libraries(fracalib_cli PUBLIC fracalib_commands PRIVATE Boost::program_options)
+target_link_libraries(fracalib_cli PUBLIC fracalib_commands PRIVATE Boost::headers ${FRACALIB_OPTIONS_LIBRARY})
 
 foreach(target fracalib_commands fracalib_cli)
   target_compile_options(${target} PRIVATE ${FRACALIB_LIGHTLY})

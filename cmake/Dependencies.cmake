@@ -20,6 +20,13 @@ find_library(FRACALIB_ZIP_LIBRARY zip REQUIRED)
 find_path(FRACALIB_UTF8PROC_INCLUDE utf8proc.h REQUIRED)
 find_library(FRACALIB_UTF8PROC_LIBRARY utf8proc REQUIRED)
 
+# Each shared library adds to the program's start, and this one most.
+find_library(FRACALIB_OPTIONS_LIBRARY libboost_program_options.a
+             PATHS ${Boost_LIBRARY_DIRS} NO_DEFAULT_PATH)
+if(NOT FRACALIB_OPTIONS_LIBRARY)
+  set(FRACALIB_OPTIONS_LIBRARY Boost::program_options)
+endif()
+
 # libSBML is loaded when it is needed, by the name that a link to it would record.
 find_path(FRACALIB_SBML_INCLUDE sbml/SBMLTypes.h REQUIRED)
 find_library(FRACALIB_SBML_LIBRARY sbml REQUIRED)
