@@ -64,14 +64,6 @@ void copy_data(Settings& settings, const DataRecord* data, std::vector<OutputFil
 
 }  // namespace
 
-std::string shell_word(const std::string& text) {
-  const bool is_plain = std::all_of(text.begin(), text.end(), [](char c) {
-    return is_letter(c) || is_digit(c) ||
-           std::string_view("/._-").find(c) != std::string_view::npos;
-  });
-  return is_plain ? text : "'" + replace_all(text, "'", "'\\''") + "'";
-}
-
 std::vector<Column> series_columns(const Series& series) {
   std::vector<Column> columns = {{"time", series.has_dates ? Vector() : series.times}};
   for (std::size_t row = 0; series.has_dates && row < series.size(); ++row)

@@ -13,9 +13,6 @@ std::vector<OutputFile> with_provenance(Report& report, std::string_view command
                                         const Settings& settings, const DataRecord* data,
                                         const Names& notes);
 
-/// Quoted for a shell, if need be.
-std::string shell_word(const std::string& text);
-
 /// The series as it was understood: `time`, then its columns.
 std::vector<Column> series_columns(const Series& series);
 

@@ -21,13 +21,10 @@ void collect_names(const ModelDefinition& model, const Formula& formula, Names& 
   }
 }
 
-std::string quoted_for_shell(const std::string& text) {
-  return "'" + replace_all(text, "'", "'\\''") + "'";
-}
-
 }  // namespace
 
 bool fits_totals(const Calibration& calibration) {
+  if (calibration.spec.data.problem) return false;  // whose tables say what is observed
   const Group& group = calibration.groups[0];
   const Indices series = first_indices(group.fitted.probes.size());
   return std::any_of(series.begin(), series.end(),
@@ -36,7 +33,8 @@ bool fits_totals(const Calibration& calibration) {
 
 std::string parameter_to_vary(const Calibration& calibration) {
   const Group& group = calibration.groups[0];
-  if (calibration.has_curves() || group.model.rates.empty()) return "";
+  if (calibration.has_curves() || group.model.rates.empty() || calibration.spec.data.problem)
+    return "";
   Names names;
   for (const auto* formulas : {&group.model.new_infections, &group.model.rates}) {
     for (const Formula& formula : *formulas) collect_names(group.model, formula, names);
@@ -54,10 +52,10 @@ std::string advised_options(const Calibration& calibration) {
   for (std::size_t k = 0; has_totals && k < group.fitted.probes.size(); ++k) {
     const Target& target = group.fitted.probes[k].target;
     const std::string& column = group.data->names[group.fitted.rows.kinds[k]];
-    options.push_back("--observe " + quoted_for_shell(is_total(group, k)
-                                                          ? fmt::format("increase({})=increase({})",
-                                                                        target.output, column)
-                                                          : target.text() + "=" + column));
+    options.push_back("--observe " + shell_word(is_total(group, k)
+                                                    ? fmt::format("increase({})=increase({})",
+                                                                  target.output, column)
+                                                    : target.text() + "=" + column));
   }
   const std::string parameter = parameter_to_vary(calibration);
   if (parameter.empty()) return join(options, " ");

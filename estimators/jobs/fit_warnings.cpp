@@ -53,7 +53,8 @@ std::string correlation_message(const Findings& findings) {
            options;
   Names remedies = {"another model"};
   if (calibration.has_curves()) remedies.emplace_back("closer knots");
-  if (calibration.is_joint()) remedies.emplace_back("more of --each");
+  if (calibration.is_joint() && !calibration.spec.data.problem)
+    remedies.emplace_back("more of --each");
   return fmt::format(
       "{}. The model misses a pattern in the data. Try {}, or --intervals bootstrap, which "
       "resamples in blocks.{}",

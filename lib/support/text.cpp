@@ -180,6 +180,14 @@ std::optional<double> parse_number(std::string_view text) {
 
 std::string exact_text(double value) { return fmt::format("{}", value == 0 ? 0.0 : value); }
 
+std::string shell_word(const std::string& text) {
+  const bool is_plain = std::all_of(text.begin(), text.end(), [](char c) {
+    return is_letter(c) || is_digit(c) ||
+           std::string_view("/._-").find(c) != std::string_view::npos;
+  });
+  return is_plain ? text : "'" + replace_all(text, "'", "'\\''") + "'";
+}
+
 std::string in_quotes(std::string_view text) {
   std::string shown = shorten(text, 80);
   std::replace_if(

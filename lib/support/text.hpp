@@ -37,6 +37,8 @@ std::string exact_text(double value);
 
 /// 'text' for a message: shortened if long, and without control characters.
 std::string in_quotes(std::string_view text);
+/// Quoted for a shell, if need be.
+std::string shell_word(const std::string& text);
 
 /// "a, b, c and 12 more".
 std::string list_some(const Names& names, std::size_t most = 12);
