@@ -38,6 +38,10 @@ Figure profile_figure(const Profile& profile, double level) {
     line.x.push_back(profile.values[i]);
     line.y.push_back(profile.rises[i]);
   }
+  if (!line.x.empty() && line.x.front() > 0 && line.x.back() > 1000 * line.x.front()) {
+    for (double& value : line.x) value = std::log10(value);
+    figure.x_label = "log10 " + profile.name;
+  }
   figure.traces = {
       horizontal_guide(profile.threshold, "limit of the " + percent(level) + " interval"), line};
   return figure;
