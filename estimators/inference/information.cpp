@@ -107,6 +107,7 @@ Matrix slack_of(const Objective& objective, const Outcome& optimum, const Predic
       objective.loss->traits().has_gradient
           ? objective.score(optimum.point, predicted, Slopes::Use::kSearch).gradient
           : Eigen::VectorXd::Zero(slack.rows());
+  const Eigen::VectorXd diagonal = curvature.diagonal();
   for (std::size_t k = 0; k < on_bound.size(); ++k) {
     const std::size_t i = on_bound[k];
     Eigen::VectorXd move = Eigen::VectorXd::Unit(slack.rows(), i);
@@ -114,9 +115,12 @@ Matrix slack_of(const Objective& objective, const Outcome& optimum, const Predic
     for (Eigen::Index j = 0; j < coupling.size(); ++j) {
       if (coupling[j] != 0) move -= coupling[j] * inverse.col(j);
     }
+    // Where the others nearly undo the move, what is left of its slope and curvature is a small
+    // difference. Both are taken along the whole move, and the second is no less than its rounding.
+    const double rounding = 10 * kEpsilon * move.cwiseAbs2().dot(diagonal);
     slack.col(k) = move * error_at_bound(objective.space.axes[i], optimum.point[i],
-                                         std::abs(gradient[i]) / variance,
-                                         std::max(coupling.dot(move), 0.0) / variance);
+                                         std::abs(gradient.dot(move)) / variance,
+                                         std::max(move.dot(curvature * move), rounding) / variance);
   }
   return slack;
 }

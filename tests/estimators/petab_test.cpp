@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "jobs/curves.hpp"
 #include "jobs/fit.hpp"
 #include "lib/sbml_helpers.hpp"
 
@@ -187,6 +188,15 @@ TEST_CASE("the search leaves the nominal values alone unless it is told to start
              Contains("--start nominal"));
 }
 
+TEST_CASE("a warning advises no option that a PEtab problem refuses") {
+  ProblemFiles rising{.observables = "observableId|observableFormula|noiseFormula\nb|B|0.1\n",
+                      .measurements = "observableId|simulationConditionId|time|measurement\n"};
+  for (int t = 1; t <= 40; ++t) rising.measurements += fmt::format("b|c|{}|{}\n", t, t / 40.0);
+  const std::string advice = warning(rising.fitted("").warnings, "correlated-residuals");
+  CHECK_THAT(advice, Contains("--intervals bootstrap"));
+  CHECK_THAT(advice, !Contains("--vary") && !Contains("--observe"));
+}
+
 TEST_CASE("every kind of interval and job takes a PEtab problem") {
   const std::string problem = example("two-towns/problem.yaml");
   for (const std::string method : {"wald", "profile", "bootstrap --replicates 100"}) {
@@ -282,13 +292,24 @@ TEST_CASE("the PEtab test suite holds") {
   }
 }
 
+TEST_CASE("the band of a fit that is flat along its bounds is still as narrow as its data") {
+  if (!has_reference_data()) return;
+  const FitResult result = run_fit(spec_of(
+      "fit " + reference("petab/problems/Crauste_CellSystems2017/Crauste_CellSystems2017.yaml") +
+      " --start nominal --starts 1"));
+  // No measurement is over 2e5, nor is its standard deviation.
+  for (std::size_t series = 0; series < result.series.size(); ++series) {
+    for (const Prediction& row : predicted_rows(result, series)) CHECK(row.upper - row.lower < 2e6);
+  }
+}
+
 TEST_CASE("public problems have their nominal values and the quick ones are solved") {
   if (!has_reference_data()) return;
   for (const auto& [name, nominal, best] : std::vector<std::tuple<std::string, double, double>>{
            {"Bertozzi_PNAS2020", 158.864268, 158.864263},
            {"Rahman_MBS2016", 21.153490, 21.153486},
            {"Boehm_JProteomeRes2014", 138.221998, 138.221968},
-           {"Crauste_CellSystems2017", 190.963978, kNaN},
+           {"Crauste_CellSystems2017", 190.963978, 190.963978},
            {"Okuonghae_ChaosSolitonsFractals2020", 470490.606, kNaN}}) {
     CAPTURE(name);
     const std::string line =
