@@ -158,8 +158,14 @@ bool take_week(const std::string& pattern, const std::vector<int>& n, TimeCell& 
   return cell.numbers[2] >= 1 && cell.numbers[2] <= 7;
 }
 
+// As most cells are, which then need not be taken apart.
+bool is_all_digits(std::string_view cell) {
+  return std::all_of(cell.begin(), cell.end(), is_digit);
+}
+
 std::optional<int> lone_part(std::string_view cell, const Names& patterns, int most) {
-  const auto parts = cell.size() <= 32 ? split_parts(fold(cell)) : std::nullopt;
+  if (cell.size() > 32 || is_all_digits(cell)) return std::nullopt;
+  const auto parts = split_parts(fold(cell));
   if (!parts || !contains(patterns, parts->pattern)) return std::nullopt;
   const int part = parts->numbers[0];
   return part >= 1 && part <= most ? std::optional(part) : std::nullopt;
@@ -222,7 +228,8 @@ std::optional<int> read_year(std::string_view cell) {
 }
 
 std::optional<int> read_season(std::string_view cell) {
-  const auto parts = cell.size() <= 12 ? split_parts(std::string(cell)) : std::nullopt;
+  if (cell.size() > 12 || is_all_digits(cell)) return std::nullopt;
+  const auto parts = split_parts(std::string(cell));
   if (!parts || (parts->pattern != "Yn" && parts->pattern != "YY")) return std::nullopt;
   const int first = parts->numbers[0];
   const int second = parts->pattern == "YY" ? first + 1 : (first + 1) % 100;

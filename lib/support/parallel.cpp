@@ -8,6 +8,7 @@
 
 #include <future>
 #include <optional>
+#include <utility>
 
 #include "support/call.hpp"
 #include "support/errors.hpp"
@@ -15,8 +16,20 @@
 namespace fracalib {
 namespace {
 
+// Work on one thread needs no pool, which takes as long to set up as a short fit does.
+thread_local bool is_alone = false;
+
+void run_marked(bool alone, const std::function<void()>& work) {
+  struct Mark {
+    ~Mark() { is_alone = before; }
+    bool before;
+  };
+  const Mark mark{std::exchange(is_alone, alone)};
+  work();
+}
+
 std::size_t thread_count() {
-  return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+  return is_alone ? 1 : static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
 }
 
 }  // namespace
@@ -24,12 +37,13 @@ std::size_t thread_count() {
 void with_threads(int threads, const std::function<void()>& work) {
   if (threads < 0 || threads > 1024)
     refuse("`threads` is {}, but must be from 1 to 1024, or 0 for all cores", threads);
+  if (threads == 1) return run_marked(true, work);
   const int cores = tbb::info::default_concurrency();
   std::optional<tbb::global_control> allowance;
   if (threads > cores) allowance.emplace(tbb::global_control::max_allowed_parallelism, threads);
   tbb::task_arena(threads == 0 ? cores : threads).execute([&, call = Call::current()] {
     const Call::Helper helper(call);
-    work();
+    run_marked(false, work);
   });
 }
 
