@@ -38,7 +38,9 @@ class LastSteps {
       const double length = model.step.lpNorm<Eigen::Infinity>();
       if (length < kShortestWorthwhile || length > kLongestLastStep) return;
       const Vector point = objective_.space.clamp(to_vector(as_column(here_.point) + model.step));
+      const Quadratic last = here_;
       if (!move_unless_worse(point, objective_.precision, model.decrease)) return;
+      correct_along_step(here_, last);
     }
   }
 
