@@ -76,6 +76,19 @@ TEST_CASE("names stay text in every file of a report") {
   CHECK_THAT(latex_text(table), Contains("\\textbackslash{}input\\{x\\} \\$\\#"));
 }
 
+TEST_CASE("a profile that spans decades is drawn on their scale") {
+  const Scratch scratch;
+  const std::string model =
+      scratch.write("fast.toml",
+                    "[parameters]\nk = { value = 1, min = 1e-3, max = 1e6, free = true }\n"
+                    "[outputs]\ny = 'k*t/(1 + k*t)'");
+  const std::string data = scratch.write("full.csv", "t,y\n1,1.02\n2,0.99\n3,1.03\n4,0.98\n");
+  REQUIRE(run(fmt::format("fit {} --model {} --intervals profile --out {}", data, model,
+                          scratch.path("out")))
+              .status == 0);
+  CHECK_THAT(read_file(scratch.path("out/figure-profile-k.svg")), Contains("log10 k"));
+}
+
 TEST_CASE("a failed write harms no earlier file") {
   const Scratch scratch;
   write_files(scratch.path("out"), {{"a", "old"}});
