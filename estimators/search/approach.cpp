@@ -36,7 +36,7 @@ class RoughDescent {
       costs_.push_back(here_.cost);
       was_crawling_ = costs_.size() > kMostRoughSteps || has_stalled(cost_to_beat);
       if (was_crawling_) break;
-      if (advance()) continue;
+      if (advance(model)) continue;
       // No step helps. That is mere noise, unless there is still much to gain.
       was_crawling_ = model.decrease > objective_.cost_per_nat(here_.cost);
       break;
@@ -62,15 +62,15 @@ class RoughDescent {
     return gain < 1e-3 * nat || (is_slow && 10 * gain < here_.cost - cost_to_beat);
   }
 
-  bool advance() {
-    while (!try_step()) {
+  bool advance(const GaussNewton& model) {
+    while (!try_step(model)) {
       if (radius_ < kLeastRadius || stop_requested()) return false;
     }
     return true;
   }
 
-  bool try_step() {
-    const TrustedStep trial(objective_.space, here_, radius_);
+  bool try_step(const GaussNewton& model) {
+    const TrustedStep trial(objective_.space, here_, radius_, &model);
     const double length = trial.step.norm();
     if (!(trial.decrease > 0)) {
       radius_ = std::min(radius_, length) / 4;

@@ -36,8 +36,16 @@ BallMinimum minimum_in_ball(const Matrix& curvature, const Eigen::VectorXd& grad
 
 // It goes towards the minimum over the free coordinates until one meets a bound, holds that one
 // there, and aims again. The quadratic falls all the way, as it would not if a step were clamped.
-TrustedStep::TrustedStep(const Space& space, const Quadratic& here, double radius)
-    : step(Eigen::VectorXd::Zero(space.size())), end(here.point) {
+TrustedStep::TrustedStep(const Space& space, const Quadratic& here, double radius,
+                         const GaussNewton* unlimited) {
+  if (unlimited != nullptr && unlimited->step.norm() <= radius) {
+    step = unlimited->step;
+    end = to_vector(as_column(here.point) + step);
+    decrease = unlimited->decrease;
+    if (space.clamp(end) == end) return;
+  }
+  step.setZero(static_cast<Eigen::Index>(space.size()));
+  end = here.point;
   Indices free = first_indices(space.size());
   std::erase_if(free, [&](std::size_t i) {
     return space.axes[i].leaves(here.point[i], -here.gradient[i]) || !(here.curvature(i, i) > 0);

@@ -6,7 +6,9 @@ namespace fracalib {
 
 /// The way to the minimum of a quadratic within the bounds, and within a radius of its point.
 struct TrustedStep {
-  TrustedStep(const Space& space, const Quadratic& here, double radius);
+  /// `unlimited` saves the work where it lies within both.
+  TrustedStep(const Space& space, const Quadratic& here, double radius,
+              const GaussNewton* unlimited = nullptr);
 
   Eigen::VectorXd step;
   Vector end;              ///< exactly on each bound that it reaches

@@ -9,7 +9,8 @@
 namespace fracalib {
 namespace {
 
-constexpr double kRoughTolerance = 1e-4;
+// From about 1e-3, descents to one optimum no longer agree, and a search does more of them.
+constexpr double kRoughTolerance = 3e-4;
 
 // Moved a little, and by a different amount on each axis.
 Vector nudged(const Space& space, Vector point) {

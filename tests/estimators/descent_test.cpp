@@ -43,6 +43,8 @@ TEST_CASE("a trusted step is the least of its quadratic within the radius") {
     CHECK((slope + damping * found.step).norm() < 1e-9);
     CHECK(found.is_damped == (damping > 1e-9));
     CHECK(found.step.norm() < 1.03 * radius);
+    const GaussNewton unlimited(space, here);
+    CHECK((TrustedStep(space, here, radius, &unlimited).step - found.step).norm() < 1e-6 * radius);
     if (found.is_damped) CHECK(found.step.norm() > 0.99 * radius);
   }
 }
