@@ -163,6 +163,7 @@ Objective at_highest_orders(Objective objective) {
     if (is_order(axis.parameter))
       axis.min = axis.likely_min = axis.likely_max = axis.start = axis.max;
   }
+  for (Term& term : objective.terms) term.derivatives = Derivatives::kButOrders;
   return objective;
 }
 

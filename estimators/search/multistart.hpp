@@ -43,7 +43,7 @@ struct LocalSearch {
 /// promising points. If they leave doubt, `auto` goes on with a scatter search.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
-/// With every order pinned to its upper bound.
+/// With every order pinned to its upper bound, and so with no need of derivatives by them.
 Objective at_highest_orders(Objective objective);
 
 /// `minimize` for a joint fit, in a time that is linear in its groups.

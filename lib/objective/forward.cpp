@@ -16,6 +16,7 @@ class CompiledForward final : public Forward {
     return [simulator = Simulator(system_, options, std::move(request))](
                std::span<const double> values, Derivatives wanted) {
       if (wanted == Derivatives::kForGradient) return simulator.for_gradient(values);
+      if (wanted == Derivatives::kButOrders) return simulator.but_orders(values);
       return wanted == Derivatives::kAll ? simulator.with_derivatives(values)
                                          : simulator.values(values);
     };

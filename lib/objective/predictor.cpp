@@ -80,8 +80,8 @@ Matrix Predictor::read(Samples& samples) const {
   return predicted;
 }
 
-Matrix Predictor::predict(std::span<const double> inputs, bool with_derivatives) const {
-  Samples samples = solve_(inputs, all_if(with_derivatives));
+Matrix Predictor::predict(std::span<const double> inputs, Derivatives wanted) const {
+  Samples samples = solve_(inputs, wanted);
   return read(samples);
 }
 

@@ -17,7 +17,10 @@ class Predictor {
 
   /// A row for each time, probe after probe. Column 0 holds the values, and column 1 + p their
   /// derivatives by input p.
-  [[nodiscard]] Matrix predict(std::span<const double> inputs, bool with_derivatives) const;
+  [[nodiscard]] Matrix predict(std::span<const double> inputs, Derivatives wanted) const;
+  [[nodiscard]] Matrix predict(std::span<const double> inputs, bool with_derivatives) const {
+    return predict(inputs, all_if(with_derivatives));
+  }
 
   struct Reversible {
     Vector values;

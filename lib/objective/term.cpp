@@ -18,8 +18,9 @@ auto solved_in(const std::string& group, const Solve& solve) {
 TermPrediction Term::predict(const Space& space, const Vector& point, bool with_derivatives) const {
   const Vector values = space.values(point, axes);
   const std::size_t solved = predictor->input_count();
-  Matrix means = solved_in(
-      group, [&] { return predictor->predict(std::span(values).first(solved), with_derivatives); });
+  const Derivatives wanted = with_derivatives ? derivatives : Derivatives::kNone;
+  Matrix means =
+      solved_in(group, [&] { return predictor->predict(std::span(values).first(solved), wanted); });
   if (with_derivatives && solved < axes.size()) means = widened(means, axes.size() - solved);
   for (std::size_t p = 0; with_derivatives && p < solved; ++p) {
     const double slope = space.axes[axes[p]].slope(point[axes[p]]);

@@ -36,6 +36,7 @@ struct Term {
   std::shared_ptr<const std::vector<SeriesSizes>> sizes;  ///< null if none is stated
   std::vector<WeekdayPattern> weekdays;
   SolvedSizes solved_sizes;
+  Derivatives derivatives = Derivatives::kAll;  ///< that `predict` gives, if it gives any
 
   [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
                                        bool with_derivatives) const;

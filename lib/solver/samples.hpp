@@ -37,6 +37,7 @@ struct Samples {
 enum class Derivatives {
   kNone,
   kAll,
+  kButOrders,    ///< those by orders may be left at 0
   kForGradient,  ///< those by knots may be left to `Samples::by_knots`
 };
 

@@ -11,6 +11,12 @@ void put_difference(Matrix& target, std::size_t column, const Matrix& moved, dou
   target.col(column) = (moved.col(0) - target.col(0)) / change;
 }
 
+Samples with_more_columns(Samples samples, std::size_t more) {
+  for (Matrix& output : samples.outputs) output = widened(output, more);
+  samples.peaks = widened(samples.peaks, more);
+  return samples;
+}
+
 }  // namespace
 
 Simulator::Simulator(std::shared_ptr<const System> system, const SolverOptions& options,
@@ -26,6 +32,13 @@ Samples Simulator::values(std::span<const double> inputs) const { return run(inp
 
 Samples Simulator::with_derivatives(std::span<const double> inputs) const {
   return solver_->differentiates() ? run(inputs, inputs.size()) : by_differences(inputs);
+}
+
+Samples Simulator::but_orders(std::span<const double> inputs) const {
+  if (!solver_->differentiates()) return by_differences(inputs);
+  std::size_t directions = inputs.size();
+  while (directions > 0 && is_order(system_->inputs[directions - 1])) --directions;
+  return with_more_columns(run(inputs, directions), inputs.size() - directions);
 }
 
 Samples Simulator::for_gradient(std::span<const double> inputs) const {
@@ -51,9 +64,7 @@ Samples Simulator::run(std::span<const double> inputs, std::size_t directions) c
 // On a fixed mesh the solution is smooth in the inputs, so differences carry no noise from the
 // solver. They step towards 0, which keeps an order of 1 in range.
 Samples Simulator::by_differences(std::span<const double> inputs) const {
-  Samples samples = values(inputs);
-  for (Matrix& output : samples.outputs) output = widened(output, inputs.size());
-  samples.peaks = widened(samples.peaks, inputs.size());
+  Samples samples = with_more_columns(values(inputs), inputs.size());
   for (std::size_t p = 0; p < inputs.size(); ++p) {
     Vector moved(inputs.begin(), inputs.end());
     moved[p] = inputs[p] == 0 ? 1e-8 : inputs[p] * (1 - 1e-7);

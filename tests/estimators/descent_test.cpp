@@ -75,6 +75,17 @@ TEST_CASE("a rough descent follows a curved valley in few solves, however steep 
   CHECK(*rough.solves < 60);
 }
 
+TEST_CASE("with the orders pinned, the other derivatives stay and the order's are left out") {
+  const CalibrationPtr task = prepare(spec_of("fit boarding-school --model sir"));
+  const Objective classical = at_highest_orders(task->objective);
+  const Vector point = classical.space.point({1.5, 0.4, 1});
+  const Eigen::VectorXd full = task->objective.evaluate(point, true).gradient;
+  const Eigen::VectorXd pinned = classical.evaluate(point, true).gradient;
+  for (const int i : {0, 1}) CHECK(pinned[i] == near(full[i], 1e-6));
+  CHECK(full[2] != 0);
+  CHECK(pinned[2] == 0);
+}
+
 TEST_CASE("a descent that crawls is left rough, but a search ends on an accurate one") {
   // The cost falls for ever, and ever more slowly, as a grows.
   Study study = settings_of("fit --time t --observe y=v --noise normal(1)");
