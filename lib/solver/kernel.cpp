@@ -62,7 +62,7 @@ KernelWeights::KernelWeights(double order, const ModeGrid& grid)
   fold_slow_tail();
 }
 
-void KernelWeights::extend(std::size_t blocks) {
+[[gnu::noinline]] void KernelWeights::extend(std::size_t blocks) {
   if (blocks <= weights.size()) return;
   weights.reserve(blocks);
   derivatives.reserve(blocks);

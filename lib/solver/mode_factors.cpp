@@ -66,7 +66,7 @@ FactorTable FactorTable::every_other(std::size_t first) const {
   return half;
 }
 
-StepFactors ModeFactors::of(const StepSize& step, std::size_t blocks, Need need) {
+[[gnu::noinline]] StepFactors ModeFactors::of(const StepSize& step, std::size_t blocks, Need need) {
   const std::size_t count = blocks * kLanes;
   const int first = grid_.slowest + step.level - kLowestTabulated;
   if (step.on_lattice && first + grid_.stride * static_cast<int>(count) <= kTabulatedLevels) {

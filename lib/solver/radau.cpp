@@ -76,7 +76,7 @@ const Radau& Radau::rule() {
   return instance;
 }
 
-Radau::Radau() {
+[[gnu::noinline]] Radau::Radau() {
   const Reals c = radau_nodes();  // c[8] is 0, the start of the step
   using Gauss = boost::math::quadrature::gauss<double, kGaussPoints>;
   for (std::size_t q = 0; q < kGaussPoints; ++q) {

@@ -143,20 +143,21 @@ class Pack {
 namespace vector_paths {
 
 // `flatten` inlines the kernel here, where it is compiled for the wider instructions. No function
-// outside these wrappers uses them, so the program runs on any processor.
+// outside these wrappers uses them, so the program runs on any processor. It also inlines all that
+// the kernel calls, so mark a large function `noinline`, or it is compiled thrice for each call.
 template <class Kernel>
-[[gnu::flatten]] auto portable(const Kernel& kernel) {
+[[gnu::noinline, gnu::flatten]] auto portable(const Kernel& kernel) {
   return kernel.template operator()<Pack<Double2>>();
 }
 
 #if defined(__x86_64__)
 template <class Kernel>
-[[gnu::flatten, gnu::target("avx2,fma")]] auto avx2(const Kernel& kernel) {
+[[gnu::noinline, gnu::flatten, gnu::target("avx2,fma")]] auto avx2(const Kernel& kernel) {
   return kernel.template operator()<Pack<Double4>>();
 }
 
 template <class Kernel>
-[[gnu::flatten, gnu::target("avx2,fma,avx512f,avx512dq,avx512vl")]] auto avx512(
+[[gnu::noinline, gnu::flatten, gnu::target("avx2,fma,avx512f,avx512dq,avx512vl")]] auto avx512(
     const Kernel& kernel) {
   return kernel.template operator()<Pack<Double8>>();
 }
