@@ -212,8 +212,7 @@ double Information::error_of(const Gradient& gradient) const {
 }
 
 Matrix Information::spread_of(const Indices& axes) const {
-  const Matrix moves = slack(axes, Eigen::all);
-  return covariance(axes, axes) + moves * moves.transpose();
+  return covariance(axes, axes) + outer_square(slack(axes, Eigen::all));
 }
 
 bool depends_on(const Gradient& gradient, std::size_t axis) {

@@ -165,7 +165,7 @@ class PosteriorJob {
       estimates_[n] = quantities.values(point);
     });
     coordinates.colwise() -= Eigen::VectorXd(coordinates.rowwise().mean());
-    posterior_.covariance = coordinates * coordinates.transpose() / (coordinates.cols() - 1);
+    posterior_.covariance = outer_square(coordinates) / (coordinates.cols() - 1);
   }
 
   void describe_peaks(const std::vector<Eigen::VectorXd>& positions) {

@@ -84,7 +84,7 @@ void add_wald_band(const Optimum& optimum, Indices axes, const Curve& scale, con
   for (std::size_t p = 0; p < axes.size(); ++p)
     slopes.col(p) *= optimum.objective.space.axes[axes[p]].slope(optimum.outcome.point[axes[p]]);
   const Eigen::VectorXd variances =
-      (slopes * optimum.information.spread_of(axes)).cwiseProduct(slopes).rowwise().sum();
+      product(slopes, optimum.information.spread_of(axes)).cwiseProduct(slopes).rowwise().sum();
   const double reach = two_sided_quantile(optimum.options.level, optimum.information.freedom);
   for (std::size_t row = 0; row < curve.t.size(); ++row) {
     const double value = curve.value[row];

@@ -13,8 +13,7 @@ constexpr double kForgetting = 0.75;
 Matrix symmetric_power(const Matrix& a, double power) {
   const auto [values, vectors] = symmetric_eigen(a);
   const double floor = kEpsilon * values.maxCoeff();
-  return vectors * values.cwiseMax(floor).array().pow(power).matrix().asDiagonal() *
-         vectors.transpose();
+  return with_spectrum(vectors, values.cwiseMax(floor).array().pow(power));
 }
 
 // Each about its own chain's mean, since chains may lie far apart.
@@ -32,7 +31,7 @@ Matrix centred(const std::vector<std::vector<Site>>& by_chain, Eigen::VectorXd S
 
 // The identity counts as one more site, so a direction that none has probed keeps its scale.
 Matrix scatter_of(const Matrix& columns) {
-  return columns * columns.transpose() + Matrix::Identity(columns.rows(), columns.rows());
+  return outer_square(columns) + Matrix::Identity(columns.rows(), columns.rows());
 }
 
 }  // namespace
@@ -53,11 +52,13 @@ void StepTuner::learn(double acceptance) {
 Matrix adapted_spread(const Matrix& spread, const std::vector<std::vector<Site>>& by_chain) {
   const std::optional<Matrix> whitened = solve(spread, centred(by_chain, &Site::position));
   if (!whitened) return spread;
-  const Matrix of_gradients = scatter_of(spread.transpose() * centred(by_chain, &Site::gradient));
+  const Matrix of_gradients =
+      scatter_of(product(spread.transpose(), centred(by_chain, &Site::gradient)));
   // The covariance C solves C G C = X, for the scatters G of gradients and X of positions.
   const Matrix root = symmetric_power(of_gradients, 0.5);
-  const Matrix better = spread * symmetric_power(of_gradients, -0.5) *
-                        symmetric_power(root * scatter_of(*whitened) * root, 0.25);
+  const Matrix between = product(product(root, scatter_of(*whitened)), root);
+  const Matrix better =
+      product(product(spread, symmetric_power(of_gradients, -0.5)), symmetric_power(between, 0.25));
   return better.allFinite() ? better : spread;
 }
 

@@ -25,8 +25,7 @@ ScaledSpectrum::ScaledSpectrum(const Matrix& curvature, const Mask& used)
 Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
   const Eigen::VectorXd inverses =
       (eigen.values.array() > floor).select(eigen.values.cwiseInverse(), 0);
-  const Matrix directions = inverse_scales.asDiagonal() * eigen.vectors;
-  return directions * inverses.asDiagonal() * directions.transpose();
+  return with_spectrum(inverse_scales.asDiagonal() * eigen.vectors, inverses);
 }
 
 namespace {

@@ -138,8 +138,7 @@ NewtonStep improve(const Marginal& f, const Eigen::VectorXd& x) {
   }
   if (!hessian.allFinite()) give_up("the smoothness cannot be estimated at these values");
   const auto [values, vectors] = symmetric_eigen(hessian);
-  const Matrix inverse =
-      vectors * values.cwiseAbs().cwiseMax(0.1).cwiseInverse().asDiagonal() * vectors.transpose();
+  const Matrix inverse = with_spectrum(vectors, values.cwiseAbs().cwiseMax(0.1).cwiseInverse());
   Eigen::VectorXd step = -inverse * gradient;
   step /= std::max(step.lpNorm<Eigen::Infinity>(), 1.0);
   for (int halvings = 0; halvings < 6; ++halvings, step /= 2) {

@@ -116,7 +116,7 @@ Matrix SteadyStates::reduced_jacobian(const Vector& point) {
   for (std::size_t k = 0; k < invariants_.size(); ++k)
     totals.row(k) = as_column(invariants_[k])(active_);
   const Matrix basis = null_space(totals, 1e-11);
-  return basis.cols() == 0 ? Matrix() : least_squares(basis, part * basis);
+  return basis.cols() == 0 ? Matrix() : least_squares(basis, product(part, basis));
 }
 
 }  // namespace fracalib

@@ -92,7 +92,7 @@ void Jump::cross(const Interval& gap, InitialConditions& conditions) {
     not_regressive(gap, "it would overshoot, and swap the order of nearby solutions");
   if (directions_ == 0) return;
 
-  Matrix sides = forward * conditions.value_derivatives;
+  Matrix sides = product(forward, conditions.value_derivatives);
   for (const Partial& partial : rates_.tape().by_input()) {
     sides(partial.row, partial.column) += graininess * rates_[partial][0];
   }

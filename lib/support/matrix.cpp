@@ -23,6 +23,14 @@ Matrix widened(const Matrix& values, std::size_t more) {
   return wide;
 }
 
+Matrix product(const Matrix& a, const Matrix& b) { return a * b; }
+
+Matrix outer_square(const Matrix& a) { return product(a, a.transpose()); }
+
+Matrix with_spectrum(const Matrix& vectors, const Eigen::VectorXd& values) {
+  return product(vectors * values.asDiagonal(), vectors.transpose());
+}
+
 double determinant(const Matrix& a) { return Eigen::FullPivLU<Matrix>(a).determinant(); }
 
 // Rows and columns are scaled by powers of 2 first, so that the rank does not depend on units.

@@ -6,8 +6,8 @@
 
 #include "support/vector.hpp"
 
-/// Eigen's decompositions, with their verdicts read. They are slow to compile, so only matrix.cpp
-/// includes them.
+/// Eigen's decompositions, with their verdicts read, and its product of two matrices. They are slow
+/// to compile, so only matrix.cpp holds them.
 namespace fracalib {
 
 using Matrix = Eigen::MatrixXd;
@@ -34,6 +34,12 @@ inline std::span<const double> column_of(const Matrix& matrix, std::size_t colum
 
 /// `values`, and then `more` columns of zeros.
 Matrix widened(const Matrix& values, std::size_t more);
+
+Matrix product(const Matrix& a, const Matrix& b);
+/// a a'.
+Matrix outer_square(const Matrix& a);
+/// The matrix that scales each of these columns by its value, if they are orthonormal: v d v'.
+Matrix with_spectrum(const Matrix& vectors, const Eigen::VectorXd& values);
 
 double determinant(const Matrix& a);
 
