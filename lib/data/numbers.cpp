@@ -8,8 +8,6 @@
 namespace fracalib {
 namespace {
 
-bool all_digits(std::string_view text) { return std::all_of(text.begin(), text.end(), is_digit); }
-
 // Groups are of three digits, or of two in the Indian style, and the last is of three.
 bool remove_grouping(std::string& whole, char separator) {
   if (whole.find(separator) == std::string::npos) return true;

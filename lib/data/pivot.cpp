@@ -20,8 +20,7 @@ bool is_heading(const SampleRow& row, std::size_t column, Heading heading) {
     case Heading::kMonth: return month_named(cell).has_value();
     case Heading::kQuarter: return quarter_named(cell).has_value();
     case Heading::kYear: return read_year(cell).has_value();
-    case Heading::kNumber:
-      return !cell.empty() && cell.size() <= 3 && std::all_of(cell.begin(), cell.end(), is_digit);
+    case Heading::kNumber: return !cell.empty() && cell.size() <= 3 && all_digits(cell);
   }
   return false;
 }

@@ -158,13 +158,9 @@ bool take_week(const std::string& pattern, const std::vector<int>& n, TimeCell& 
   return cell.numbers[2] >= 1 && cell.numbers[2] <= 7;
 }
 
-// As most cells are, which then need not be taken apart.
-bool is_all_digits(std::string_view cell) {
-  return std::all_of(cell.begin(), cell.end(), is_digit);
-}
-
+// Most cells are digits alone, and need not be taken apart.
 std::optional<int> lone_part(std::string_view cell, const Names& patterns, int most) {
-  if (cell.size() > 32 || is_all_digits(cell)) return std::nullopt;
+  if (cell.size() > 32 || all_digits(cell)) return std::nullopt;
   const auto parts = split_parts(fold(cell));
   if (!parts || !contains(patterns, parts->pattern)) return std::nullopt;
   const int part = parts->numbers[0];
@@ -222,13 +218,13 @@ std::optional<int> quarter_named(std::string_view cell) { return lone_part(cell,
 std::optional<int> week_named(std::string_view cell) { return lone_part(cell, {"Sn", "Wn"}, 53); }
 
 std::optional<int> read_year(std::string_view cell) {
-  if (cell.size() != 4 || !std::all_of(cell.begin(), cell.end(), is_digit)) return std::nullopt;
+  if (cell.size() != 4 || !all_digits(cell)) return std::nullopt;
   const int year = std::stoi(std::string(cell));
   return year >= 1800 && year <= 2200 ? std::optional(year) : std::nullopt;
 }
 
 std::optional<int> read_season(std::string_view cell) {
-  if (cell.size() > 12 || is_all_digits(cell)) return std::nullopt;
+  if (cell.size() > 12 || all_digits(cell)) return std::nullopt;
   const auto parts = split_parts(std::string(cell));
   if (!parts || (parts->pattern != "Yn" && parts->pattern != "YY")) return std::nullopt;
   const int first = parts->numbers[0];

@@ -17,8 +17,7 @@ using Shape = TimeCell::Shape;
 
 // 202401 or 20240107.
 std::optional<TimeCell> unpack(std::string_view cell) {
-  if ((cell.size() != 6 && cell.size() != 8) || !std::all_of(cell.begin(), cell.end(), is_digit))
-    return std::nullopt;
+  if ((cell.size() != 6 && cell.size() != 8) || !all_digits(cell)) return std::nullopt;
   const auto part = [&](std::size_t start, std::size_t length) {
     return std::stoi(std::string(cell.substr(start, length)));
   };

@@ -180,6 +180,8 @@ std::optional<double> parse_number(std::string_view text) {
 
 std::string exact_text(double value) { return fmt::format("{}", value == 0 ? 0.0 : value); }
 
+bool all_digits(std::string_view text) { return std::all_of(text.begin(), text.end(), is_digit); }
+
 std::string shell_word(const std::string& text) {
   const bool is_plain = std::all_of(text.begin(), text.end(), [](char c) {
     return is_letter(c) || is_digit(c) ||

@@ -11,6 +11,7 @@ namespace fracalib {
 using Names = std::vector<std::string>;
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool all_digits(std::string_view text);
 constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 constexpr bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
