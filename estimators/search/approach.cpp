@@ -49,8 +49,7 @@ class RoughDescent {
  private:
   Quadratic visit(const Vector& point) {
     const auto found = tracker_(point, true);
-    if (!found) return {};
-    return {point, found->cost, found->gradient, found->curvature.dense()};
+    return found ? quadratic_at(point, *found) : Quadratic();
   }
 
   // Whether its last steps have gained next to nothing, or little and far too little to win.
@@ -82,7 +81,8 @@ class RoughDescent {
     const double gain = here_.cost - there.cost;
     resize(length, gain / trial.decrease);
     if (!(gain > 1e-4 * trial.decrease)) return false;
-    if (!has_overshot && !trial.is_damped && gain < 0.03 * objective_.magnitude(here_.cost))
+    if (!has_overshot && !trial.is_damped &&
+        gain < kCreepingGain * objective_.magnitude(here_.cost))
       correct_along_step(there, here_);
     here_ = std::move(there);
     return true;

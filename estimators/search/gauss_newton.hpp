@@ -37,6 +37,13 @@ struct Quadratic {
   Matrix curvature;
 };
 
+inline Quadratic quadratic_at(const Vector& point, const Evaluation& found) {
+  return {point, found.cost, found.gradient, found.curvature.dense()};
+}
+
+/// A full step that gains less than this share of the cost calls for `correct_along_step`.
+inline constexpr double kCreepingGain = 0.03;
+
 /// Near an optimum with large residuals, which real case data have, Gauss-Newton misjudges the
 /// curvature and converges slowly. This makes it agree with how the gradient changed in the last
 /// step.

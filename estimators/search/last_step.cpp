@@ -17,7 +17,7 @@ class LastSteps {
                                 ? objective.score(best.point, *best.predicted, Slopes::Use::kSearch)
                                 : objective.evaluate(best.point, true);
     if (here.predicted) best.predicted = here.predicted;
-    here_ = {best.point, here.cost, here.gradient, here.curvature.dense()};
+    here_ = quadratic_at(best.point, here);
   }
 
   void try_bounds() {
@@ -47,7 +47,7 @@ class LastSteps {
  private:
   bool move_unless_worse(const Vector& point, double slack, double decrease_left = kInfinity) {
     const Evaluation found = objective_.evaluate(point, true);
-    Quadratic there{point, found.cost, found.gradient, found.curvature.dense()};
+    Quadratic there = quadratic_at(point, found);
     if (found.cost > here_.cost + slack * objective_.magnitude(here_.cost) ||
         GaussNewton(objective_.space, there).decrease > decrease_left)
       return false;

@@ -32,8 +32,7 @@ class Descent final : public ceres::IterationCallback {
     if (is_at_hand) return true;
     // Most trial steps are accepted, and one solve with derivatives is cheaper than two.
     const auto found = tracker_(point, needs_derivatives || objective_.has_cheap_derivatives);
-    here_ = found ? Quadratic{point, found->cost, found->gradient, found->curvature.dense()}
-                  : Quadratic();
+    here_ = found ? quadratic_at(point, *found) : Quadratic();
     return found.has_value();
   }
 
@@ -113,7 +112,7 @@ class Descent final : public ceres::IterationCallback {
     const double length =
         (as_column(here_.point) - as_column(last_.point)).lpNorm<Eigen::Infinity>();
     return length > 0.9 * undamped_length_ &&
-           last_.cost - here_.cost < 0.03 * objective_.magnitude(last_.cost);
+           last_.cost - here_.cost < kCreepingGain * objective_.magnitude(last_.cost);
   }
 
   // Row 0 gives the gradient. The others are a square root of what it leaves of the curvature.

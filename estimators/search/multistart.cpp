@@ -152,7 +152,7 @@ void finish_leaders(const LocalSearch& local, Estimate& estimate) {
         run.cost = std::max(run.cost, cost);
     }
     runs.insert(runs.begin(), std::move(accurate));
-    estimate.add({});
+    estimate.add({});  // which ranks them again
   }
 }
 
