@@ -38,7 +38,7 @@ Matrix widened(const Matrix& values, std::size_t more);
 Matrix product(const Matrix& a, const Matrix& b);
 /// a a'.
 Matrix outer_square(const Matrix& a);
-/// The matrix that scales each of these columns by its value, if they are orthonormal: v d v'.
+/// v diag(values) v', for any columns v.
 Matrix with_spectrum(const Matrix& vectors, const Eigen::VectorXd& values);
 
 double determinant(const Matrix& a);
