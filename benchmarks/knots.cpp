@@ -53,7 +53,7 @@ void measure_knots() {
       };
       const auto plain = [&] { solve(false); };
       const auto gradient = [objective, point] {
-        static_cast<void>(objective.evaluate_slope(point));
+        static_cast<void>(objective.cost_and_gradient(point));
       };
       if (!smallest) smallest = gradient;
       print_row({exact_text(order), std::to_string(counted), microseconds(seconds_of(plain)),

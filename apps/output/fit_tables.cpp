@@ -160,7 +160,8 @@ TextTable metric_table(const FitResult& fit) {
       (loss == "mae" && std::abs(metrics.loss - metrics.mae) <= 1e-9 * metrics.mae);
   TextTable table({loss == "loss" ? ">loss" : ">loss (" + loss + ")", ">RMSE", ">MAE", ">R2",
                    ">AICc", ">BIC", ">effective parameters"});
-  const bool has_latent = fit.calibration->objective.space.has_latent();
+  const bool has_latent =
+      std::ranges::any_of(fit.calibration->objective.space.axes, &Axis::is_latent);
   table.rows.push_back({repeats_another ? "" : readable(metrics.loss), readable(metrics.rmse),
                         readable(metrics.mae), readable(metrics.r2, 5), readable(metrics.aicc),
                         readable(metrics.bic),

@@ -110,8 +110,10 @@ Vector Problem::predictions(std::span<const double> x) const {
 
 double Problem::value(std::span<const double> x) const {
   double cost = kInfinity;
-  state_->try_at(
-      x, [&](const Vector& point) { cost = state_->objective.evaluate(point, false).cost; });
+  state_->try_at(x, [&](const Vector& point) {
+    const Objective& objective = state_->objective;
+    cost = objective.loss->own_value_at(objective.evaluate(point, false).cost).first;
+  });
   return cost;
 }
 
@@ -119,9 +121,10 @@ double Problem::value(std::span<const double> x, std::span<double> gradient) con
   state_->prepare_gradient(gradient);
   double cost = kInfinity;
   state_->try_at(x, [&](const Vector& point) {
-    const Evaluation evaluation = state_->objective.evaluate_slope(point);
-    cost = evaluation.cost;
-    std::copy(evaluation.gradient.begin(), evaluation.gradient.end(), gradient.begin());
+    const Evaluation evaluation = state_->objective.cost_and_gradient(point);
+    const auto [value, slope] = state_->objective.loss->own_value_at(evaluation.cost);
+    cost = value;
+    std::ranges::copy(to_vector(slope * evaluation.gradient), gradient.begin());
   });
   return cost;
 }

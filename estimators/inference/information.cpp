@@ -77,7 +77,7 @@ double share_of_priors(const Objective& objective, const Outcome& optimum, const
         as_column(objective.value_of(penalty, optimum.point, true).slopes) / penalty.prior.width;
     trace += slopes.dot(Matrix(inverse(penalty.axes, penalty.axes)) * slopes);
   }
-  return trace * objective.cost_per_nat(optimum.cost);
+  return trace;
 }
 
 bool is_on_step(const Objective& objective, const Vector& point, std::size_t index) {
@@ -136,9 +136,7 @@ Information::Information(const Objective& objective, const Outcome& optimum,
   Mask has_effect = changes_predictions(objective, predicted);
   for (std::size_t i = 0; i < n; ++i)
     on_step[i] = !has_effect[i] && is_on_step(objective, optimum.point, i);
-  if (!objective.penalties.empty())
-    has_effect =
-        has_effect || curvature.diagonal().array() > 1e-8 * objective.cost_per_nat(optimum.cost);
+  if (!objective.penalties.empty()) has_effect = has_effect || curvature.diagonal().array() > 1e-8;
   Mask is_inside(n);
   Vector moves;
   for (std::size_t i = 0; i < n; ++i) {
@@ -167,8 +165,8 @@ Information::Information(const Objective& objective, const Outcome& optimum,
       static_cast<double>(is_inside.count() - std::ssize(inside.flat_directions)) - left_to_priors;
   fitted += static_cast<double>(std::count(on_step.begin(), on_step.end(), true));
   if (!loss.traits().is_likelihood) return;
-  double variance = objective.cost_per_nat(optimum.cost);
-  if (loss.traits().degree != 0) {
+  double variance = 1;
+  if (loss.power() > 0) {
     const auto rows = static_cast<double>(loss.rows().size());
     freedom = rows - fitted;
     if (freedom < 1) return;

@@ -57,8 +57,9 @@ Vector PosteriorDensity::point_at(const Eigen::VectorXd& position) const {
 }
 
 double PosteriorDensity::in_coordinates(const Vector& point, Eigen::VectorXd& gradient) const {
-  double sum = -objective_.misfit(point, gradient);
-  gradient *= -1;
+  const Evaluation loss = objective_.loss_and_gradient(point);
+  double sum = -loss.cost;
+  gradient = -loss.gradient;
   for (const Penalty& penalty : objective_.penalties) {
     const auto [quantity, slopes] = objective_.value_of(penalty, point, true);
     double slope = penalty.prior.log_density_slope(quantity);

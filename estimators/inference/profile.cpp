@@ -120,7 +120,7 @@ class Walk {
       const auto there =
           Tracker(objective_, "one point")(point, objective_.loss->traits().has_gradient);
       if (!there || there->gradient.size() == 0 ||
-          2 * std::abs(there->gradient[axis]) < kIndifferent * objective_.cost_per_nat(there->cost))
+          2 * std::abs(there->gradient[axis]) < kIndifferent)
         return direction * kInfinity;
       bounded_by.push_back(objective_.space.axes[axis].name);
     }
@@ -163,8 +163,7 @@ class Walk {
     const auto plain =
         outcome.is_usable() ? Tracker(objective_, "one point")(outcome.point, false) : std::nullopt;
     if (!plain) return kNaN;
-    const double rise =
-        objective_.deviance(plain->cost) - objective_.deviance(optimum_.outcome.cost);
+    const double rise = 2 * (plain->cost - optimum_.outcome.cost);
     if (rise < -kBetterByMoreThanNoise && !optimum_.residuals.are_negligible)
       better = Outcome{outcome.point, plain->cost};
     stops_[target] = {outcome.point, value_at(outcome.point), std::max(rise, 0.0)};

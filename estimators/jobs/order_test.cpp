@@ -88,8 +88,8 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
                          const Names& orders, double observed, std::size_t draws) {
   const Objective& objective = fractional.optimum->objective;
   const SearchOptions& search = fractional.optimum->options.search;
-  const auto gain = [&](const Outcome& at_one, const Outcome& at_free) {
-    return objective.deviance(at_one.cost) - objective.deviance(at_free.cost);
+  const auto gain = [](const Outcome& at_one, const Outcome& at_free) {
+    return 2 * (at_one.cost - at_free.cost);
   };
   const Objective null = held_at(objective, orders, 1);
   const Vector truth = classical_point(null, classical);

@@ -218,8 +218,7 @@ std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& 
   const Objective& objective = optimum.objective;
   const Information& information = optimum.information;
   if (!run.converged || information.covariance.rows() == 0 ||
-      !information.flat_directions.empty() ||
-      objective.deviance(run.cost) - objective.deviance(optimum.outcome.cost) > 4) {
+      !information.flat_directions.empty() || run.cost - optimum.outcome.cost > 2) {
     return std::nullopt;
   }
   for (std::size_t i = 0; i < run.point.size(); ++i) {

@@ -87,11 +87,7 @@ std::vector<Warning> check_against_nominal(const Findings& findings) {
   }
   if (!all_finite(values)) return {};
   const auto nominal = Tracker(objective, "one point")(objective.space.point(values), false);
-  const double gain =
-      nominal
-          ? (objective.deviance(findings.estimate.best.cost) - objective.deviance(nominal->cost)) /
-                2
-          : 0;
+  const double gain = nominal ? findings.estimate.best.cost - nominal->cost : 0;
   if (gain < 0.05) return {};
   return {
       {"nominal-is-better",

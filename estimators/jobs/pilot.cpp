@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "inference/residuals.hpp"
+#include "search/descent.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 
@@ -18,7 +19,9 @@ struct PilotEffort {
 
 constexpr PilotEffort kUsualEffort = {4, 2, 1};
 constexpr PilotEffort kSecondEffort = {16, 6, 4};
+// A pilot is only a start, so it may end early, and this far above its least cost.
 constexpr int kMostPilotSteps = 60;
+constexpr double kPilotNats = 0.1;
 
 // Least squares, on logarithms if the data allow. Series of any size then count alike.
 Objective pilot_of(Objective objective, const Calibration& calibration) {
@@ -112,8 +115,8 @@ bool has_missed(const Calibration& calibration, const Objective& rough, const Ou
   const Residuals residuals(*pilot.loss, outcome.predicted->view(), 0, 0);
   const Rows& rows = pilot.loss->rows();
   const Vector flat(rows.size(), quantile(rows.observed, 0.5));
-  return residuals.autocorrelation > 0.5 &&
-         pilot.loss->cost(residuals.view(), nullptr) > 0.1 * pilot.loss->cost({flat}, nullptr);
+  return residuals.autocorrelation > 0.5 && pilot.loss->own_value(residuals.view(), nullptr) >
+                                                0.1 * pilot.loss->own_value({flat}, nullptr);
 }
 
 }  // namespace
@@ -132,7 +135,8 @@ Smoothing guess_at(const Calibration& calibration, const Vector& point) {
 }
 
 Outcome pilot_from(const Calibration& calibration, const Objective& smoothed, const Vector& start) {
-  return descend_sparsely(pilot_of(smoothed, calibration), start, 0.1, kMostPilotSteps);
+  const Objective pilot = pilot_of(smoothed, calibration);
+  return descend(pilot, start, {Goal::of(pilot, kPilotNats), kMostPilotSteps}).outcome;
 }
 
 Outcome first_pilot(const Calibration& calibration, const Objective& rough) {

@@ -15,7 +15,8 @@ namespace {
 
 // A profile that levels off below this has a plateau, of endless mass, that chains would find.
 constexpr double kLevelOfPlateaus = 0.9999;
-constexpr double kGoodDeviance = 15;
+// An optimum that is worse than the best by more nats than this holds no mass worth sampling.
+constexpr double kHopelessOptimum = 7.5;
 constexpr std::size_t kMostOptima = 12;
 constexpr double kNegligibleNats = 0.005;
 constexpr std::size_t kFewestDraws = 10;
@@ -97,7 +98,6 @@ class PosteriorJob {
   }
 
   void find_modes() {
-    const Objective& objective = optimum_.objective;
     std::vector<Vector> optima = {optimum_.outcome.point};
     modes_ = {density_.mode_near(widened_point(optima[0]))};
     for (const Outcome& run : found_.estimate.runs) {
@@ -105,8 +105,7 @@ class PosteriorJob {
         return distance_between(run.point, other) < 0.01;
       };
       if (!run.is_usable() || optima.size() == kMostOptima ||
-          objective.deviance(run.cost) - objective.deviance(optimum_.outcome.cost) >
-              kGoodDeviance ||
+          run.cost - optimum_.outcome.cost > kHopelessOptimum ||
           std::any_of(optima.begin(), optima.end(), is_near))
         continue;
       optima.push_back(run.point);

@@ -58,7 +58,7 @@ void share_optima(const SweepResult& sweep, const std::vector<CalibrationPtr>& t
         const Vector values = tasks[other]->objective.space.values(before[other].point);
         const Outcome warm =
             refine(objective, objective.space.point(values), tasks[i]->spec.search);
-        if (!(warm.cost + 1e-7 * std::abs(warm.cost) < optima[i].cost)) continue;
+        if (!(warm.cost + 1e-7 * objective.magnitude(warm.cost) < optima[i].cost)) continue;
         optima[i] = warm;
         optima[i].is_out_of_time = limited.is_out_of_time();
         is_new[i] = 1;

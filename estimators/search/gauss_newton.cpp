@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "search/sparse_curvature.hpp"
+
 namespace fracalib {
 
 Eigen::VectorXd curvature_scales(const Eigen::VectorXd& diagonal, const Mask& used) {
@@ -46,9 +48,12 @@ Eigen::VectorXd divided(const Eigen::VectorXd& side, const Matrix& curvature, co
 
 // One BFGS update of the Gauss-Newton matrix, which keeps it positive (after Fletcher and Xu,
 // 1987).
-void correct_along_step(Quadratic& here, const Quadratic& last) {
+void correct_along_step(const Loss& loss, Quadratic& here, const Quadratic& last) {
   const Eigen::VectorXd step = as_column(here.point) - as_column(last.point);
-  const Eigen::VectorXd change = here.gradient - last.gradient;
+  // Both gradients must be at one noise level, which is that of the curvature.
+  const double to_same_noise = loss.own_value_at(last.cost, here.cost).second /
+                               loss.own_value_at(here.cost, here.cost).second;
+  const Eigen::VectorXd change = here.gradient - to_same_noise * last.gradient;
   const Eigen::VectorXd expected = here.curvature * step;
   const double modelled = step.dot(expected);
   const double seen = step.dot(change);
@@ -60,19 +65,19 @@ void correct_along_step(Quadratic& here, const Quadratic& last) {
 
 // A coordinate on a bound is held if its gradient points out, or if the joint step would. The
 // second kind is let go once the others have settled, since its step then follows its gradient.
-GaussNewton::GaussNewton(const Space& space, const Quadratic& here) : moves(space.size()) {
-  const auto leaves = [&](std::size_t i, double direction) {
-    return space.axes[i].leaves(here.point[i], direction);
+GaussNewton::GaussNewton(const Space& space, const Quadratic& here, double damping)
+    : moves(Mask::Ones(space.size())) {
+  const auto hold_those_leaving = [&](const Eigen::VectorXd& direction) {
+    const Eigen::Index before = moves.count();
+    for (std::size_t i = 0; i < space.size(); ++i)
+      moves[i] = moves[i] && !space.axes[i].leaves(here.point[i], direction[i]);
+    return moves.count() < before;
   };
-  const Indices axes = first_indices(space.size());
-  for (const std::size_t i : axes) moves[i] = !leaves(i, -here.gradient[i]);
-  while (true) {
-    step = -divided(here.gradient, here.curvature, moves);
-    const auto blocked = std::find_if(
-        axes.begin(), axes.end(), [&](std::size_t i) { return moves[i] && leaves(i, step[i]); });
-    if (blocked == axes.end()) break;
-    moves[*blocked] = false;
-  }
+  hold_those_leaving(-here.gradient);
+  do {
+    step = here.blocks.size > 0 ? SparseFactors(here.blocks, moves, damping).solve(-here.gradient)
+                                : divided(-here.gradient, here.curvature, moves);
+  } while (hold_those_leaving(step));
   decrease = -here.gradient.dot(step) / 2;
 }
 
@@ -94,16 +99,19 @@ bool heads_for(const Vector& optimum, double least_cost, const Objective& object
       held.isZero(0)
           ? model.step
           : held - divided(here.gradient + here.curvature * held, here.curvature, model.moves);
-  const double height = here.cost - least_cost;
+  const double height = objective.as_decrease(here.cost - least_cost);
   const double decrease = -step.dot(here.gradient + here.curvature * step / 2);
   return (step - way).lpNorm<Eigen::Infinity>() < kMiss * length + 1e-4 &&
          std::abs(height - decrease) <
              kMiss * height + 10 * objective.precision * objective.magnitude(least_cost);
 }
 
-Goal Goal::of(const Objective& objective) {
+Goal Goal::of(const Objective& objective, double nats) {
+  // With hundreds of knots, the last digits would cost more solves than all the rest.
+  constexpr double kNatsWithKnots = 1e-6;
+  if (objective.space.has(Axis::Role::kKnot)) nats = std::max(nats, kNatsWithKnots);
   return {std::clamp(1e-3 * objective.precision, 1e-15, 1e-9),
-          std::max(1e-2 * objective.precision, 1e-13)};
+          std::max(1e-2 * objective.precision, 1e-13), nats};
 }
 
 }  // namespace fracalib

@@ -34,7 +34,9 @@ struct Quadratic {
   Vector point;
   double cost = kInfinity;
   Eigen::VectorXd gradient;  ///< empty if only the cost is known
+  // It has the curvature in one of two forms.
   Matrix curvature;
+  Curvature blocks;
 };
 
 inline Quadratic quadratic_at(const Vector& point, const Evaluation& found) {
@@ -47,11 +49,15 @@ inline constexpr double kCreepingGain = 0.03;
 /// Near an optimum with large residuals, which real case data have, Gauss-Newton misjudges the
 /// curvature and converges slowly. This makes it agree with how the gradient changed in the last
 /// step.
-void correct_along_step(Quadratic& here, const Quadratic& last);
+void correct_along_step(const Loss& loss, Quadratic& here, const Quadratic& last);
 
 /// The minimum of a quadratic, with coordinates held on the bounds that they press on.
 struct GaussNewton {
-  GaussNewton(const Space& space, const Quadratic& here);
+  /// Only a curvature in blocks takes a `damping`, which is added to its scaled diagonal.
+  GaussNewton(const Space& space, const Quadratic& here, double damping = kLeastDamping);
+
+  /// This keeps a curvature with a flat direction from being singular.
+  static constexpr double kLeastDamping = 1e-12;
 
   Mask moves;
   Eigen::VectorXd step;
@@ -63,19 +69,20 @@ struct GaussNewton {
 bool heads_for(const Vector& optimum, double least_cost, const Objective& objective,
                const Quadratic& here, GaussNewton model);
 
-/// A descent ends when a full step would be shorter than `step`, or gain less than `share` of the
-/// cost.
+/// A descent ends when a full step would be shorter than `step`, or would gain less than `nats`, or
+/// less than `share` of the cost's magnitude.
 struct Goal {
-  /// As near as the objective's precision allows.
-  static Goal of(const Objective& objective);
+  /// Goes as near as the objective's precision allows, unless `nats` is near enough.
+  static Goal of(const Objective& objective, double nats = 0);
 
-  [[nodiscard]] bool is_met(double decrease, double magnitude,
-                            const Eigen::VectorXd& full_step) const {
-    return decrease <= share * magnitude || full_step.lpNorm<Eigen::Infinity>() <= step;
+  [[nodiscard]] bool is_met(const GaussNewton& full, double magnitude) const {
+    return full.decrease <= std::max(share * magnitude, nats) ||
+           full.step.lpNorm<Eigen::Infinity>() <= step;
   }
 
   double share;
   double step;
+  double nats = 0;
 };
 
 }  // namespace fracalib

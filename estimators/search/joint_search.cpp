@@ -14,7 +14,9 @@ namespace {
 
 constexpr std::size_t kMostPilots = 8;
 constexpr std::size_t kMostFinalists = 3;
-constexpr double kHopelessDeviance = 10;
+// Shared values that fit the pilots worse than the best by so many nats are not tried on all
+// groups.
+constexpr double kHopelessFinalist = 5;
 constexpr int kStartsPerGroup = 3;
 constexpr int kMostReviews = 4;
 
@@ -134,9 +136,7 @@ class JointSearch {
                      [](const Outcome& a, const Outcome& b) { return a.cost < b.cost; });
     std::vector<Vector> chosen = {trials[0].point};
     for (const Outcome& trial : trials) {
-      const bool is_hopeful =
-          together.objective.deviance(trial.cost) - together.objective.deviance(trials[0].cost) <
-          kHopelessDeviance;
+      const bool is_hopeful = trial.cost - trials[0].cost < kHopelessFinalist;
       const bool is_new = std::none_of(chosen.begin(), chosen.end(), [&](const Vector& other) {
         return share_values(trial.point, other);
       });
@@ -169,8 +169,7 @@ class JointSearch {
       }
       const auto before = Tracker(own, "one point")(own.space.start(), false);
       const Outcome best = minimize(own, own, {.starts = kStartsPerGroup, .seed = seed}).best;
-      const bool is_better =
-          best.is_usable() && (!before || before->cost - best.cost > own.cost_per_nat(best.cost));
+      const bool is_better = best.is_usable() && (!before || before->cost - best.cost > 1);
       for (std::size_t k = 0; is_better && k < alone.axes.size(); ++k) {
         if (!is_shared_[alone.axes[k]]) result[alone.axes[k]] = best.point[k];
       }

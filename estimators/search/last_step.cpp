@@ -40,7 +40,7 @@ class LastSteps {
       const Vector point = objective_.space.clamp(to_vector(as_column(here_.point) + model.step));
       const Quadratic last = here_;
       if (!move_unless_worse(point, objective_.precision, model.decrease)) return;
-      correct_along_step(here_, last);
+      correct_along_step(*objective_.loss, here_, last);
     }
   }
 

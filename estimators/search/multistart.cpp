@@ -22,7 +22,7 @@ std::size_t usual_starts(const Space& space) {
 
 // By more than the rough objective can be wrong.
 bool is_far_above(double cost, double other, const Objective& objective) {
-  return cost > other + objective.cost_per_nat(other) + 0.01 * objective.magnitude(other);
+  return cost > other + 1 + 0.01 * objective.magnitude(other);
 }
 
 // The user's guesses, with the best values found for the parameters that have none.
@@ -170,8 +170,7 @@ std::size_t Estimate::agreeing(const Objective& objective) const {
   // A perfect fit has a cost of mere noise, so runs that end at one point agree too.
   return static_cast<std::size_t>(std::count_if(runs.begin(), runs.end(), [&](const Outcome& run) {
     if (!run.is_usable()) return false;
-    const double slack =
-        objective.loss->traits().is_likelihood ? 0.01 * objective.cost_per_nat(best.cost) : 0;
+    const double slack = objective.loss->traits().is_likelihood ? 0.01 : 0;
     return run.cost - best.cost <= std::max(slack, 1e-4 * objective.magnitude(best.cost)) ||
            distance_between(run.point, best.point) < 1e-4;
   }));

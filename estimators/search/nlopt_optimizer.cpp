@@ -50,12 +50,12 @@ std::optional<Algorithm> find_algorithm(std::string name) {
 class Run {
  public:
   Run(const Objective& objective, const Vector& start)
-      : space_(objective.space),
+      : loss_(*objective.loss),
+        space_(objective.space),
         tracker_(objective, "NLopt"),
         point_(space_.clamp(start)),
         moving_(space_.moving()) {
-    if (const auto first = tracker_(point_, false))
-      scale_ = std::max(std::abs(first->cost), 1e-100);
+    if (const auto first = tracker_(point_, false)) first_cost_ = first->cost;
   }
 
   /// Whether it came to an end of its own.
@@ -125,19 +125,24 @@ class Run {
   double evaluate(const double* x, double* gradient) {
     for (std::size_t k = 0; k < moving_.size(); ++k) point_[moving_[k]] = x[k];
     const auto here = tracker_(point_, gradient != nullptr);
+    // Some algorithms expect values near 1, so they are relative to the first.
+    const auto [own, slope] = loss_.own_value_at(here ? here->cost : 0, first_cost_);
+    const double scale =
+        std::max(std::abs(loss_.own_value_at(first_cost_, first_cost_).first), 1e-100);
     for (std::size_t k = 0; gradient != nullptr && k < moving_.size(); ++k)
-      gradient[k] = here ? here->gradient[moving_[k]] / scale_ : 0;
+      gradient[k] = here ? slope * here->gradient[moving_[k]] / scale : 0;
     if (!here) return 2 * worst_ + 1;
-    const double value = std::min(here->cost / scale_, 1e100);
+    const double value = std::min(own / scale, 1e100);
     worst_ = std::max(worst_, value);
     return value;
   }
 
+  const Loss& loss_;
   const Space& space_;
   Tracker tracker_;
   Vector point_;
   Indices moving_;
-  double scale_ = 1;
+  double first_cost_ = 1;
   double worst_ = 1;
   nlopt_opt handle_ = nullptr;
   std::exception_ptr error_;

@@ -20,6 +20,13 @@ bool have_like_units(const Space& a, const Space& b) {
   });
 }
 
+// Ceres's sparse solvers need a cost that is a sum over its blocks, which it is not if the groups
+// share a noise level.
+Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
+                                const SearchOptions& options) {
+  return (objective.is_large() ? run_descent : run_ceres)(objective, start, options);
+}
+
 Outcome run_suited(const Objective& objective, const Vector& start,
                    const SearchOptions& /*options*/) {
   const Loss::Traits& traits = objective.loss->traits();
@@ -43,9 +50,10 @@ struct Entry {
   Optimizer optimizer;
 };
 
-constexpr std::array<Entry, 5> kOptimizers = {{{"auto", {run_suited, true}},
+constexpr std::array<Entry, 6> kOptimizers = {{{"auto", {run_suited, true}},
                                                {"scatter", {run_scatter, false}},
                                                {"lm", {run_levenberg_marquardt, true}},
+                                               {"trust-region", {run_descent, true}},
                                                {"grid", {run_grid, false}},
                                                {"random", {run_random, false}}}};
 
@@ -145,10 +153,12 @@ Optimizer find_optimizer(const SearchOptions& options, const Objective& objectiv
     refuse("--grid-step must be positive, and goes with --optimizer grid");
   }
   if (options.function) return {run_user_optimizer, true};
-  if (options.optimizer == "lm" && !objective.loss->traits().has_curvature) {
+  const bool needs_curvature = options.optimizer == "lm" || options.optimizer == "trust-region";
+  if (needs_curvature && !objective.loss->traits().has_curvature) {
     refuse(
-        "--optimizer lm needs a built-in loss. For your own, use auto or an NLopt algorithm such "
-        "as bobyqa.");
+        "--optimizer {} needs a built-in loss. For your own, use auto or an NLopt algorithm such "
+        "as bobyqa.",
+        options.optimizer);
   }
   Names names;
   for (const Entry& entry : kOptimizers) {

@@ -79,11 +79,8 @@ Approach approach_optimum(const Objective& rough, const Vector& start,
 /// The greatest difference between two points in any coordinate.
 double distance_between(const Vector& a, const Vector& b);
 
-Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
-                                const SearchOptions& options);
-/// With `nats`, it is content to be so near the least cost, in units of log-likelihood.
-Outcome descend_sparsely(const Objective& objective, const Vector& start, double nats = 0,
-                         int most_steps = 1000);
+Outcome run_ceres(const Objective& objective, const Vector& start, const SearchOptions& options);
+Outcome run_descent(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_user_optimizer(const Objective& objective, const Vector& start,
                            const SearchOptions& options);
 Outcome run_scatter(const Objective& objective, const Vector& start, const SearchOptions& options);

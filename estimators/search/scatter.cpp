@@ -81,7 +81,7 @@ class Scatter {
     for (const Outcome& run : estimate_.runs) {
       if (!run.is_usable() || run.cost <= top) continue;
       ++count;
-      top = run.cost + local_.objective.cost_per_nat(run.cost);
+      top = run.cost + 1;
     }
     return count;
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "search/descent.hpp"
 #include "search/sparse_curvature.hpp"
 #include "support/call.hpp"
 
@@ -10,6 +11,7 @@ namespace fracalib {
 namespace {
 
 constexpr int kMostSmoothingRounds = 30;
+constexpr int kMostStepsPerRound = 100;
 constexpr int kMostStrains = 3;  // descents that run out of steps
 constexpr double kSettledNats = 0.005;
 // On a flat ridge the optimum wanders, and the smoothing with it.
@@ -158,7 +160,8 @@ SmoothOptimum estimate_smoothness(const Objective& base, Smoothing guess, Smooth
   SmoothOptimum result{std::move(smoothing)};
   int strains = 0;
   for (int round = 0;; ++round) {
-    result.outcome = descend_sparsely(result.smoothing.applied_to(base), point, kSettledNats, 100);
+    const DescentPlan plan{Goal::of(base, kSettledNats), kMostStepsPerRound};
+    result.outcome = descend(result.smoothing.applied_to(base), point, plan).outcome;
     strains += result.outcome.converged ? 0 : 1;
     if (!result.outcome.is_usable() || stop_requested()) break;
     point = result.outcome.point;

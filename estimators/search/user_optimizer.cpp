@@ -32,9 +32,10 @@ class UserSearch {
     Vector point = start_;
     for (std::size_t k = 0; k < moving_.size(); ++k) point[moving_[k]] = x[k];
     const auto here = tracker_(objective_.space.clamp(point), gradient.has_value());
+    const auto [own, slope] = objective_.loss->own_value_at(here ? here->cost : kInfinity);
     for (std::size_t k = 0; gradient && k < moving_.size(); ++k)
-      (*gradient)[k] = here ? here->gradient[moving_[k]] : kNaN;
-    return here ? here->cost : kInfinity;
+      (*gradient)[k] = here ? slope * here->gradient[moving_[k]] : kNaN;
+    return own;
   }
 
   [[nodiscard]] Outcome outcome(bool converged) const { return tracker_.outcome(converged); }

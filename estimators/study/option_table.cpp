@@ -101,7 +101,7 @@ std::span<const Option> all_options() {
      "half-normal(s), uniform(lo,hi), gamma(shape,rate) or beta(a,b)"},
 
     {"Search", "optimizer", "NAME", &S::optimizer, kFitting,
-     "auto (default), lm, scatter, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
+     "auto (default), lm, trust-region, scatter, grid, random, or an NLopt algorithm such as bobyqa, lbfgs or direct"},
     {"Search", "starts", "N", &S::starts, kFitting,
      "how many starts; for random, how many draws"},
     {"Search", "time-limit", "SECONDS", &S::time_limit, kFitting,

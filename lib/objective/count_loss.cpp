@@ -55,7 +55,7 @@ class CountLoss final : public Loss {
       tolerated_.push_back(largest_magnitude(rows().part(rows().observed, k)));
   }
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     const double shared = dispersion(predicted);
     double k = kInfinity;
     double log_k = 0;
@@ -101,7 +101,7 @@ class CountLoss final : public Loss {
   }
 
   [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
-    return best_possible_ - cost(predicted, nullptr);
+    return best_possible_ - own_value(predicted, nullptr);
   }
   [[nodiscard]] std::size_t noise_parameters() const override { return is_estimated() ? 1 : 0; }
 

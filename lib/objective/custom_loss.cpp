@@ -26,7 +26,7 @@ class ExpressionLoss final : public Loss {
       : Loss(std::move(data), {.has_curvature = false, .is_smooth = false}),
         tape_(std::move(tape)) {}
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     const Rows& data = rows();
     Evaluator term(tape_, {});
     double sum = 0;
@@ -67,7 +67,7 @@ class FunctionLoss final : public Loss {
       series_.resize(rows().starts[k + 1], rows().kinds[k]);
   }
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     const LossInput input{rows().observed, predicted.means, rows().times, rows().weights, series_};
     if (slopes != nullptr && loss_.gradient) {
       slopes->first = loss_.gradient(input);
@@ -80,7 +80,7 @@ class FunctionLoss final : public Loss {
   }
 
   [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
-    return loss_.is_likelihood ? -cost(predicted, nullptr) : kNaN;
+    return loss_.is_likelihood ? -own_value(predicted, nullptr) : kNaN;
   }
 
  private:

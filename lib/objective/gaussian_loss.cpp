@@ -27,7 +27,7 @@ class GaussianLoss final : public Loss {
   }
 
   // With a variance for each pool, the likelihood depends on the geometric mean of the variances.
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     Vector own;
     Vector& residuals = slopes != nullptr ? slopes->first : own;
     const Vector variances = variances_of(predicted, residuals);
@@ -52,14 +52,14 @@ class GaussianLoss final : public Loss {
   }
 
   [[nodiscard]] double reported(const Predictions& predicted) const override {
-    return std::sqrt(2 * cost(predicted, nullptr) /
+    return std::sqrt(2 * own_value(predicted, nullptr) /
                      std::reduce(rows().weights.begin(), rows().weights.end()));
   }
 
   // Of the observations themselves, so that it compares with other losses on the same data.
   [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
     double sum =
-        -count() / 2 * (std::log(4 * std::numbers::pi * cost(predicted, nullptr) / count()) + 1);
+        -count() / 2 * (std::log(4 * std::numbers::pi * own_value(predicted, nullptr) / count()) + 1);
     for (std::size_t i = 0; i < targets_.size(); ++i) {
       if (rows().weights[i] != 1) sum += std::log(rows().weights[i]) / 2;
       if (log_offset_) sum -= targets_[i];

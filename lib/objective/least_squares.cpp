@@ -20,8 +20,8 @@ Matrix spread_out(const Objective& objective, const Predicted& predicted,
 }
 
 // Each penalty's residual is its z, times what makes them add up to their part of the cost.
-void add_penalties(const Objective& objective, const Vector& point, const Predicted& predicted,
-                   bool with_jacobian, LeastSquares& form) {
+void add_penalty_residuals(const Objective& objective, const Vector& point,
+                           const Predicted& predicted, bool with_jacobian, LeastSquares& form) {
   const std::size_t count = objective.penalties.size();
   Eigen::VectorXd z(count);
   Matrix z_slopes = Matrix::Zero(count, point.size());
@@ -35,14 +35,14 @@ void add_penalties(const Objective& objective, const Vector& point, const Predic
   const double misfit = form.residuals.squaredNorm() / 2;
   const Evaluation total = objective.score(
       point, predicted, with_jacobian ? std::optional(Slopes::Use::kSearch) : std::nullopt);
-  const bool is_linear = objective.loss->traits().degree == 0 || z.squaredNorm() < 1e-6;
-  const double factor = std::sqrt(is_linear ? objective.cost_per_nat(misfit)
-                                            : 2 * (total.cost - misfit) / z.squaredNorm());
+  const auto [value, slope] = objective.loss->own_value_at(total.cost);
+  const bool is_linear = objective.loss->power() == 0 || z.squaredNorm() < 1e-6;
+  const double factor = std::sqrt(is_linear ? slope : 2 * (value - misfit) / z.squaredNorm());
   form.residuals.tail(count) = factor * z;
   if (!with_jacobian) return;
   form.jacobian.bottomRows(count) = factor * z_slopes;
   if (is_linear || factor == 0) return;
-  const Eigen::VectorXd rest = total.gradient - form.jacobian.transpose() * form.residuals;
+  const Eigen::VectorXd rest = slope * total.gradient - form.jacobian.transpose() * form.residuals;
   form.jacobian.bottomRows(count) += z * rest.transpose() / (factor * z.squaredNorm());
 }
 
@@ -55,7 +55,7 @@ Matrix prediction_jacobian(const Objective& objective, const Predicted& predicte
 LeastSquares::LeastSquares(const Objective& objective, const Vector& point, bool with_jacobian) {
   const Predicted predicted = objective.predict(point, with_jacobian);
   Slopes slopes(predicted.view(), Slopes::Use::kResiduals);
-  if (!std::isfinite(objective.loss->cost(predicted.view(), &slopes)))
+  if (!std::isfinite(objective.loss->own_value(predicted.view(), &slopes)))
     give_up("the loss is not a finite number");
   if (!std::all_of(slopes.shares.begin(), slopes.shares.end(),
                    [](double share) { return share >= 0; }))
@@ -85,7 +85,7 @@ LeastSquares::LeastSquares(const Objective& objective, const Vector& point, bool
           by_size.asDiagonal() * spread_out(objective, predicted, &TermPrediction::sizes);
   }
   if (!objective.penalties.empty())
-    add_penalties(objective, point, predicted, with_jacobian, *this);
+    add_penalty_residuals(objective, point, predicted, with_jacobian, *this);
 }
 
 }  // namespace fracalib

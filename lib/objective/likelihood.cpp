@@ -44,7 +44,7 @@ class SumOfLikelihoods final : public Loss {
   SumOfLikelihoods(Rows data, std::vector<LikelihoodPart> parts)
       : Loss(std::move(data), traits_of_sum(parts)), parts_(std::move(parts)) {}
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     double sum = 0;
     for (const LikelihoodPart& part : parts_)
       sum += nats(part, PartPredictions(part, predicted).view(), slopes);
@@ -80,11 +80,10 @@ class SumOfLikelihoods final : public Loss {
   static double nats(const LikelihoodPart& part, const Predictions& predicted, Slopes* all) {
     std::optional<Slopes> own;
     if (all != nullptr) own.emplace(predicted, all->use);
-    const double cost = part.loss->cost(predicted, own ? &*own : nullptr);
-    const double degree = part.loss->traits().degree;
-    const double power = degree == 0 ? 0 : static_cast<double>(part.rows.size()) / degree;
-    const double total = degree == 0 ? cost : power * std::log1p(cost / part.floor);
-    const double slope = degree == 0 ? 1 : power / (cost + part.floor);
+    const double cost = part.loss->own_value(predicted, own ? &*own : nullptr);
+    const double power = part.loss->power();
+    const double total = power == 0 ? cost : power * std::log1p(cost / part.floor);
+    const double slope = power == 0 ? 1 : power / (cost + part.floor);
     // What the slope does not account for is shared out evenly.
     const double rest = (total - slope * cost) / static_cast<double>(part.rows.size());
     for (std::size_t i = 0; own && i < part.rows.size(); ++i) {

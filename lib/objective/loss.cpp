@@ -64,6 +64,27 @@ void LossOptions::settle(const Rows& rows) {
   if (kind == Kind::kLikelihood) log_offset = offset_for_zeros(*this, rows);
 }
 
+double Loss::cost(const Predictions& predicted, Slopes* slopes) const {
+  const double own = own_value(predicted, slopes);
+  if (power() == 0) return own;
+  constexpr double kPerfectFit = 1e-200;  // keeps the logarithm and its slope finite
+  if (slopes != nullptr) {
+    const double slope = power() / (own + kPerfectFit);
+    for (double& first : slopes->first) first *= slope;
+    for (double& second : slopes->second) second *= slope;
+  }
+  return power() * std::log(own + kPerfectFit);
+}
+
+std::pair<double, double> Loss::own_value_at(double cost, double unit) const {
+  if (power() == 0) return {cost, 1};
+  // Far from a prior the exponential would overflow, so it goes on along its tangent.
+  constexpr double kSteepest = 300;
+  const double exponent = (cost - unit) / power();
+  const double value = std::exp(std::min(exponent, kSteepest));
+  return {value * (1 + std::max(exponent - kSteepest, 0.0)), value / power()};
+}
+
 std::vector<SeriesNoise> Loss::noise(const Predictions& predicted, double spent) const {
   double sum = 0;
   for (std::size_t i = 0; i < rows_.size(); ++i)

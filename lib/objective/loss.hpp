@@ -80,13 +80,14 @@ struct Slopes {
 class Loss {
  public:
   struct Traits {
-    /// Whether `cost` is a negative log-likelihood, or with a `degree`, a function of one.
+    /// Whether `cost` is a negative log-likelihood, up to a constant.
     bool is_likelihood = false;
     bool has_gradient = true;
-    /// Whether the cost is never negative and `Slopes::second` is filled, as Ceres needs.
+    /// Whether its own value is never negative and `Slopes::second` is filled, as Ceres needs.
     bool has_curvature = true;
     bool is_smooth = true;
-    /// If the cost scales as the residuals to this power, the noise level is estimated. Else 0.
+    /// If the noise level is estimated, the loss's own value grows as the residuals to this power.
+    /// Otherwise it is 0.
     double degree = 0;
     /// Whether a large constant keeps the cost positive, so that its size says nothing.
     bool is_shifted = false;
@@ -95,12 +96,25 @@ class Loss {
   Loss(Rows rows, const Traits& traits) : rows_(std::move(rows)), traits_(traits) {}
   virtual ~Loss() = default;
 
-  /// What optimisers minimise. `slopes` may be null.
-  [[nodiscard]] virtual double cost(const Predictions& predicted, Slopes* slopes) const = 0;
+  /// The loss as it is usually written, such as half the sum of squares. `slopes` may be null.
+  [[nodiscard]] virtual double own_value(const Predictions& predicted, Slopes* slopes) const = 0;
+
+  /// The loss in nats, so that a prior adds to it and every threshold has one meaning. With an
+  /// estimated noise level that is `power()` times the logarithm of its own value. A loss that is
+  /// no likelihood is treated as if it were one.
+  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const;
+  /// The number of rows over the degree, or 0 if the loss's own value is in nats already.
+  [[nodiscard]] double power() const {
+    return traits_.degree == 0 ? 0 : static_cast<double>(rows_.size()) / traits_.degree;
+  }
+  /// The inverse of `cost`, and its slope. It is for least-squares solvers and users' optimisers,
+  /// which work best where a perfect fit is a smooth minimum. With a `power()`, the value is 1 at
+  /// the cost `unit`.
+  [[nodiscard]] std::pair<double, double> own_value_at(double cost, double unit = 0) const;
 
   /// The figure that users know the loss by, such as the RMSE.
   [[nodiscard]] virtual double reported(const Predictions& predicted) const {
-    return traits_.is_likelihood ? -log_likelihood(predicted) : cost(predicted, nullptr);
+    return traits_.is_likelihood ? -log_likelihood(predicted) : own_value(predicted, nullptr);
   }
 
   /// With all its constants. NaN unless it is a likelihood.

@@ -45,36 +45,19 @@ Curvature curvature_of(const Objective& objective, const Predicted& predicted,
   return curvature;
 }
 
-// With an estimated noise level the likelihood is a power of the cost, so a penalty multiplies it.
-void penalize(const Objective& objective, const Vector& point, Evaluation& result) {
+void add_penalties(const Objective& objective, const Vector& point, Evaluation& result) {
   const bool with_derivatives = result.gradient.size() > 0;
-  const double per_nat = objective.cost_per_nat(result.cost);
-  double total = 0;
   for (const Penalty& penalty : objective.penalties) {
     const auto [quantity, slopes] = objective.value_of(penalty, point, with_derivatives);
     const double z = penalty.prior.z(quantity);
     if (!std::isfinite(z)) give_up("a prior has no density at the value {:.6g}", quantity);
-    total += z * z / 2;
+    result.cost += z * z / 2;
     if (!with_derivatives) continue;
-    const double z_slope = penalty.prior.z_slope(quantity);
-    for (std::size_t p = 0; p < slopes.size(); ++p)
-      result.gradient[penalty.axes[p]] += per_nat * z * z_slope * slopes[p];
-    if (result.curvature.size == 0) continue;
-    result.curvature.blocks.push_back(
-        {penalty.axes,
-         per_nat * z_slope * z_slope * as_column(slopes) * as_column(slopes).transpose()});
+    const Eigen::VectorXd z_slopes = penalty.prior.z_slope(quantity) * as_column(slopes);
+    result.gradient(penalty.axes) += z * z_slopes;
+    if (result.curvature.size > 0)
+      result.curvature.blocks.push_back({penalty.axes, z_slopes * z_slopes.transpose()});
   }
-  if (objective.loss->traits().degree == 0) {
-    result.cost += total;
-    return;
-  }
-  // The exponential is continued by its tangent far out, where it would overflow.
-  constexpr double kSteepest = 30;
-  const double exponent = total * objective.cost_per_nat(1);
-  const double factor = std::exp(std::min(exponent, kSteepest));
-  result.cost *= factor * (1 + std::max(exponent - kSteepest, 0.0));
-  result.gradient *= factor;
-  for (Curvature::Block& block : result.curvature.blocks) block.products *= factor;
 }
 
 void require_finite(const Evaluation& result) {
@@ -106,14 +89,7 @@ void solve_terms(const Objective& objective, const Solve& solve) {
   }
 }
 
-// The loss alone, and its gradient.
-struct SlopedLoss {
-  Predicted predicted;
-  double cost;
-  Eigen::VectorXd gradient;
-};
-
-SlopedLoss sloped_loss_in_reverse(const Objective& objective, const Vector& point) {
+Evaluation loss_by_adjoint(const Objective& objective, const Vector& point) {
   const std::vector<Term>& terms = objective.terms;
   std::vector<ReversiblePrediction> reversible(terms.size());
   solve_terms(objective, [&](std::size_t k) {
@@ -125,30 +101,17 @@ SlopedLoss sloped_loss_in_reverse(const Objective& objective, const Vector& poin
     firsts.push_back(firsts.back() + each.values.means.rows());
     values.push_back(std::move(each.values));
   }
-  Predicted predicted(std::move(values));
-  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
-  const double cost = objective.loss->cost(predicted.view(), &slopes);
+  const auto predicted = std::make_shared<const Predicted>(std::move(values));
+  Slopes slopes(predicted->view(), Slopes::Use::kGradient);
+  const double cost = objective.loss->cost(predicted->view(), &slopes);
   std::vector<Vector> parts(terms.size());
   parallel_for(terms.size(), [&](std::size_t k) {
     parts[k] = reversible[k].gradient(&slopes.first[firsts[k]],
                                       terms[k].sizes ? &slopes.size_first[firsts[k]] : nullptr);
   });
   Eigen::VectorXd gradient = Eigen::VectorXd::Zero(point.size());
-  for (std::size_t k = 0; k < terms.size(); ++k) {
-    for (std::size_t p = 0; p < parts[k].size(); ++p) gradient[terms[k].axes[p]] += parts[k][p];
-  }
-  return {std::move(predicted), cost, std::move(gradient)};
-}
-
-SlopedLoss sloped_loss(const Objective& objective, const Vector& point) {
-  const auto is_reversible = [](const Term& term) { return !term.solved_sizes.predictor; };
-  if (objective.space.has_latent() && std::ranges::all_of(objective.terms, is_reversible))
-    return sloped_loss_in_reverse(objective, point);
-  Predicted predicted = objective.predict(point, true);
-  Slopes slopes(predicted.view(), Slopes::Use::kGradient);
-  const double cost = objective.loss->cost(predicted.view(), &slopes);
-  Eigen::VectorXd gradient = gradient_of(objective, predicted, slopes);
-  return {std::move(predicted), cost, std::move(gradient)};
+  for (std::size_t k = 0; k < terms.size(); ++k) gradient(terms[k].axes) += as_column(parts[k]);
+  return {cost, std::move(gradient), {}, predicted};
 }
 
 }  // namespace
@@ -206,7 +169,7 @@ Evaluation Objective::score(const Vector& point, const Predicted& predicted,
     result.gradient = gradient_of(*this, predicted, *slopes);
     result.curvature = curvature_of(*this, predicted, *slopes);
   }
-  if (!penalties.empty()) penalize(*this, point, result);
+  add_penalties(*this, point, result);
   require_finite(result);
   return result;
 }
@@ -221,18 +184,19 @@ PenaltyValue Objective::value_of(const Penalty& penalty, const Vector& point,
   return {quantity, std::move(slopes)};
 }
 
-Evaluation Objective::evaluate_slope(const Vector& point) const {
-  SlopedLoss found = sloped_loss(*this, point);
-  Evaluation result{found.cost, std::move(found.gradient)};
-  if (!penalties.empty()) penalize(*this, point, result);
-  require_finite(result);
-  return result;
+Evaluation Objective::loss_and_gradient(const Vector& point) const {
+  if (space.has(Axis::Role::kKnot)) return loss_by_adjoint(*this, point);
+  const auto predicted = std::make_shared<const Predicted>(predict(point, true));
+  Slopes slopes(predicted->view(), Slopes::Use::kGradient);
+  const double cost = loss->cost(predicted->view(), &slopes);
+  return {cost, gradient_of(*this, *predicted, slopes), {}, predicted};
 }
 
-double Objective::misfit(const Vector& point, Eigen::VectorXd& gradient) const {
-  const SlopedLoss found = sloped_loss(*this, point);
-  gradient = found.gradient / cost_per_nat(found.cost);
-  return deviance(found.cost) / 2;
+Evaluation Objective::cost_and_gradient(const Vector& point) const {
+  Evaluation result = loss_and_gradient(point);
+  add_penalties(*this, point, result);
+  require_finite(result);
+  return result;
 }
 
 double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) const {
@@ -240,9 +204,9 @@ double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) co
   if (gradient == nullptr) {
     sum = loss->log_likelihood(predict(point, false).view());
   } else {
-    const SlopedLoss found = sloped_loss(*this, point);
-    sum = loss->log_likelihood(found.predicted.view());
-    *gradient = found.gradient / -cost_per_nat(found.cost);
+    const Evaluation found = loss_and_gradient(point);
+    sum = loss->log_likelihood(found.predicted->view());
+    *gradient = -found.gradient;
   }
   for (const Penalty& penalty : penalties) {
     const Prior& prior = penalty.prior;
@@ -255,16 +219,13 @@ double Objective::log_density(const Vector& point, Eigen::VectorXd* gradient) co
   return sum;
 }
 
-double Objective::deviance(double cost) const {
-  return loss->traits().degree == 0 ? 2 * cost : 2 * std::log(cost) / cost_per_nat(1);
-}
-
-double Objective::cost_per_nat(double cost) const {
-  const double degree = loss->traits().degree;
-  return degree == 0 ? 1 : degree * cost / static_cast<double>(loss->rows().size());
+double Objective::as_decrease(double gain) const {
+  const double power = loss->power();
+  return power == 0 ? gain : -power * std::expm1(-gain / power);
 }
 
 double Objective::magnitude(double cost) const {
+  if (loss->power() > 0) return loss->power();
   return loss->traits().is_shifted ? static_cast<double>(loss->rows().size()) / 2 : std::abs(cost);
 }
 

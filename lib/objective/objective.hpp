@@ -22,9 +22,10 @@ struct Predicted {
   Vector sizes;
 };
 
+/// The objective at one point.
 struct Evaluation {
-  double cost = kInfinity;
-  // With derivatives:
+  double cost = kInfinity;  ///< in nats
+                            // The rest is empty unless derivatives were wanted.
   Eigen::VectorXd gradient;
   Curvature curvature;  ///< Gauss-Newton; empty if the loss has none
   std::shared_ptr<const Predicted> predicted;
@@ -73,26 +74,26 @@ struct Objective {
                                       bool with_derivatives) const;
 
   /// The cost and its gradient, with no curvature. With many knots that is far cheaper.
-  [[nodiscard]] Evaluation evaluate_slope(const Vector& point) const;
-
-  /// The negative log-likelihood, up to a constant, and its gradient. It spends nothing on the
-  /// curvature or the priors.
-  [[nodiscard]] double misfit(const Vector& point, Eigen::VectorXd& gradient) const;
+  [[nodiscard]] Evaluation cost_and_gradient(const Vector& point) const;
+  /// This leaves out the penalties too.
+  [[nodiscard]] Evaluation loss_and_gradient(const Vector& point) const;
 
   /// The log-likelihood plus the priors' log densities, with all their constants. A size of the
   /// noise that is no parameter takes its likeliest value. `gradient` may be null.
   [[nodiscard]] double log_density(const Vector& point, Eigen::VectorXd* gradient) const;
 
-  /// Twice the negative log-likelihood, up to a constant.
-  [[nodiscard]] double deviance(double cost) const;
-  /// How much the cost rises when the negative log-likelihood rises by 1.
-  [[nodiscard]] double cost_per_nat(double cost) const;
+  /// Returns the decrease in a Gauss-Newton model that goes with a gain of so many nats. They are
+  /// the same for a small gain. For a large one they differ if the noise level is estimated, since
+  /// the model is then of the sum of squares, and the cost is a logarithm of that.
+  [[nodiscard]] double as_decrease(double gain) const;
   /// What a change in the cost is judged against.
   [[nodiscard]] double magnitude(double cost) const;
 
   /// Whether it has so many groups or knots that its curvature is best factorised by blocks.
   [[nodiscard]] bool is_large() const {
-    return space.has_latent() || (space.size() > 16 && terms[0].axes.size() < space.size());
+    constexpr std::size_t kMostDenseAxes = 16;
+    return space.has(Axis::Role::kKnot) ||
+           (space.size() > kMostDenseAxes && terms[0].axes.size() < space.size());
   }
 
   /// The same, with other observed values.

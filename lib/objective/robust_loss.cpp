@@ -20,7 +20,7 @@ class AbsoluteLoss final : public Loss {
   AbsoluteLoss(Rows data, bool is_likelihood)
       : Loss(std::move(data), {.is_likelihood = is_likelihood, .is_smooth = false, .degree = 1}) {}
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     const Rows& data = rows();
     double sum = 0;
     for (std::size_t i = 0; i < data.size(); ++i)
@@ -38,12 +38,12 @@ class AbsoluteLoss final : public Loss {
   }
 
   [[nodiscard]] double reported(const Predictions& predicted) const override {
-    return cost(predicted, nullptr) / total_weight(rows());
+    return own_value(predicted, nullptr) / total_weight(rows());
   }
 
   [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
     if (!traits().is_likelihood) return kNaN;
-    double sum = -count() * (std::log(2 * cost(predicted, nullptr) / count()) + 1);
+    double sum = -count() * (std::log(2 * own_value(predicted, nullptr) / count()) + 1);
     for (const double weight : rows().weights) sum += std::log(weight);
     return sum;
   }
@@ -51,7 +51,7 @@ class AbsoluteLoss final : public Loss {
   [[nodiscard]] std::vector<SeriesNoise> noise(const Predictions& predicted,
                                                double spent) const override {
     if (!traits().is_likelihood) return Loss::noise(predicted, spent);
-    const double scale = cost(predicted, nullptr) / count();
+    const double scale = own_value(predicted, nullptr) / count();
     return {rows().series_count(), SeriesNoise{{NoiseFamily::kLaplace, scale / (1 - spent)},
                                                scale,
                                                1 / std::sqrt(count() * (1 - spent))}};
@@ -70,7 +70,7 @@ class HuberLoss final : public Loss {
   HuberLoss(Rows data, double delta)
       : Loss(std::move(data), {.is_smooth = false, .degree = 2}), delta_(delta) {}
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     const Rows& data = rows();
     double sum = 0;
     for (std::size_t i = 0; i < data.size(); ++i) {
@@ -88,7 +88,7 @@ class HuberLoss final : public Loss {
   }
 
   [[nodiscard]] double reported(const Predictions& predicted) const override {
-    return cost(predicted, nullptr) / total_weight(rows());
+    return own_value(predicted, nullptr) / total_weight(rows());
   }
 
  private:

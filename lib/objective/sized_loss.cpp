@@ -19,7 +19,7 @@ class SizedLoss final : public Loss {
         targets_(is_logarithmic() ? logarithms_of(rows(), offset_) : rows().observed),
         floor_(kEpsilon * (is_logarithmic() ? 1 : largest_magnitude(targets_) + 1e-100)) {}
 
-  [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const override {
+  [[nodiscard]] double own_value(const Predictions& predicted, Slopes* slopes) const override {
     double sum = 0;
     for (std::size_t i = 0; i < targets_.size(); ++i) {
       const Row row = row_at(predicted, i);

@@ -61,8 +61,8 @@ Space Space::only(const Indices& chosen) const {
   return part;
 }
 
-bool Space::has_latent() const {
-  return std::any_of(axes.begin(), axes.end(), [](const Axis& axis) { return axis.is_latent(); });
+bool Space::has(Axis::Role role) const {
+  return std::ranges::find(axes, role, &Axis::role) != axes.end();
 }
 
 Indices Space::moving() const {

@@ -94,7 +94,7 @@ struct Space {
   /// The values on some of the axes.
   [[nodiscard]] Vector values(const Vector& point, const Indices& chosen) const;
   [[nodiscard]] Space only(const Indices& chosen) const;
-  [[nodiscard]] bool has_latent() const;
+  [[nodiscard]] bool has(Axis::Role role) const;
   /// The axes that are not pinned.
   [[nodiscard]] Indices moving() const;
 };

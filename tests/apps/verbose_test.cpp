@@ -18,7 +18,7 @@ TEST_CASE("verbose logs the search and changes no result") {
   CHECK(logged.out == plain.out);
   CHECK_THAT(plain.error, !Contains("iteration"));
   CHECK_THAT(logged.error, Contains("stage: starts") &&
-                               Contains("rough descent, iteration 2: cost ") &&
+                               Contains("dense descent, iteration 2: cost ") &&
                                Contains("Ceres, iteration 1: cost ") && Contains(" at beta="));
   CHECK_THAT(run(command + " --verbose --optimizer bobyqa").error, Contains("NLopt, iteration 9"));
 }

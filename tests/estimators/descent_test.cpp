@@ -2,7 +2,7 @@
 #include "jobs/curves.hpp"
 #include "jobs/fit.hpp"
 #include "search/multistart.hpp"
-#include "search/trust_region.hpp"
+#include "search/steps.hpp"
 
 namespace fracalib::testing {
 namespace {
@@ -36,7 +36,7 @@ TEST_CASE("a trusted step is the least of its quadratic within the radius") {
   for (int trial = 0; trial < 50; ++trial) {
     const Quadratic here = random_quadratic(space, random);
     const double radius = std::exp(6 * random.uniform() - 3);
-    const TrustedStep found(space, here, radius);
+    const Step found = trusted_step(space, here, radius);
     // At such a minimum the slope points straight back along the step, and is 0 inside the ball.
     const Eigen::VectorXd slope = here.gradient + here.curvature * found.step;
     const double damping = -slope.dot(found.step) / found.step.squaredNorm();
@@ -44,7 +44,7 @@ TEST_CASE("a trusted step is the least of its quadratic within the radius") {
     CHECK(found.is_damped == (damping > 1e-9));
     CHECK(found.step.norm() < 1.03 * radius);
     const GaussNewton unlimited(space, here);
-    CHECK((TrustedStep(space, here, radius, &unlimited).step - found.step).norm() < 1e-6 * radius);
+    if (!found.is_damped) CHECK((unlimited.step - found.step).norm() < 1e-6 * radius);
     if (found.is_damped) CHECK(found.step.norm() > 0.99 * radius);
   }
 }
@@ -55,7 +55,7 @@ TEST_CASE("a trusted step keeps to the bounds, ends exactly on those it meets, a
   int bounds_met = 0;
   for (int trial = 0; trial < 200; ++trial) {
     const Quadratic here = random_quadratic(space, random);
-    const TrustedStep found(space, here, 3);
+    const Step found = trusted_step(space, here, 3);
     CHECK(found.decrease > 0);
     CHECK((as_column(found.end) - as_column(here.point) - found.step).norm() < 1e-12);
     for (const double x : found.end) {

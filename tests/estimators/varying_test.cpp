@@ -264,7 +264,7 @@ TEST_CASE("the slope alone is that of the full evaluation, with any noise and we
   for (std::size_t i = 0; i < point.size(); ++i) point[i] -= 0.1 * static_cast<double>(i % 3);
   point = objective.space.clamp(point);
   const Evaluation full = objective.evaluate(point, true);
-  const Evaluation slope = objective.evaluate_slope(point);
+  const Evaluation slope = objective.cost_and_gradient(point);
   CHECK(slope.cost == near(full.cost, 1e-8));
   CHECK((slope.gradient - full.gradient).norm() < 1e-7 * full.gradient.norm());
 }

@@ -14,6 +14,8 @@ import pytest
 from conftest import BUILD, ROOT
 
 KEPT = ROOT / "tests" / "second-release"
+# With --weekday that release stopped just short of the optimum. So that one result is its own under
+# --optimizer slsqp, with which its lbfgs and bobyqa agree to 1e-6.
 RUNS = [json.loads(line) for line in (KEPT / "results.jsonl").read_text().splitlines()]
 
 

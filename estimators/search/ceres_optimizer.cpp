@@ -21,9 +21,9 @@ constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
 
 // What is known at the last point that Ceres asked about.
-class Descent final : public ceres::IterationCallback {
+class CeresBridge final : public ceres::IterationCallback {
  public:
-  explicit Descent(const Objective& objective)
+  explicit CeresBridge(const Objective& objective)
       : objective_(objective), goal_(Goal::of(objective)), tracker_(objective, "Ceres") {}
 
   bool move_to(const Vector& point, bool needs_derivatives) {
@@ -51,7 +51,9 @@ class Descent final : public ceres::IterationCallback {
   }
 
   // The least damping that keeps the first step short, so that it cannot leap onto a plateau.
+  // It also takes the cost here as the unit of the values that Ceres sees.
   double first_damping() {
+    unit_cost_ = here_.cost;
     const Eigen::VectorXd moves = test_convergence().moves.cast<double>();
     const SymmetricEigen eigen =
         symmetric_eigen(moves.asDiagonal() * here_.curvature * moves.asDiagonal());
@@ -60,7 +62,7 @@ class Descent final : public ceres::IterationCallback {
     const double greatest = std::max(values.maxCoeff(), 1e-250);
     double damping = (values > 1e-13 * greatest).select(0.01 * values, greatest).minCoeff();
     while ((slopes / (values.abs() + damping)).matrix().norm() > kLongestFirstStep) damping *= 2;
-    return damping;
+    return damping * own_value().second;
   }
 
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& /*summary*/) override {
@@ -80,10 +82,10 @@ class Descent final : public ceres::IterationCallback {
     const std::size_t n = objective_.space.size();
     if (!move_to(Vector(parameters, parameters + n), jacobian != nullptr)) return false;
     Eigen::VectorXd::Map(residuals, n + 1) =
-        std::sqrt(2 * here_.cost) * Eigen::VectorXd::Unit(n + 1, 0);
+        std::sqrt(2 * own_value().first) * Eigen::VectorXd::Unit(n + 1, 0);
     if (jacobian == nullptr) return true;
     // Ceres asks for a Jacobian only where it has accepted a step.
-    if (is_creeping()) correct_along_step(here_, last_);
+    if (is_creeping()) correct_along_step(*objective_.loss, here_, last_);
     last_ = {here_.point, here_.cost, here_.gradient};
     const GaussNewton model = test_convergence();
     undamped_length_ = model.step.lpNorm<Eigen::Infinity>();
@@ -99,9 +101,14 @@ class Descent final : public ceres::IterationCallback {
     return true;
   }
 
+  // Ceres minimises a sum of squares, and so the loss's own value.
+  [[nodiscard]] std::pair<double, double> own_value() const {
+    return objective_.loss->own_value_at(here_.cost, unit_cost_);
+  }
+
   GaussNewton test_convergence() {
     GaussNewton model(objective_.space, here_);
-    converged = goal_.is_met(model.decrease, objective_.magnitude(here_.cost), model.step);
+    converged = goal_.is_met(model, objective_.magnitude(here_.cost));
     return model;
   }
 
@@ -117,13 +124,15 @@ class Descent final : public ceres::IterationCallback {
 
   // Row 0 gives the gradient. The others are a square root of what it leaves of the curvature.
   void fill_jacobian(Jacobian jacobian, const Mask& moves) const {
-    const double residual = std::sqrt(2 * here_.cost);
+    const auto [value, slope] = own_value();
+    const double residual = std::sqrt(2 * value);
     const Eigen::VectorXd first =
-        moves.select(here_.gradient * (residual > 0 ? 1 / residual : 0), 0);
+        moves.select(here_.gradient * (residual > 0 ? slope / residual : 0), 0);
+    const Matrix curvature = slope * here_.curvature;
     const Eigen::VectorXd scales =
-        curvature_scales(here_.curvature.diagonal().cwiseMax(first.cwiseAbs2()), moves);
+        curvature_scales(curvature.diagonal().cwiseMax(first.cwiseAbs2()), moves);
     const Eigen::VectorXd inverses = reciprocals(scales);
-    Matrix rest = here_.curvature - first * first.transpose();
+    Matrix rest = curvature - first * first.transpose();
     rest = inverses.asDiagonal() * rest * inverses.asDiagonal();
     rest.diagonal() = (scales.array() > 0).select(rest.diagonal(), 1);
     std::optional<Matrix> root = clear_cholesky_root(rest);
@@ -140,28 +149,29 @@ class Descent final : public ceres::IterationCallback {
   Tracker tracker_;
   Quadratic here_;
   Quadratic last_;
+  double unit_cost_ = 0;
   double undamped_length_ = 0;  ///< of the step from `last_`
   std::exception_ptr error_;
 };
 
 class CeresResiduals final : public ceres::CostFunction {
  public:
-  CeresResiduals(Descent& descent, std::size_t size) : descent_(descent) {
+  CeresResiduals(CeresBridge& bridge, std::size_t size) : bridge_(bridge) {
     set_num_residuals(static_cast<int>(size + 1));
     mutable_parameter_block_sizes()->push_back(static_cast<int>(size));
   }
 
   bool Evaluate(const double* const* parameters, double* residuals,
                 double** jacobians) const override {
-    return descent_.evaluate(parameters[0], residuals,
-                             jacobians != nullptr ? jacobians[0] : nullptr);
+    return bridge_.evaluate(parameters[0], residuals,
+                            jacobians != nullptr ? jacobians[0] : nullptr);
   }
 
  private:
-  Descent& descent_;
+  CeresBridge& bridge_;
 };
 
-ceres::Solver::Options common_options(Descent& descent) {
+ceres::Solver::Options common_options(CeresBridge& bridge) {
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_QR;
   options.logging_type = ceres::SILENT;
@@ -169,22 +179,22 @@ ceres::Solver::Options common_options(Descent& descent) {
   options.max_num_line_search_step_size_iterations = 0;  // on by default with bounds, and costly
   options.max_trust_region_radius = 1e32;
   options.max_num_consecutive_invalid_steps = 20;
-  // Ceres's own tests can pass on a bound or a plateau without a move. `Descent` decides.
+  // Ceres's own tests can pass on a bound or a plateau without a move. `CeresBridge` decides.
   options.function_tolerance = 0;
   options.gradient_tolerance = 0;
   options.parameter_tolerance = 1e-12;
-  options.callbacks = {&descent};
+  options.callbacks = {&bridge};
   return options;
 }
 
-Outcome descend(const Objective& objective, const Vector& start) {
+Outcome descend_with_ceres(const Objective& objective, const Vector& start) {
   const Space& space = objective.space;
-  Descent descent(objective);
+  CeresBridge bridge(objective);
   Vector point = space.clamp(start);
-  for (int round = 0; round < kMostRounds && descent.move_to(point, true); ++round) {
-    const double damping = descent.first_damping();
-    if (descent.converged || stop_requested()) break;
-    ceres::Solver::Options options = common_options(descent);
+  for (int round = 0; round < kMostRounds && bridge.move_to(point, true); ++round) {
+    const double damping = bridge.first_damping();
+    if (bridge.converged || stop_requested()) break;
+    ceres::Solver::Options options = common_options(bridge);
     // Equal damping for all coordinates keeps a parameter with little effect from running off.
     // Marquardt's scaling is the better in a long narrow valley, so the rounds take turns.
     if (round % 2 == 0) {
@@ -193,7 +203,7 @@ Outcome descend(const Objective& objective, const Vector& start) {
       options.initial_trust_region_radius = 1;
     }
     ceres::Problem problem;
-    problem.AddResidualBlock(new CeresResiduals(descent, space.size()), nullptr, point.data());
+    problem.AddResidualBlock(new CeresResiduals(bridge, space.size()), nullptr, point.data());
     for (std::size_t i = 0; i < space.size(); ++i) {
       const Axis& axis = space.axes[i];
       if (axis.is_pinned()) continue;
@@ -202,29 +212,28 @@ Outcome descend(const Objective& objective, const Vector& start) {
       if (std::isfinite(axis.max))
         problem.SetParameterUpperBound(point.data(), static_cast<int>(i), axis.upper());
     }
-    const double before = descent.outcome().cost;
+    const double before = bridge.outcome().cost;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem, &summary);
-    descent.rethrow();
-    if (descent.converged) break;
-    point = descent.outcome().point;
+    bridge.rethrow();
+    if (bridge.converged) break;
+    point = bridge.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.
     // Ceres says so once its steps have shrunk to nothing; it may also have failed, or run out.
-    const bool has_stalled = before - descent.outcome().cost <= 1e-7 * objective.magnitude(before);
+    const bool has_stalled = before - bridge.outcome().cost <= 1e-7 * objective.magnitude(before);
     if (round > 0 && has_stalled) {
-      descent.converged = summary.termination_type == ceres::CONVERGENCE;
+      bridge.converged = summary.termination_type == ceres::CONVERGENCE;
       if (summary.termination_type != ceres::NO_CONVERGENCE) break;
     }
   }
-  return descent.outcome();
+  return bridge.outcome();
 }
 
 }  // namespace
 
-Outcome run_levenberg_marquardt(const Objective& objective, const Vector& start,
-                                const SearchOptions& /*options*/) {
-  if (objective.is_large()) return descend_sparsely(objective, start);
-  return with_logarithmic_orders(objective, start, descend);
+Outcome run_ceres(const Objective& objective, const Vector& start,
+                  const SearchOptions& /*options*/) {
+  return with_logarithmic_orders(objective, start, descend_with_ceres);
 }
 
 }  // namespace fracalib

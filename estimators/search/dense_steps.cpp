@@ -1,13 +1,25 @@
-#include "search/trust_region.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "search/steps.hpp"
+
 namespace fracalib {
 namespace {
 
+// A step may pass its radius by this share, which Newton's method reaches in a few iterations.
 constexpr double kRadiusSlack = 0.02;
 constexpr int kMostDampings = 20;
+
+// A change of 1 in a coordinate is large. A much longer step can leap onto a plateau.
+constexpr double kFirstRadius = 2;
+constexpr double kLargestRadius = 3;
+
+// Corrections are few and short, or they would be a descent of their own that no radius holds.
+constexpr int kMostCorrections = 3;
+constexpr double kCorrectionReach = 0.3;
+// A correction may gain this multiple of what it promises.
+constexpr double kCorrectionHope = 1.5;
 
 struct BallMinimum {
   Eigen::VectorXd step;
@@ -32,20 +44,52 @@ BallMinimum minimum_in_ball(const Matrix& curvature, const Eigen::VectorXd& grad
   return {eigen.vectors * shares, damping};
 }
 
+class DenseSteps final : public StepRule {
+ public:
+  DenseSteps(const Objective& objective, double least_radius)
+      : objective_(objective), least_radius_(least_radius) {}
+
+  [[nodiscard]] Quadratic model(const Vector& point, Evaluation found) const override {
+    return quadratic_at(point, found);
+  }
+
+  [[nodiscard]] Step propose(const Quadratic& here, const GaussNewton& full) const override {
+    const Vector end = to_vector(as_column(here.point) + full.step);
+    const bool is_allowed = full.step.norm() <= radius_ && objective_.space.clamp(end) == end;
+    return is_allowed ? Step{full.step, end, full.decrease}
+                      : trusted_step(objective_.space, here, radius_);
+  }
+
+  [[nodiscard]] std::optional<Step> correction(const Quadratic& there, const Step& step,
+                                               double before, int made) const override {
+    if (made == kMostCorrections || there.cost <= before) return std::nullopt;
+    Step down = trusted_step(objective_.space, there, kCorrectionReach * step.step.norm());
+    if (kCorrectionHope * down.decrease < objective_.as_decrease(there.cost - before))
+      return std::nullopt;
+    return down;
+  }
+
+  // The thresholds of a quarter and three quarters are the usual ones of trust-region methods.
+  bool adapt(const Step& step, double kept) override {
+    const double length = step.step.norm();
+    if (kept < 0.25) radius_ = std::fmin(length, 2 * radius_) / (kept < -2 ? 4 : 2);
+    if (kept > 0.75) radius_ = std::min(std::max(radius_, 2 * length), kLargestRadius);
+    return radius_ >= least_radius_;
+  }
+
+ private:
+  const Objective& objective_;
+  double least_radius_;
+  double radius_ = kFirstRadius;
+};
+
 }  // namespace
 
 // It goes towards the minimum over the free coordinates until one meets a bound, holds that one
 // there, and aims again. The quadratic falls all the way, as it would not if a step were clamped.
-TrustedStep::TrustedStep(const Space& space, const Quadratic& here, double radius,
-                         const GaussNewton* unlimited) {
-  if (unlimited != nullptr && unlimited->step.norm() <= radius) {
-    step = unlimited->step;
-    end = to_vector(as_column(here.point) + step);
-    decrease = unlimited->decrease;
-    if (space.clamp(end) == end) return;
-  }
-  step.setZero(static_cast<Eigen::Index>(space.size()));
-  end = here.point;
+Step trusted_step(const Space& space, const Quadratic& here, double radius) {
+  Step result{Eigen::VectorXd::Zero(space.size()), here.point};
+  auto& [step, end, decrease, is_damped] = result;
   Indices free = first_indices(space.size());
   std::erase_if(free, [&](std::size_t i) {
     return space.axes[i].leaves(here.point[i], -here.gradient[i]) || !(here.curvature(i, i) > 0);
@@ -79,6 +123,11 @@ TrustedStep::TrustedStep(const Space& space, const Quadratic& here, double radiu
     std::erase(free, stopped);
   }
   decrease = -step.dot(here.gradient + here.curvature * step / 2);
+  return result;
+}
+
+std::unique_ptr<StepRule> dense_steps(const Objective& objective, double least_radius) {
+  return std::make_unique<DenseSteps>(objective, least_radius);
 }
 
 }  // namespace fracalib
