@@ -61,7 +61,7 @@ void add_worst_fits(Report& report, const BatchJob& batch,
   std::vector<Figure> figures;
   for (auto entry = by_r2.begin(); entry != by_r2.end() && figures.size() < kWorstShown; ++entry) {
     const FitResult fit = batch.fit(entry->second);
-    if (!fit.optimum) continue;
+    if (!fit.best) continue;
     Figure& figure = figures.emplace_back(
         data_figure(fit, 0, "worst-" + results[entry->second].group, results[entry->second].group));
     figure.traces.push_back(curve_trace(fit, 0, fit.model, 0));

@@ -1,9 +1,9 @@
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
-#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "output/numbers.hpp"
+#include "output/petab_tables.hpp"
 #include "report/fit_figures.hpp"
 #include "study/orders.hpp"
 #include "study/specify.hpp"
@@ -16,14 +16,14 @@ constexpr std::size_t kMostCurves = 6;
 
 // Knots count for what they are worth.
 std::string free_count(const FitResult& fit) {
-  const auto count = static_cast<double>(fit.calibration->objective.space.size());
-  return readable(count - fit.optimum->information.left_to_priors, count < 1000 ? 3 : 6);
+  const auto count = static_cast<double>(fit.best->space.size());
+  return readable(count - fit.best->information.left_to_priors, count < 1000 ? 3 : 6);
 }
 
 // The free orders, or else the one that was held.
 std::string orders_text(const FitResult& fit) {
-  if (!fit.calibration->model().has_start()) return "";
-  Names orders = free_orders(fit.calibration->spec.model);
+  if (!fit.experiment->model().has_start()) return "";
+  Names orders = free_orders(fit.experiment->spec.model);
   if (orders.empty()) orders = {"order"};
   Names values;
   for (const std::string& name : orders) {
@@ -35,7 +35,7 @@ std::string orders_text(const FitResult& fit) {
 
 TextTable ranking_table(const ComparisonResult& comparison) {
   const CandidateResult& best = comparison.candidates.front();
-  const std::string loss = loss_name(best);
+  const std::string loss = best.loss;
   TextTable table(
       {"model", ">order", ">free", ">" + loss, ">AICc", ">vs best", ">BIC", ">held-out MAE"});
   for (const CandidateResult& candidate : comparison.candidates) {
@@ -74,7 +74,7 @@ std::vector<Column> ranking_columns(const ComparisonResult& comparison) {
 std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const Settings& settings,
                                       const Presentation& shown) {
   const CandidateResult& best = comparison.candidates.front();
-  Report report("Models compared on " + file_stem(best.calibration->source()),
+  Report report("Models compared on " + file_stem(best.experiment->source()),
                 ranking_text(comparison) + ".");
   report.list(verdicts(comparison));
   report.warnings(shown.warnings);
@@ -99,7 +99,7 @@ std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const 
     report.table(parameter_table(candidate));
   }
   std::vector<OutputFile> files =
-      with_provenance(report, "compare", settings, &best.calibration->cases.record, shown.notes);
+      with_provenance(report, "compare", settings, &best.experiment->cases.record, shown.notes);
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
@@ -115,7 +115,7 @@ Presentation perform_compare(const Invocation& invocation, const Console& /*cons
                      .notes = comparison->notes,
                      .warnings = comparison->warnings,
                      .is_interrupted = stop_requested()};
-  shown.notes.insert(shown.notes.begin(), data_summary(*best.calibration));
+  shown.notes.insert(shown.notes.begin(), data_summary(*best.experiment));
   if (comparison->held_out_rows > 0) {
     shown.notes.push_back(
         fmt::format("the held-out error is on the last {}, of a fit that did not see them",

@@ -1,8 +1,8 @@
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
-#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
+#include "output/petab_tables.hpp"
 #include "report/fit_figures.hpp"
 #include "report/group_figures.hpp"
 #include "report/posterior_figures.hpp"
@@ -30,13 +30,13 @@ std::string fit_text(const FitResult& fit, const Console& console) {
   if (fit.holdout)
     add(prediction_table(fit, fit.holdout->rows), holdout_summary(fit, *fit.holdout));
   add(prediction_table(fit, fit.forecast), "Forecast");
-  if (console.is_terminal && !fit.calibration->is_joint())
+  if (console.is_terminal && !fit.experiment->is_joint())
     text += "\n" + terminal_plot(fit, console.has_colour);
   return text;
 }
 
 void add_states(Report& report, const FitResult& fit) {
-  const Group& group = fit.calibration->groups[0];
+  const Group& group = fit.experiment->groups[0];
   if (!group.model.has_start()) return;
   const std::vector<Figure> states = state_figures(fitted_states(fit), group.model, group.axis);
   if (states.empty()) return;
@@ -55,10 +55,10 @@ void add_posterior(Report& report, const FitResult& fit, const Sampling& record)
 
 std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings,
                                   const Names& notes) {
-  const Calibration& calibration = *fit.calibration;
-  const bool is_joint = calibration.is_joint();
+  const Experiment& experiment = *fit.experiment;
+  const bool is_joint = experiment.is_joint();
   Report report(fmt::format("{} of {} to {}", is_joint ? "Joint fit" : "Fit", fit.model,
-                            file_stem(calibration.source())),
+                            file_stem(experiment.source())),
                 conclusion(fit) + ".");
   report.warnings(fit.warnings);
   report.figures(is_joint ? own_value_figures(fit) : curve_figures(fit));
@@ -91,12 +91,14 @@ std::vector<OutputFile> fit_files(const FitResult& fit, const Settings& settings
   }
   report.heading("Checks");
   std::vector<Figure> checks = residual_figures(fit);
-  if (fit.estimate.runs.size() > 1) checks.push_back(starts_figure(fit));
+  if (const std::size_t starts = fit.estimate.runs.size(); starts > 1)
+    checks.push_back(starts_figure(fit, losses_of_starts(fit), starts,
+                                   fit.estimate.agreeing(fit.optimum->objective)));
   report.figures(checks);
   if (!is_joint) add_states(report, fit);
-  add_equations(report, calibration.model());
+  add_equations(report, experiment.model());
   std::vector<OutputFile> files =
-      with_provenance(report, "fit", settings, &calibration.cases.record, notes);
+      with_provenance(report, "fit", settings, &experiment.cases.record, notes);
   files.push_back({"fit.csv", csv_text(fit_columns(fit))});
   if (fit.sampler) files.push_back({kDrawsFile, csv_text(draw_columns(*fit.sampler, fit.draws))});
   for (OutputFile& table : petab_tables(fit)) files.push_back(std::move(table));

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "commands/commands.hpp"
-#include "jobs/petab_results.hpp"
 #include "model/definition.hpp"
+#include "output/petab_tables.hpp"
 #include "report/report.hpp"
 #include "study/petab/index.hpp"
 

@@ -79,7 +79,7 @@ Figure plot_figure(const Reproduction& study, const PlotRequest& plot) {
       figure.traces.push_back(curve_trace(*fit, 0, run.label, colour++));
     } else if (const auto* simulation = std::get_if<SimulationResult>(&run.result)) {
       const TimeAxis axis =
-          first_fit != nullptr ? first_fit->calibration->groups[0].axis : TimeAxis();
+          first_fit != nullptr ? first_fit->experiment->groups[0].axis : TimeAxis();
       Trace& trace = figure.traces.emplace_back(
           model_trace(simulation->model, axis, (*simulation)["t"], (*simulation)[plot.output]));
       trace.label = run.label;
@@ -136,7 +136,7 @@ Names data_notes(const Reproduction& study) {
     const auto* const fit = std::get_if<FitResult>(&run.result);
     if (fit == nullptr) continue;
     Names notes = fit->notes;
-    notes.insert(notes.begin(), data_summary(*fit->calibration));
+    notes.insert(notes.begin(), data_summary(*fit->experiment));
     return notes;
   }
   return {};

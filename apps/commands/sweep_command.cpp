@@ -4,10 +4,10 @@
 
 #include "commands/commands.hpp"
 #include "commands/provenance.hpp"
-#include "jobs/petab_results.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json.hpp"
 #include "output/numbers.hpp"
+#include "output/petab_tables.hpp"
 #include "report/fit_figures.hpp"
 #include "study/specify.hpp"
 
@@ -30,7 +30,7 @@ std::string sweep_conclusion(const SweepResult& sweep) {
   return fmt::format("{} at {}{}: best at {}, with {} {}", best.model,
                      count_of(sweep.points.size(), "point"),
                      sweep.was_interrupted ? " (interrupted)" : "", place_text(sweep, sweep.best),
-                     loss_name(best), readable(best.metrics.loss));
+                     best.loss, readable(best.metrics.loss));
 }
 
 // The swept values, the free parameters, and then the metrics and the status.
@@ -46,7 +46,7 @@ std::vector<Column> sweep_columns(const SweepResult& sweep) {
   for (const Parameter& parameter : best_of(sweep).parameters) {
     if (parameter.free && parameter.group.empty())
       add(parameter.name, [&](std::size_t i) {
-        return sweep.points[i].optimum ? sweep.points[i][parameter.name].value : kNaN;
+        return sweep.points[i].best ? sweep.points[i][parameter.name].value : kNaN;
       });
   }
   for (const auto& metric : {std::pair("loss", &Metrics::loss),
@@ -64,7 +64,7 @@ constexpr std::size_t kTrailingColumns = 5;
 
 TextTable sweep_table(const SweepResult& sweep) {
   std::vector<Column> columns = sweep_columns(sweep);
-  const std::string loss = loss_name(best_of(sweep));
+  const std::string loss = best_of(sweep).loss;
   columns.resize(columns.size() - kTrailingColumns + (loss == "rmse" ? 1 : 2));
   columns[columns.size() - (loss == "rmse" ? 1 : 2)].name = loss;
   Names headings;
@@ -123,7 +123,7 @@ std::vector<Figure> family_figures(const SweepResult& sweep) {
   std::set<std::size_t> others;
   for (std::size_t k = 0; k < kOthers; ++k)
     others.insert(k * (sweep.points.size() - 1) / (kOthers - 1));
-  std::erase_if(others, [&](std::size_t i) { return i == sweep.best || !sweep.points[i].optimum; });
+  std::erase_if(others, [&](std::size_t i) { return i == sweep.best || !sweep.points[i].best; });
   const FitResult& best = best_of(sweep);
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < std::min(best.series.size(), kMostSeriesDrawn); ++k) {
@@ -143,11 +143,11 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   const std::vector<Column> columns = sweep_columns(sweep);
   const std::size_t loss = columns.size() - kTrailingColumns;
   Report report(fmt::format("Sweep of {} for {}", join(sweep.swept, " and "),
-                            file_stem(best.calibration->source())),
+                            file_stem(best.experiment->source())),
                 sweep_conclusion(sweep) + ".");
   report.warnings(best.warnings);
   std::vector<Figure> figures = family_figures(sweep);
-  figures.insert(figures.begin(), swept_figure(sweep, loss_name(best), columns[loss].numbers));
+  figures.insert(figures.begin(), swept_figure(sweep, best.loss, columns[loss].numbers));
   for (std::size_t k = sweep.swept.size(); k < loss; ++k) {
     if (std::isfinite(columns[k].numbers[sweep.best]))
       figures.push_back(swept_figure(sweep, columns[k].name, columns[k].numbers));
@@ -155,9 +155,9 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   report.figures(figures);
   report.heading("Every point");
   report.table(sweep_table(sweep));
-  add_equations(report, best.calibration->model());
+  add_equations(report, best.experiment->model());
   std::vector<OutputFile> files =
-      with_provenance(report, "sweep", settings, &best.calibration->cases.record, notes);
+      with_provenance(report, "sweep", settings, &best.experiment->cases.record, notes);
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
@@ -168,7 +168,7 @@ Presentation perform_sweep(const Invocation& invocation, const Console& /*consol
   const auto sweep = std::make_shared<const SweepResult>(
       run_sweep(specify(invocation.settings, kSweep), specify_sweep(invocation.settings)));
   Names notes = best_of(*sweep).notes;
-  notes.insert(notes.begin(), data_summary(*best_of(*sweep).calibration));
+  notes.insert(notes.begin(), data_summary(*best_of(*sweep).experiment));
   return {.text =
               [=](const Console& console) {
                 return printable(sweep_conclusion(*sweep)) + "\n\n" +

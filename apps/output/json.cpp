@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "jobs/fit_summary.hpp"
 #include "output/fit_tables.hpp"
 #include "output/json_parts.hpp"
 
@@ -33,10 +32,10 @@ Json to_json(const std::vector<Parameter>& parameters, bool says_free) {
   return all;
 }
 
-Json to_json(const std::vector<Prediction>& predictions, const Calibration& calibration) {
+Json to_json(const std::vector<Prediction>& predictions, const Experiment& experiment) {
   Json list = Json::array();
   for (const Prediction& row : predictions) {
-    const Group& group = calibration.group_named(row.group);
+    const Group& group = experiment.group_named(row.group);
     const double time = group.row_time(Target::parse(row.output), row.t);
     list.push_back(to_json(row, time_of(time, group.axis.has_dates)));
   }
@@ -58,11 +57,11 @@ Json errors_json(const Metrics& errors) {
   return {{"rmse", errors.rmse}, {"mae", errors.mae}, {"r2", errors.r2}};
 }
 
-Json groups_of(const FitResult& fit) {
+Json groups_of(const FittedModel& fit) {
   Json list = Json::array();
-  for (std::size_t g = 0; g < fit.calibration->groups.size(); ++g) {
-    const Group& group = fit.calibration->groups[g];
-    const Metrics errors = errors_in_group(fit, g);
+  for (std::size_t g = 0; g < fit.experiment->groups.size(); ++g) {
+    const Group& group = fit.experiment->groups[g];
+    const Metrics errors = errors_in_group(fit, group);
     list.push_back({{"group", group.name},
                     {"observations", group.fitted.rows.size()},
                     {"origin", time_of(group.axis.origin, group.axis.has_dates)},
@@ -71,7 +70,7 @@ Json groups_of(const FitResult& fit) {
   return list;
 }
 
-Json series_errors_of(const FitResult& fit) {
+Json series_errors_of(const FittedModel& fit) {
   Json list = Json::array();
   for (const auto& [output, column, observations, errors] : errors_by_series(fit))
     list.push_back({{"output", output},
@@ -81,14 +80,14 @@ Json series_errors_of(const FitResult& fit) {
   return list;
 }
 
-void add_inference(Json& json, const FitResult& fit) {
-  const Calibration& calibration = *fit.calibration;
-  const TimeAxis& axis = calibration.groups[0].axis;
-  json["origin"] = has_one_origin(calibration) ? time_of(axis.origin, axis.has_dates) : Json();
-  if (calibration.is_joint()) json["groups"] = groups_of(fit);
-  if (calibration.cases.observations.size() > 1) json["by_series"] = series_errors_of(fit);
+void add_inference(Json& json, const FittedModel& fit) {
+  const Experiment& experiment = *fit.experiment;
+  const TimeAxis& axis = experiment.groups[0].axis;
+  json["origin"] = has_one_origin(experiment) ? time_of(axis.origin, axis.has_dates) : Json();
+  if (experiment.is_joint()) json["groups"] = groups_of(fit);
+  if (experiment.cases.observations.size() > 1) json["by_series"] = series_errors_of(fit);
   json["intervals"] = {{"method", name_of(fit.uncertainty.method)},
-                       {"level", calibration.inference.level}};
+                       {"level", fit.best->options.level}};
   if (fit.uncertainty.method == IntervalMethod::kBootstrap)
     json["intervals"]["replicates"] = fit.uncertainty.replicates.size();
   if (fit.sampler) json["sampler"] = to_json(*fit.sampler);
@@ -99,16 +98,16 @@ void add_inference(Json& json, const FitResult& fit) {
         {"t", curve.t}, {"value", curve.value}, {"lower", curve.lower}, {"upper", curve.upper}};
     if (!curve.group.empty()) entry["group"] = curve.group;
   }
-  if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, calibration);
+  if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, experiment);
   if (fit.holdout) {
     json["holdout"] = {{"mae", fit.holdout->mae},
                        {"coverage", fit.holdout->coverage},
                        {"wis", fit.holdout->weighted_interval_score},
-                       {"rows", to_json(fit.holdout->rows, calibration)}};
+                       {"rows", to_json(fit.holdout->rows, experiment)}};
   }
 }
 
-void add_fit(Json& json, const FitResult& fit) {
+void add_fit(Json& json, const FittedModel& fit) {
   const Metrics& metrics = fit.metrics;
   json["status"] = fit.status;
   json["model"] = fit.model;
@@ -123,12 +122,12 @@ void add_fit(Json& json, const FitResult& fit) {
                      {"bic", metrics.bic},
                      {"log_likelihood", metrics.log_likelihood},
                      {"effective_parameters", metrics.effective_parameters}};
-  if (fit.calibration) add_inference(json, fit);
+  if (fit.experiment) add_inference(json, fit);
   json["warnings"] = to_json(fit.warnings);
 }
 
 Json sweep_point(const SweepResult& sweep, std::size_t index) {
-  const FitResult& fit = sweep.points[index];
+  const FittedModel& fit = sweep.points[index];
   Json json = {{"order", nullptr}};
   for (const Parameter& parameter : fit.parameters) {
     if (parameter.name == "order") json["order"] = parameter.value;
@@ -160,12 +159,12 @@ std::vector<Parameter> read_parameters(const Json& json) {
   return parameters;
 }
 
-std::string json_line(const Names& key_names, const RowGroup& group, const FitResult& fit) {
+std::string json_line(const Names& key_names, const RowGroup& group, const FittedModel& fit) {
   Json json = document();
   json["group"] = group.name;
   for (std::size_t k = 0; k < key_names.size(); ++k) json["keys"][key_names[k]] = group.keys[k];
   add_fit(json, fit);
-  if (!fit.calibration) json["reason"] = fit.warnings.at(0).message;
+  if (!fit.experiment) json["reason"] = fit.warnings.at(0).message;
   json["notes"] = fit.notes;
   json["timing"] = timing(fit.seconds, work_of(fit));
   return dump(json, -1);
@@ -181,7 +180,7 @@ Json columns_document(const std::vector<Column>& columns, const std::vector<Warn
 
 }  // namespace
 
-std::string json_text(const FitResult& fit) {
+std::string json_text(const FittedModel& fit) {
   Json json = document();
   add_fit(json, fit);
   json["timing"] = timing(fit.seconds, work_of(fit));
@@ -305,10 +304,10 @@ std::string json_text(const std::string& key, const TextTable& table) {
   return dump(json);
 }
 
-GroupResult group_result(const Names& key_names, const RowGroup& group, const FitResult& fit) {
+GroupResult group_result(const Names& key_names, const RowGroup& group, const FittedModel& fit) {
   GroupResult result{fit, group.name, kNaN, "", json_line(key_names, group, fit)};
-  if (!fit.calibration) return result;
-  const TimeAxis& axis = fit.calibration->groups[0].axis;
+  if (!fit.experiment) return result;
+  const TimeAxis& axis = fit.experiment->groups[0].axis;
   result.origin = axis.origin;
   if (axis.has_dates) result.origin_date = iso_text(axis.origin);
   result.varying = {};

@@ -12,7 +12,7 @@
 /// The documents that docs/output.md describes.
 namespace fracalib {
 
-std::string json_text(const FitResult& fit);
+std::string json_text(const FittedModel& fit);
 std::string json_text(const SweepResult& sweep);
 std::string json_text(const ComparisonResult& comparison);
 std::string json_text(const BacktestResult& backtest);
@@ -32,7 +32,7 @@ struct GroupResult : Fit {
   std::string line;         ///< its document, on one line with no end
 };
 
-GroupResult group_result(const Names& key_names, const RowGroup& group, const FitResult& fit);
+GroupResult group_result(const Names& key_names, const RowGroup& group, const FittedModel& fit);
 /// A line from a journal or from another process. Nothing if it is cut short or damaged.
 std::optional<GroupResult> read_json_line(const std::string& line);
 std::string json_text(const std::vector<GroupResult>& results);

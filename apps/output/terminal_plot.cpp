@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "jobs/curves.hpp"
+#include "output/curves.hpp"
 #include "output/fit_tables.hpp"
 #include "output/numbers.hpp"
 
 namespace fracalib {
 
-std::string terminal_plot(const FitResult& fit, bool has_colour) {
+std::string terminal_plot(const FittedModel& fit, bool has_colour) {
   constexpr std::size_t kWidth = 64;
   constexpr std::size_t kHeight = 12;
   const FittedSeries& series = fit.series.front();
@@ -39,7 +39,7 @@ std::string terminal_plot(const FitResult& fit, bool has_colour) {
     text += fmt::format("{:>11} |{}\n", label,
                         has_colour ? replace_all(line, ".", "\x1b[36m.\x1b[0m") : line);
   }
-  const TimeAxis& axis = fit.calibration->groups[0].axis;
+  const TimeAxis& axis = fit.experiment->groups[0].axis;
   const auto when = [&](double t) {
     return axis.has_dates ? iso_text(std::floor(axis.from_model(t)))
                           : readable(axis.from_model(t), 4);

@@ -19,9 +19,9 @@ Vector part_of(const std::vector<Prediction>& rows, double Prediction::*field) {
   return values;
 }
 
-Trace trace_of(const FitResult& fit, std::size_t k, const std::vector<Prediction>& curve,
+Trace trace_of(const FittedModel& fit, std::size_t k, const std::vector<Prediction>& curve,
                double Prediction::*field) {
-  const auto& [g, group, index] = SeriesPlace(*fit.calibration, k);
+  const auto& [g, group, index] = SeriesPlace(*fit.experiment, k);
   // A value for each period is joined up, whatever gaps the time scale has.
   const bool is_by_period = group.fitted.probes[index].target.reading != Target::Reading::kValue;
   return model_trace(is_by_period ? ModelDefinition() : group.model, group.axis,
@@ -70,9 +70,9 @@ Trace horizontal_guide(double y, const std::string& label) {
   return {Style::kGuide, label, {-kInfinity, kInfinity}, {y, y}, Trace::kInk};
 }
 
-Figure data_figure(const FitResult& fit, std::size_t k, const std::string& name,
+Figure data_figure(const FittedModel& fit, std::size_t k, const std::string& name,
                    const std::string& title) {
-  const SeriesPlace place(*fit.calibration, k);
+  const SeriesPlace place(*fit.experiment, k);
   const Group& group = place.group;
   const FittedSeries& series = fit.series[k];
   Figure figure = time_figure(group.axis, group.data->time_name, name,
@@ -114,33 +114,34 @@ Trace model_trace(const ModelDefinition& model, const TimeAxis& axis, const Vect
   return trace;
 }
 
-Trace curve_trace(const FitResult& fit, std::size_t k, const std::string& label, int colour) {
+Trace curve_trace(const FittedModel& fit, std::size_t k, const std::string& label, int colour) {
   Trace trace = trace_of(fit, k, fitted_curve(fit, k, false), &Prediction::value);
   trace.label = label;
   trace.colour = colour;
   return trace;
 }
 
-Figure curve_figure(const FitResult& fit, std::size_t k, const std::string& name, bool with_band) {
+Figure curve_figure(const FittedModel& fit, std::size_t k, const std::string& name,
+                    bool with_band) {
   Figure figure =
-      data_figure(fit, k, name, fit.calibration->is_joint() ? "data and fit" : "Data and fit");
+      data_figure(fit, k, name, fit.experiment->is_joint() ? "data and fit" : "Data and fit");
   figure.traces.push_back(curve_trace(fit, k, fit.model + ": " + fit.series[k].output, 0));
   const std::vector<Prediction> curve =
       with_band ? fitted_curve(fit, k, true) : std::vector<Prediction>();
   if (!curve.empty() && !std::isnan(curve.front().lower)) {
     Trace band = trace_of(fit, k, curve, &Prediction::lower);
     band.style = Style::kBand;
-    band.label = percent(fit.calibration->inference.level) + " prediction band";
+    band.label = percent(fit.best->options.level) + " prediction band";
     band.top = trace_of(fit, k, curve, &Prediction::upper).y;
     figure.traces.insert(figure.traces.begin(), band);
   }
-  const Series& data = *SeriesPlace(*fit.calibration, k).group.data;
+  const Series& data = *SeriesPlace(*fit.experiment, k).group.data;
   const double end = data.end_of(data.times.back());
   if (!fit.forecast.empty()) figure.traces.push_back(vertical_guide(end, "forecast from here"));
   return figure;
 }
 
-std::vector<Figure> curve_figures(const FitResult& fit) {
+std::vector<Figure> curve_figures(const FittedModel& fit) {
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < fit.series.size(); ++k) {
     const FittedSeries& series = fit.series[k];
@@ -163,14 +164,14 @@ std::vector<Figure> curve_figures(const FitResult& fit) {
 }
 
 // The groups of a joint fit share one figure for each kind of series.
-std::vector<Figure> residual_figures(const FitResult& fit) {
-  const Rows& rows = fit.optimum->objective.loss->rows();
-  const bool is_alone = *std::max_element(rows.kinds.begin(), rows.kinds.end()) == 0;
+std::vector<Figure> residual_figures(const FittedModel& fit) {
+  const bool is_alone = fit.experiment->cases.observations.size() == 1;
+  auto residual = fit.best->residuals.standardized.begin();
   std::map<std::size_t, Figure> by_kind;
   for (std::size_t k = 0; k < fit.series.size(); ++k) {
     const FittedSeries& series = fit.series[k];
-    const Group& group = SeriesPlace(*fit.calibration, k).group;
-    Figure& figure = by_kind[rows.kinds[k]];
+    const auto& [g, group, index] = SeriesPlace(*fit.experiment, k);
+    Figure& figure = by_kind[group.fitted.rows.kinds[index]];
     if (figure.traces.empty()) {
       figure = time_figure(group.axis, group.data->time_name,
                            is_alone ? "residuals" : "residuals-" + series.output,
@@ -182,8 +183,7 @@ std::vector<Figure> residual_figures(const FitResult& fit) {
     }
     Trace& points = figure.traces.back();
     for (const double time : data_times(group.axis, series.t)) points.x.push_back(time);
-    for (const double residual : rows.part(fit.optimum->residuals.standardized, k))
-      points.y.push_back(residual);
+    while (points.y.size() < points.x.size()) points.y.push_back(*residual++);
   }
   std::vector<Figure> figures;
   figures.reserve(by_kind.size());
@@ -213,17 +213,17 @@ Figure histogram(const std::string& name, const std::string& quantity, Vector va
   return figure;
 }
 
-std::vector<Figure> uncertainty_figures(const FitResult& fit) {
+std::vector<Figure> uncertainty_figures(const FittedModel& fit) {
   const Uncertainty& uncertainty = fit.uncertainty;
   std::vector<Figure> figures;
   for (const Profile& profile : uncertainty.profiles)
-    figures.push_back(profile_figure(profile, fit.calibration->inference.level));
+    figures.push_back(profile_figure(profile, fit.best->options.level));
   if (uncertainty.method != IntervalMethod::kBootstrap) return figures;
   for (std::size_t k = 0; !uncertainty.replicates.empty() && k < uncertainty.estimates.size();
        ++k) {
     const Parameter& estimate = uncertainty.estimates[k];
-    const Axis* const axis = estimate.free ? &fit.optimum->objective.space.axes[k] : nullptr;
-    const bool is_hidden = axis != nullptr && (axis->is_latent() || axis->is_pinned());
+    const bool is_hidden = estimate.free && (fit.best->space.axes[k].is_latent() ||
+                                             fit.experiment->smoothing.holds(k));
     if (std::isnan(estimate.lower) || !estimate.group.empty() || is_hidden) continue;
     Vector values;
     for (const Vector& replicate : uncertainty.replicates) values.push_back(replicate[k]);
@@ -231,24 +231,24 @@ std::vector<Figure> uncertainty_figures(const FitResult& fit) {
         histogram("bootstrap-" + estimate.name, estimate.name, values, "replicates"));
     figure.title = "Bootstrap of " + estimate.name;
     figure.traces.push_back(
-        vertical_guide(estimate.lower, percent(fit.calibration->inference.level) + " interval"));
+        vertical_guide(estimate.lower, percent(fit.best->options.level) + " interval"));
     figure.traces.push_back(vertical_guide(estimate.upper, ""));
   }
   return figures;
 }
 
-Figure starts_figure(const FitResult& fit) {
-  Figure figure{"starts", "Where each start ended", "start, best first", loss_name(fit)};
-  Trace points{Style::kPoints, "", {}, reported_losses(fit)};
+Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t starts,
+                     std::size_t agreeing) {
+  Figure figure{"starts", "Where each start ended", "start, best first", fit.loss};
+  Trace points{Style::kPoints, "", {}, losses};
   for (std::size_t i = 0; i < points.y.size(); ++i) points.x.push_back(static_cast<double>(i + 1));
   figure.counts_x = true;
   figure.includes_zero = points.y.front() > 0;
   figure.is_logarithmic = points.y.front() > 0 && points.y.back() > 100 * points.y.front();
   figure.traces = {points};
-  const std::size_t starts = fit.estimate.runs.size();
+
   figure.caption =
-      fmt::format("{} of {} reached the best loss",
-                  fit.estimate.agreeing(fit.calibration->objective), count_of(starts, "start")) +
+      fmt::format("{} of {} reached the best loss", agreeing, count_of(starts, "start")) +
       (points.y.size() < starts ? fmt::format("; {} failed.", starts - points.y.size()) : ".");
   return figure;
 }

@@ -38,10 +38,10 @@ Figure ranked_figure(const std::string& name, std::vector<Parameter> values, dou
 
 }  // namespace
 
-std::vector<Figure> group_curve_figures(const FitResult& fit) {
-  const std::size_t groups = fit.calibration->groups.size();
+std::vector<Figure> group_curve_figures(const FittedModel& fit) {
+  const std::size_t groups = fit.experiment->groups.size();
   std::vector<Figure> figures(fit.series.size());
-  with_threads(fit.calibration->spec.threads, [&] {
+  with_threads(fit.experiment->spec.threads, [&] {
     parallel_for(figures.size(), [&](std::size_t k) {
       const FittedSeries& series = fit.series[k];
       const std::string name =
@@ -52,7 +52,7 @@ std::vector<Figure> group_curve_figures(const FitResult& fit) {
   return figures;
 }
 
-std::vector<Figure> own_value_figures(const FitResult& fit) {
+std::vector<Figure> own_value_figures(const FittedModel& fit) {
   Names names;
   std::vector<std::vector<Parameter>> values;
   std::vector<Parameter> all = fit.parameters;
@@ -67,7 +67,7 @@ std::vector<Figure> own_value_figures(const FitResult& fit) {
   }
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < names.size(); ++k)
-    figures.push_back(ranked_figure(names[k], values[k], fit.calibration->inference.level));
+    figures.push_back(ranked_figure(names[k], values[k], fit.best->options.level));
   return figures;
 }
 

@@ -18,7 +18,7 @@ constexpr int kPriorPoints = 120;
 
 // Draws of a positive value that span orders of magnitude are shown as their logarithms.
 struct Shown {
-  Shown(const FitResult& fit, Parameter listed)
+  Shown(const FittedModel& fit, Parameter listed)
       : estimate(std::move(listed)), draws(*find_named(fit.draws, estimate.name)) {
     const double least = *std::min_element(draws.numbers.begin(), draws.numbers.end());
     is_logarithmic = least > 0 && estimate.upper > 8 * estimate.median;
@@ -36,7 +36,7 @@ struct Shown {
   bool is_logarithmic;
 };
 
-std::vector<Shown> shown_values(const FitResult& fit) {
+std::vector<Shown> shown_values(const FittedModel& fit) {
   std::vector<Parameter> estimates = sampled_estimates(fit.uncertainty);
   std::stable_partition(estimates.begin(), estimates.end(),
                         [](const Parameter& estimate) { return estimate.group.empty(); });
@@ -82,7 +82,7 @@ void add_prior(Figure& figure, const Posterior& posterior, const Shown& shown) {
   figure.traces.push_back(line);
 }
 
-Figure marginal_figure(const FitResult& fit, const Shown& shown) {
+Figure marginal_figure(const FittedModel& fit, const Shown& shown) {
   const Parameter& estimate = shown.estimate;
   Figure figure =
       histogram("posterior-" + estimate.name, shown.draws.name, shown.draws.numbers, "density");
@@ -93,8 +93,8 @@ Figure marginal_figure(const FitResult& fit, const Shown& shown) {
   const double area = as_column(bars.y).sum() * (bars.x[1] - bars.x[0]);
   for (double& height : bars.y) height /= area;
   add_prior(figure, *fit.uncertainty.posterior, shown);
-  figure.traces.push_back(vertical_guide(shown.place(estimate.lower),
-                                         percent(fit.calibration->inference.level) + " interval"));
+  figure.traces.push_back(
+      vertical_guide(shown.place(estimate.lower), percent(fit.best->options.level) + " interval"));
   figure.traces.push_back(vertical_guide(shown.place(estimate.upper), ""));
   return figure;
 }
@@ -114,7 +114,7 @@ Figure pairs_figure(const std::vector<Shown>& values) {
 
 }  // namespace
 
-std::vector<Figure> marginal_figures(const FitResult& fit) {
+std::vector<Figure> marginal_figures(const FittedModel& fit) {
   const std::vector<Shown> values = shown_values(fit);
   std::vector<Figure> figures;
   figures.reserve(values.size() + 1);
@@ -124,7 +124,7 @@ std::vector<Figure> marginal_figures(const FitResult& fit) {
   return figures;
 }
 
-std::vector<Figure> trace_figures(const FitResult& fit) {
+std::vector<Figure> trace_figures(const FittedModel& fit) {
   const Sampling& record = fit.uncertainty.posterior->record;
   std::vector<Figure> figures;
   for (const Shown& shown : shown_values(fit)) {

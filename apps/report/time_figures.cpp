@@ -39,9 +39,9 @@ struct Fan {
   Trace line{Trace::Style::kLine, "forecast"};
 };
 
-const Group& group_of(const FitResult& fit, const Varying& curve) {
-  const std::vector<Group>& groups = fit.calibration->groups;
-  if (!curve.group.empty()) return fit.calibration->group_named(curve.group);
+const Group& group_of(const FittedModel& fit, const Varying& curve) {
+  const std::vector<Group>& groups = fit.experiment->groups;
+  if (!curve.group.empty()) return fit.experiment->group_named(curve.group);
   const auto has_its_times = [&](const Group& group) {
     const Vector& times = group.fitted.rows.times;
     return std::all_of(curve.t.begin(), curve.t.end(), [&](double t) {
@@ -51,7 +51,7 @@ const Group& group_of(const FitResult& fit, const Varying& curve) {
   return *std::find_if(groups.begin(), groups.end() - 1, has_its_times);
 }
 
-bool is_fractional(const FitResult& fit) {
+bool is_fractional(const FittedModel& fit) {
   return std::any_of(fit.parameters.begin(), fit.parameters.end(), [](const Parameter& parameter) {
     return is_order(plain_name(parameter)) && parameter.value < 1;
   });
@@ -77,13 +77,13 @@ Fan fan_of(const BacktestResult& backtest, const std::string& group, const std::
 
 }  // namespace
 
-std::vector<Figure> varying_figures(const FitResult& fit) {
+std::vector<Figure> varying_figures(const FittedModel& fit) {
   std::vector<Figure> figures;
   for (const Varying& curve : fit.varying) {
-    const bool is_rt = without_group(curve.name) == name_of_rt(fit.calibration->model());
+    const bool is_rt = without_group(curve.name) == name_of_rt(fit.experiment->model());
     // With constant rates, the groups' own would only repeat their R0.
     if (figures.size() == kMostTimeFigures ||
-        (!curve.group.empty() && !fit.calibration->has_curves()))
+        (!curve.group.empty() && !fit.experiment->has_curves()))
       break;
     const Group& group = group_of(fit, curve);
     Figure& figure = figures.emplace_back(time_figure(
@@ -92,9 +92,8 @@ std::vector<Figure> varying_figures(const FitResult& fit) {
     figure.y_label = without_group(curve.name);
     const Vector times = data_times(group.axis, curve.t);
     if (!std::isnan(curve.lower.back())) {
-      figure.traces.push_back({Trace::Style::kBand,
-                               percent(fit.calibration->inference.level) + " band", times,
-                               curve.lower, 0, curve.upper});
+      figure.traces.push_back({Trace::Style::kBand, percent(fit.best->options.level) + " band",
+                               times, curve.lower, 0, curve.upper});
     }
     figure.traces.push_back({Trace::Style::kLine, "estimate", times, curve.value});
     if (!is_rt) continue;
@@ -108,11 +107,11 @@ std::vector<Figure> varying_figures(const FitResult& fit) {
   return figures;
 }
 
-std::vector<Figure> fan_figures(const FitResult& fit) {
-  const auto periods = static_cast<std::size_t>(fit.calibration->spec.inference.forecast);
+std::vector<Figure> fan_figures(const FittedModel& fit) {
+  const auto periods = static_cast<std::size_t>(fit.experiment->spec.inference.forecast);
   std::vector<Figure> figures;
-  for (std::size_t k = 0; k < fit.series.size() && !fit.calibration->is_joint(); ++k) {
-    const Group& group = fit.calibration->groups[0];
+  for (std::size_t k = 0; k < fit.series.size() && !fit.experiment->is_joint(); ++k) {
+    const Group& group = fit.experiment->groups[0];
     Figure& figure =
         figures.emplace_back(data_figure(fit, k, "fan-" + fit.series[k].output, "The forecast"));
     Trace& data = figure.traces[0];
@@ -128,13 +127,13 @@ std::vector<Figure> fan_figures(const FitResult& fit) {
   return figures;
 }
 
-std::vector<Figure> predictive_figures(const FitResult& fit) {
+std::vector<Figure> predictive_figures(const FittedModel& fit) {
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < std::min(fit.series.size(), kMostSeriesDrawn); ++k) {
     const FittedSeries& series = fit.series[k];
     std::vector<Prediction> rows = predicted_rows(fit, k);
     if (rows.empty()) break;
-    const TimeAxis& axis = SeriesPlace(*fit.calibration, k).group.axis;
+    const TimeAxis& axis = SeriesPlace(*fit.experiment, k).group.axis;
     Figure& figure = figures.emplace_back(
         data_figure(fit, k, "predictive-" + series.output, "Posterior predictive check"));
     Fan fan;

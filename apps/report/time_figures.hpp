@@ -1,19 +1,19 @@
 #pragma once
 
 #include "jobs/backtest.hpp"
-#include "jobs/fit.hpp"
+#include "jobs/fitted_model.hpp"
 #include "report/figure.hpp"
 
 /// Figures of what changes with time, and of forecasts.
 namespace fracalib {
 
 /// Each varying parameter, and Rt, with its band.
-std::vector<Figure> varying_figures(const FitResult& fit);
+std::vector<Figure> varying_figures(const FittedModel& fit);
 
 /// For each series, the last rows and the forecast's quantiles.
-std::vector<Figure> fan_figures(const FitResult& fit);
+std::vector<Figure> fan_figures(const FittedModel& fit);
 /// The data, among what draws from the posterior would give in their place.
-std::vector<Figure> predictive_figures(const FitResult& fit);
+std::vector<Figure> predictive_figures(const FittedModel& fit);
 
 /// For each group and series, the first model's forecasts over what happened.
 std::vector<Figure> backtest_figures(const BacktestResult& backtest);

@@ -7,6 +7,7 @@ namespace fracalib {
 
 /// What the curvature of the cost at the optimum says about the parameters, in search coordinates.
 struct Information {
+  Information() = default;
   /// `predicted` has the derivatives too.
   Information(const Objective& objective, const Outcome& optimum, const Predicted& predicted);
 

@@ -20,24 +20,21 @@ Predicted predictions_at(const Objective& objective, const Vector& point) {
   }
 }
 
-Outcome with_predictions(const Objective& objective, Outcome outcome) {
-  if (!outcome.predicted)
-    outcome.predicted = std::make_shared<const Predicted>(predictions_at(objective, outcome.point));
-  return outcome;
-}
-
 }  // namespace
 
 Optimum::Optimum(Objective fitted, Outcome best, std::shared_ptr<const Quantities> wanted,
                  InferenceOptions how)
-    : objective(std::move(fitted)),
-      outcome(with_predictions(objective, std::move(best))),
+    : BestFit{wanted->space(), best.point, std::move(how)},
+      objective(std::move(fitted)),
+      outcome(std::move(best)),
       quantities(std::move(wanted)),
-      gradients(quantities->gradients(outcome.point)),
-      options(std::move(how)),
-      information(objective, outcome, *outcome.predicted),
-      residuals(*objective.loss, outcome.predicted->view(), objective.precision,
-                information.fitted) {}
+      gradients(quantities->gradients(point)) {
+  if (!outcome.predicted)
+    outcome.predicted = std::make_shared<const Predicted>(predictions_at(objective, point));
+  information = {objective, outcome, *outcome.predicted};
+  residuals = {*objective.loss, outcome.predicted->view(), objective.precision, information.fitted};
+  is_never_negative = std::ranges::min(objective.loss->rows().observed) >= 0;
+}
 
 bool rests_on_step(const Optimum& optimum, const Gradient& gradient) {
   return std::any_of(gradient.axes.begin(), gradient.axes.end(), [&](std::size_t i) {

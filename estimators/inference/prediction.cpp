@@ -56,20 +56,15 @@ double weighted_interval_score(const Vector& quantiles, double observed) {
   return quantiles.empty() ? kNaN : 2 * sum / static_cast<double>(quantiles.size());
 }
 
-Forecaster::Forecaster(const Optimum& optimum, const Uncertainty& uncertainty)
-    : optimum_(optimum), uncertainty_(uncertainty) {
-  const Vector& observed = optimum.objective.loss->rows().observed;
-  is_never_negative_ = *std::min_element(observed.begin(), observed.end()) >= 0;
-}
-
 bool Forecaster::is_count(const Outlook& outlook, std::size_t series) const {
-  const NoiseFamily family = optimum_.residuals.noise[outlook.term.series[series]].noise.family;
-  return is_for_counts(family) || (is_never_negative_ && outlook.probes[series].target.reading ==
-                                                             Target::Reading::kIncrease);
+  const NoiseFamily family = best_.residuals.noise[outlook.term.series[series]].noise.family;
+  return is_for_counts(family) ||
+         (best_.is_never_negative &&
+          outlook.probes[series].target.reading == Target::Reading::kIncrease);
 }
 
 std::vector<Forecaster::Replicate> Forecaster::replicate_curves(const Term& term) const {
-  const Space& space = optimum_.quantities->space();
+  const Space& space = best_.space;
   const std::vector<Vector>& replicates = uncertainty_.replicates;
   const bool are_draws = uncertainty_.posterior != nullptr;
   const std::size_t count =
@@ -83,31 +78,31 @@ std::vector<Forecaster::Replicate> Forecaster::replicate_curves(const Term& term
 Noise Forecaster::noise_of(const Outlook& outlook, std::size_t series, std::size_t row,
                            const Replicate& curve) const {
   const std::size_t k = outlook.term.series[series];
-  SeriesNoise noise = optimum_.residuals.noise[k];
+  SeriesNoise noise = best_.residuals.noise[k];
   if (curve.drawn_sizes != nullptr && !std::isnan((*curve.drawn_sizes)[k]))
     noise.noise.size = (*curve.drawn_sizes)[k];
   // Between the rows a size may fall to 0, as one in proportion to the prediction does.
   return noise.of_row(outlook.weights[row],
-                      outlook.term.sizes ? std::max(curve.sizes(row, 0), 1e-100) : kNaN);
+                      outlook.term.has_sizes() ? std::max(curve.sizes(row, 0), 1e-100) : kNaN);
 }
 
 // The past is held at its estimate: knots drawn afresh would miss the last rows, since their errors
 // cancel only to first order. The size of the surprises is itself estimated, which gives the tails
 // of Student's t. Paths come in mirrored pairs.
 std::vector<Vector> Forecaster::future_paths(const Term& term, const Drift& drift) const {
-  Vector past = optimum_.objective.space.values(optimum_.outcome.point, term.axes);
+  Vector past = best_.space.values(best_.point, term.axes);
   past.resize(term.predictor->input_count());
-  const double freedom = std::max(optimum_.information.fitted, 4.0);
+  const double freedom = std::max(best_.information.fitted, 4.0);
   std::vector<Vector> inputs(kPaths, past);
   for (std::size_t i = 0; i < kPaths; ++i) {
-    Random random(optimum_.options.search.seed + 2, i / 2);
+    Random random(best_.options.search.seed + 2, i / 2);
     const double scale = (i % 2 == 0 ? 1 : -1) * std::sqrt(freedom / 2 / random.gamma(freedom / 2));
     for (const double deviation : drift.deviations)
       inputs[i].push_back(scale * deviation * random.normal());
   }
 
   std::vector<Vector> paths = solved_curves(kPaths, [&](std::size_t i) {
-    const WorkMeter::Solve counted(*optimum_.objective.work);
+    const WorkMeter::Solve counted(work_);
     return to_vector(drift.predictor->predict(inputs[i], false).col(0));
   });
   if (2 * paths.size() < kPaths) give_up("most paths of the varying parameters cannot be solved");
@@ -119,14 +114,14 @@ std::vector<Vector> Forecaster::future_paths(const Term& term, const Drift& drif
 // Every row uses the same random numbers, so that a band is a smooth curve.
 Vector Forecaster::draws_around(const Spread& spread) const {
   const auto& [mean, error, replicates, noises, paths, is_count] = spread;
-  const double floor = is_count || (is_never_negative_ && mean >= 0) ? 0 : -kInfinity;
-  const double freedom = uncertainty_.posterior ? kInfinity : optimum_.information.freedom;
+  const double floor = is_count || (best_.is_never_negative && mean >= 0) ? 0 : -kInfinity;
+  const double freedom = uncertainty_.posterior ? kInfinity : best_.information.freedom;
   const bool is_additive =
       noises[0].family == NoiseFamily::kNormal || noises[0].family == NoiseFamily::kLaplace;
-  const bool grows = mean > 0 && (!is_additive || (is_never_negative_ && !paths.empty()));
+  const bool grows = mean > 0 && (!is_additive || (best_.is_never_negative && !paths.empty()));
   Vector draws(kDraws);
   for (std::size_t k = 0; k < kDraws; ++k) {
-    Random random(optimum_.options.search.seed + 1, k / 2);
+    Random random(best_.options.search.seed + 1, k / 2);
     // An estimated noise level gives the tails of Student's t. Draws come in mirrored pairs.
     const double scale =
         (k % 2 == 0 ? 1 : -1) *
@@ -148,15 +143,14 @@ Vector Forecaster::draws_around(const Spread& spread) const {
 std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
   const auto& [probes, term, drift, weights, columns] = outlook;
   const Patience patience;
-  const Information& information = optimum_.information;
+  const Information& information = best_.information;
   const std::vector<Replicate> curves = replicate_curves(term);
   const bool wants_band = uncertainty_.method != IntervalMethod::kNone && information.freedom >= 1;
   const bool is_linearized = wants_band && curves.empty() && information.covariance.rows() > 0;
-  const bool has_band =
-      wants_band && (is_linearized || !curves.empty() || optimum_.outcome.point.empty());
+  const bool has_band = wants_band && (is_linearized || !curves.empty() || best_.point.empty());
   const Replicate best{[&] {
-    const WorkMeter::Solve counted(*optimum_.objective.work);
-    return outlook.term.predict(optimum_.objective.space, optimum_.outcome.point, is_linearized);
+    const WorkMeter::Solve counted(work_);
+    return outlook.term.predict(best_.space, best_.point, is_linearized);
   }()};
   const Matrix& means = best.means;
   const std::vector<Vector> paths =
@@ -185,8 +179,8 @@ std::vector<Prediction> Forecaster::predict(const Outlook& outlook) const {
       }
       if (spread.noises.empty()) spread.noises = {noise_of(outlook, k, row, best)};
       const Vector draws = draws_around(spread);
-      prediction.lower = sorted_quantile(draws, (1 - optimum_.options.level) / 2);
-      prediction.upper = sorted_quantile(draws, (1 + optimum_.options.level) / 2);
+      prediction.lower = sorted_quantile(draws, (1 - best_.options.level) / 2);
+      prediction.upper = sorted_quantile(draws, (1 + best_.options.level) / 2);
       prediction.quantiles = quantiles_of(draws);
     }
   }

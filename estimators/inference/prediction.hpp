@@ -23,8 +23,10 @@ struct Outlook {
 /// Where new observations would fall, given the uncertainty in the parameters and the noise.
 class Forecaster {
  public:
-  /// The arguments must outlive it. With no method in `uncertainty` there are no bands.
-  Forecaster(const Optimum& optimum, const Uncertainty& uncertainty);
+  /// The arguments must outlive it. With no method in `uncertainty` there are no bands. Its solves
+  /// are added to `work`.
+  Forecaster(const BestFit& best, const Uncertainty& uncertainty, WorkMeter& work)
+      : best_(best), uncertainty_(uncertainty), work_(work) {}
 
   /// The model's own values, which may be negative, with their bands.
   [[nodiscard]] std::vector<Prediction> predict(const Outlook& outlook) const;
@@ -56,9 +58,9 @@ class Forecaster {
   [[nodiscard]] std::vector<Vector> future_paths(const Term& term, const Drift& drift) const;
   [[nodiscard]] Vector draws_around(const Spread& spread) const;
 
-  const Optimum& optimum_;
+  const BestFit& best_;
   const Uncertainty& uncertainty_;
-  bool is_never_negative_;
+  WorkMeter& work_;
 };
 
 /// At `kQuantileLevels`, of sorted draws.

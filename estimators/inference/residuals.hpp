@@ -6,6 +6,7 @@ namespace fracalib {
 
 /// The standardised residuals of a fit, and how much each resembles the last.
 struct Residuals {
+  Residuals() = default;
   /// `precision` is that of the predictions, and `fitted` parameters have used up as many rows.
   Residuals(const Loss& loss, const Predictions& predictions, double precision, double fitted);
 
@@ -16,7 +17,7 @@ struct Residuals {
 
   Vector predicted;
   Vector sizes;
-  double spent;  ///< the share of the degrees of freedom that the parameters took
+  double spent = 0;  ///< the share of the degrees of freedom that the parameters took
   std::vector<SeriesNoise> noise;
   Vector standardized;
   double autocorrelation = 0;  ///< at lag 1

@@ -52,8 +52,18 @@ struct Uncertainty {
   std::shared_ptr<const Posterior> posterior;
 };
 
+/// Where a fit ended, and what the curvature and the residuals say there.
+struct BestFit {
+  Space space;  ///< with the bounds that held estimates had before they were pinned
+  Vector point;
+  InferenceOptions options;
+  Information information;
+  Residuals residuals;
+  bool is_never_negative = false;  ///< whether no observation is below 0
+};
+
 /// The fit that the interval methods work on. They know nothing of models or data but this.
-struct Optimum {
+struct Optimum : BestFit {
   Optimum(Objective fitted, Outcome best, std::shared_ptr<const Quantities> wanted,
           InferenceOptions how);
 
@@ -61,9 +71,6 @@ struct Optimum {
   Outcome outcome;  ///< with its predictions
   std::shared_ptr<const Quantities> quantities;
   std::vector<Gradient> gradients;  ///< of those
-  InferenceOptions options;
-  Information information;
-  Residuals residuals;
 };
 
 /// Whether a function depends on a coordinate that moves the predictions only by jumps.

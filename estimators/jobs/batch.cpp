@@ -53,10 +53,9 @@ FitResult BatchJob::fit(std::size_t group) const {
 }
 
 FitResult BatchJob::undone() const {
-  return {{.status = "interrupted",
-           .model = spec_.model.model.name(),
-           .warnings = {{"interrupted", "interrupted before this group was done"}}},
-          {}};
+  FitResult fit = failed_fit(spec_.model.model.name(), "interrupted before this group was done");
+  fit.status = fit.warnings[0].code = "interrupted";
+  return fit;
 }
 
 Batch run_batch(const Specification& spec) {

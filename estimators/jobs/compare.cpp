@@ -114,8 +114,8 @@ class Contest {
   [[nodiscard]] double held_out_error(Specification spec, const Objective& whole) const {
     spec.inference = {.method = IntervalMethod::kNone, .holdout = result.held_out_rows};
     const Rows& rows = whole.loss->rows();
-    if (result.held_out_rows == 0 ||
-        rows.size() <= rows.series_count() * result.held_out_rows + listed_axes(whole.space).size())
+    if (result.held_out_rows == 0 || rows.size() <= rows.series_count() * result.held_out_rows +
+                                                        listed_axes(whole.space, {}).size())
       return kNaN;
     try {
       return calibrate(calibration(spec)).holdout.value_or(Holdout()).mae;

@@ -11,6 +11,7 @@
 #include "jobs/posterior.hpp"
 #include "jobs/posterior_checks.hpp"
 #include "jobs/varying.hpp"
+#include "study/loss_names.hpp"
 #include "study/study_data.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -40,7 +41,7 @@ Indices to_profile(const Optimum& optimum, IntervalMethod method) {
 }
 
 // A profile may meet a better optimum, from which the fit then goes on.
-Findings assess(Found found, Names& notes) {
+FitResult assess(Found found, Names& notes) {
   auto& [calibration, estimate] = found;
   const Objective& objective = calibration->objective;
   const InferenceOptions& options = calibration->inference;
@@ -59,7 +60,12 @@ Findings assess(Found found, Names& notes) {
       add_noise_sizes(*calibration, *optimum, uncertainty);
       if (method == IntervalMethod::kPosterior) sample_posterior(found, *optimum, uncertainty);
       open_ends_of_peak_times(*optimum, uncertainty);
-      return {std::move(found), optimum, std::move(uncertainty)};
+      FittedModel fitted{{},
+                         calibration,
+                         optimum,
+                         std::move(uncertainty),
+                         loss_name(*calibration->reported_options)};
+      return {std::move(fitted), std::move(found), optimum};
     }
     estimate.best = refine(objective, better->point, options.search);
     estimate.best.is_out_of_time = optimum->outcome.is_out_of_time;
@@ -70,15 +76,15 @@ Findings assess(Found found, Names& notes) {
 }
 
 // Adds a note for each interval that did not come from the method that the user chose.
-void note_other_methods(const Findings& findings, Names& notes) {
-  const Uncertainty& uncertainty = findings.uncertainty;
+void note_other_methods(const FitResult& fit, Names& notes) {
+  const Uncertainty& uncertainty = fit.uncertainty;
   Names profiled;
   for (const Profile& profile : uncertainty.profiles) profiled.push_back(profile.name);
   if (uncertainty.method == IntervalMethod::kWald && !profiled.empty())
     notes.push_back(
         fmt::format("the predictions change by jumps, so a profile gave the interval of {}",
                     list_some(profiled)));
-  const Calibration& calibration = *findings.calibration;
+  const Calibration& calibration = *fit.calibration;
   if (uncertainty.method == IntervalMethod::kProfile &&
       (calibration.has_curves() || !calibration.model().new_infections.empty()))
     notes.emplace_back("a curve such as Rt has no profile, so its band is Wald's");
@@ -88,7 +94,7 @@ void note_other_methods(const Findings& findings, Names& notes) {
         "beside --vary only the order is profiled, so the other intervals are Wald's");
   const bool is_refitted = uncertainty.method == IntervalMethod::kProfile ||
                            uncertainty.method == IntervalMethod::kBootstrap;
-  if (is_refitted && !findings.calibration->smoothing.noise.empty())
+  if (is_refitted && !fit.calibration->smoothing.noise.empty())
     notes.emplace_back(
         "the size of the noise is estimated with the smoothness, so its interval is Wald's");
 }
@@ -120,43 +126,52 @@ FitResult conclude(Found found) {
   }
   log_line("stage: intervals, checks and forecasts, at the optimum");
   Names notes = found.calibration->notes;
-  Findings findings = assess(in_own_units(std::move(found)), notes);
-  note_other_methods(findings, notes);
-  const Objective& objective = findings.optimum->objective;
-  std::vector<FittedSeries> series = series_of(findings);
-  const Metrics metrics = metrics_of(findings, series);
-  Ahead ahead = stop_requested() ? Ahead() : predict_ahead(findings);
-  std::vector<Warning> warnings = warnings_of(findings, series, ahead);
-  std::vector<Parameter> derived = derived_of(findings.uncertainty);
-  for (const std::string& note : notes_on(findings, derived)) notes.push_back(note);
-  for (const std::string& note : notes_on_readings(findings)) notes.push_back(note);
-  for (const std::string& note : notes_on_posterior(findings)) notes.push_back(note);
-  const bool has_curves = findings.calibration->has_curves();
-  const Work work = objective.work->total();
-  Fit fit{.status = status_of(findings.estimate.best),
-          .model = findings.calibration->model().name,
-          .observations = objective.loss->rows().size(),
-          .parameters = parameters_of(findings),
-          .derived = std::move(derived),
-          .correlation = correlation_of(findings),
-          .metrics = metrics,
-          .warnings = std::move(warnings),
-          .notes = std::move(notes),
-          .series = std::move(series),
-          .forecast = std::move(ahead.forecast),
-          .holdout = std::move(ahead.holdout),
-          .solves = work.solves,
-          .varying = has_curves ? varying_of(findings) : std::vector<Varying>(),
-          .steps = work.steps,
-          .rejected_steps = work.rejected_steps,
-          .factorizations = work.factorizations};
-  if (const auto& posterior = findings.uncertainty.posterior) {
+  FitResult fit = assess(in_own_units(std::move(found)), notes);
+  note_other_methods(fit, notes);
+  fit.series = series_of(fit);
+  fit.metrics = metrics_of(fit);
+  Ahead ahead = stop_requested() ? Ahead() : predict_ahead(fit);
+  fit.warnings = warnings_of(fit, fit.series, ahead);
+  fit.forecast = std::move(ahead.forecast);
+  fit.holdout = std::move(ahead.holdout);
+  fit.parameters = parameters_of(fit);
+  fit.derived = derived_of(fit.uncertainty);
+  fit.correlation = correlation_of(fit);
+  for (const Names& more :
+       {notes, notes_on_curves(fit), notes_on_readings(fit), notes_on_posterior(fit)})
+    fit.notes.insert(fit.notes.end(), more.begin(), more.end());
+  if (fit.experiment->has_curves()) fit.varying = varying_of(fit);
+  if (const auto& posterior = fit.uncertainty.posterior) {
     fit.sampler = posterior->record;
     fit.draws = posterior->draws;
   }
-  FitResult result{std::move(fit), std::move(findings)};
-  mark_if_interrupted(result);
-  return result;
+
+  const Objective& objective = fit.optimum->objective;
+  const Work work = objective.work->total();
+  fit.solves = work.solves;
+  fit.steps = work.steps;
+  fit.rejected_steps = work.rejected_steps;
+  fit.factorizations = work.factorizations;
+  fit.model = fit.experiment->model().name;
+  fit.observations = objective.loss->rows().size();
+  fit.status = status_of(fit.estimate.best);
+  mark_if_interrupted(fit);
+  return fit;
+}
+
+Vector losses_of_starts(const FitResult& fit) {
+  const Objective& objective = fit.optimum->objective;
+  Vector losses;
+  for (const Outcome& run : fit.estimate.runs) {
+    if (!run.is_usable()) continue;
+    try {
+      losses.push_back(
+          fit.calibration->reported_loss->reported(objective.predict(run.point, false).view()));
+    } catch (const ComputationError&) {
+      // A descent may have ended where only the loose tolerance gives a solution.
+    }
+  }
+  return losses;
 }
 
 FitResult calibrate(const CalibrationPtr& calibration) {
@@ -167,7 +182,7 @@ FitResult calibrate(const CalibrationPtr& calibration) {
 }
 
 FitResult failed_fit(const std::string& model, const std::string& reason) {
-  return {{.model = model, .warnings = {{"failed", reason}}}, {}};
+  return {{{.model = model, .warnings = {{"failed", reason}}}}};
 }
 
 CalibrationPtr prepare(const Specification& spec) {

@@ -2,20 +2,18 @@
 
 #include <memory>
 
+#include "jobs/fitted_model.hpp"
 #include "jobs/search.hpp"
 
 namespace fracalib {
 
-/// What a fit has found, before it is put in the terms of a result.
-struct Findings : Found {
-  std::shared_ptr<const Optimum> optimum;
-  Uncertainty uncertainty;
-
-  [[nodiscard]] Forecaster forecaster() const { return {*optimum, uncertainty}; }
+/// A fit with the search that found it, for jobs that go on to refit or to test it.
+struct FitResult : FittedModel, Found {
+  std::shared_ptr<const Optimum> optimum;  ///< null if the fit failed
 };
 
-/// A fit, with what reports need besides. One that failed has no findings.
-struct FitResult : Fit, Findings {};
+/// Returns the loss, as users know it, at the end of each start that did not fail.
+Vector losses_of_starts(const FitResult& fit);
 
 /// Adds intervals, diagnostics and predictions. Throws `ComputationError` if the search failed.
 FitResult conclude(Found found);

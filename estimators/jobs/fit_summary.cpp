@@ -58,14 +58,14 @@ Outlook forecast_outlook(const Calibration& calibration, std::size_t g) {
   return calibration.outlook(g, probes);
 }
 
-void add_forecast(const Findings& findings, Ahead& ahead) {
-  const Forecaster forecaster = findings.forecaster();
-  std::vector<Outlook> outlooks(findings.calibration->groups.size());
+void add_forecast(const FitResult& fit, Ahead& ahead) {
+  const Forecaster forecaster(*fit.best, fit.uncertainty, *fit.optimum->objective.work);
+  std::vector<Outlook> outlooks(fit.calibration->groups.size());
   std::vector<std::vector<Prediction>> by_group(outlooks.size());
   const Patience patience;
   parallel_for(by_group.size(), [&](std::size_t g) {
     patience.check();
-    outlooks[g] = forecast_outlook(*findings.calibration, g);
+    outlooks[g] = forecast_outlook(*fit.calibration, g);
     by_group[g] = forecaster.predict(outlooks[g]);
   });
   for (std::size_t g = 0; g < by_group.size(); ++g) {
@@ -76,8 +76,8 @@ void add_forecast(const Findings& findings, Ahead& ahead) {
   }
 }
 
-std::optional<Holdout> holdout_of(const Findings& findings) {
-  const Calibration& calibration = *findings.calibration;
+std::optional<Holdout> holdout_of(const FitResult& fit) {
+  const Calibration& calibration = *fit.calibration;
   std::vector<Outlook> outlooks;
   Vector observed;
   for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
@@ -88,46 +88,21 @@ std::optional<Holdout> holdout_of(const Findings& findings) {
     observed.insert(observed.end(), rows.observed.begin(), rows.observed.end());
   }
   if (outlooks.empty()) return std::nullopt;
-  return findings.forecaster().score(outlooks, observed);
+  return Forecaster(*fit.best, fit.uncertainty, *fit.optimum->objective.work)
+      .score(outlooks, observed);
 }
 
 }  // namespace
 
-Vector inputs_at_optimum(const Findings& findings, std::size_t group) {
-  const Objective& objective = findings.optimum->objective;
-  return objective.space.values(findings.optimum->outcome.point, objective.terms[group].axes);
-}
-
-Metrics errors_of(std::span<const FittedSeries> all) {
-  double n = 0;
-  double squares = 0;
-  double magnitudes = 0;
-  double spread = 0;
-  double unexplained = 0;  // of that. A series that is constant, as one of one row is, has no R2.
-  for (const FittedSeries& series : all) {
-    const auto observed = as_column(series.observed).array();
-    const auto residuals = observed - as_column(series.predicted).array();
-    n += static_cast<double>(observed.size());
-    squares += residuals.square().sum();
-    magnitudes += residuals.abs().sum();
-    if (observed.minCoeff() == observed.maxCoeff()) continue;
-    spread += (observed - observed.mean()).square().sum();
-    unexplained += residuals.square().sum();
-  }
-  return {.rmse = std::sqrt(squares / n),
-          .mae = magnitudes / n,
-          .r2 = spread > 0 ? 1 - unexplained / spread : kNaN};
-}
-
-Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& series) {
-  const Optimum& optimum = *findings.optimum;
+Metrics metrics_of(const FitResult& fit) {
+  const Optimum& optimum = *fit.optimum;
   const Loss& loss = *optimum.objective.loss;
   const double n = observations_in(optimum);
   const auto k = static_cast<double>(optimum.objective.space.size() + loss.noise_parameters()) -
                  optimum.information.left_to_priors;
-  Metrics metrics = errors_of(series);
+  Metrics metrics = errors_of(fit.series);
   metrics.effective_parameters = k;
-  metrics.loss = findings.calibration->reported_loss->reported(optimum.residuals.view());
+  metrics.loss = fit.calibration->reported_loss->reported(optimum.residuals.view());
   if (exactly_fitted(optimum).empty())
     metrics.log_likelihood = loss.log_likelihood(optimum.residuals.view());
   metrics.aicc = n > k + 1 ? 2 * k * n / (n - k - 1) - 2 * metrics.log_likelihood : kNaN;
@@ -135,43 +110,25 @@ Metrics metrics_of(const Findings& findings, const std::vector<FittedSeries>& se
   return metrics;
 }
 
-Metrics errors_in_group(const FitResult& fit, std::size_t group) {
-  const Indices& own = fit.calibration->objective.terms[group].series;
-  return errors_of(std::span(fit.series).subspan(own.front(), own.size()));
-}
-
-std::vector<SeriesErrors> errors_by_series(const FitResult& fit) {
-  const Indices& kinds = fit.calibration->objective.loss->rows().kinds;
-  std::map<std::size_t, std::vector<FittedSeries>> by_kind;
-  for (std::size_t k = 0; k < kinds.size(); ++k) by_kind[kinds[k]].push_back(fit.series[k]);
-  std::vector<SeriesErrors> all;
-  for (const auto& [kind, series] : by_kind) {
-    SeriesErrors& own =
-        all.emplace_back(SeriesErrors{series[0].output, series[0].column, 0, errors_of(series)});
-    for (const FittedSeries& each : series) own.observations += each.observed.size();
-  }
-  return all;
-}
-
-std::vector<Parameter> parameters_of(const Findings& findings) {
-  const Calibration& calibration = *findings.calibration;
+std::vector<Parameter> parameters_of(const FitResult& fit) {
+  const Calibration& calibration = *fit.calibration;
   const std::vector<Group>& groups = calibration.groups;
   const std::vector<Axis>& axes = calibration.objective.space.axes;
   std::vector<Vector> values;
   for (std::size_t g = 0; g < groups.size(); ++g)
-    values.push_back(
-        quantity_values(groups[g].model, groups[g].inputs, inputs_at_optimum(findings, g)));
+    values.push_back(quantity_values(groups[g].model, groups[g].inputs,
+                                     fit.inputs_of(fit.experiment->groups[g])));
   std::vector<Parameter> list;
   for (std::size_t q = 0; q < values[0].size(); ++q) {
     const Formula& formula = calibration.model().quantities[q].value;
     for (std::size_t i = 0; i < axes.size(); ++i) {
-      if (axes[i].parameter == formula.name) list.push_back(findings.uncertainty.estimates[i]);
+      if (axes[i].parameter == formula.name) list.push_back(fit.uncertainty.estimates[i]);
     }
     if (!contains(groups[0].inputs, formula.name) &&
         !goes_without_saying(formula, calibration.model()))
       add_fixed(groups, values, q, list);
   }
-  list.insert(list.end(), findings.uncertainty.sizes.begin(), findings.uncertainty.sizes.end());
+  list.insert(list.end(), fit.uncertainty.sizes.begin(), fit.uncertainty.sizes.end());
   return list;
 }
 
@@ -183,22 +140,13 @@ std::vector<Parameter> derived_of(const Uncertainty& uncertainty) {
   return list;
 }
 
-Indices listed_axes(const Space& space) {
-  Indices axes = first_indices(space.size());
-  std::erase_if(axes, [&](std::size_t i) {
-    const Axis& axis = space.axes[i];
-    return axis.is_latent() || (axis.is_pinned() && !axis.is_order());
-  });
-  return axes;
-}
-
-std::vector<Vector> correlation_of(const Findings& findings) {
-  const Information& information = findings.optimum->information;
-  const Posterior* const posterior = findings.uncertainty.posterior.get();
+std::vector<Vector> correlation_of(const FitResult& fit) {
+  const Information& information = fit.optimum->information;
+  const Posterior* const posterior = fit.uncertainty.posterior.get();
   const Matrix& covariance = posterior != nullptr ? posterior->covariance : information.covariance;
-  const Indices axes = listed_axes(findings.calibration->objective.space);
-  if (findings.uncertainty.method == IntervalMethod::kNone || covariance.rows() == 0 ||
-      (findings.calibration->is_joint() && axes.size() > kMostCorrelated))
+  const Indices axes = listed_axes(fit.best->space, fit.experiment->smoothing);
+  if (fit.uncertainty.method == IntervalMethod::kNone || covariance.rows() == 0 ||
+      (fit.calibration->is_joint() && axes.size() > kMostCorrelated))
     return {};
   std::vector<Vector> rows;
   for (const std::size_t i : axes) {
@@ -213,25 +161,25 @@ std::vector<Vector> correlation_of(const Findings& findings) {
   return rows;
 }
 
-std::vector<FittedSeries> series_of(const Findings& findings) {
-  const Rows& rows = findings.optimum->objective.loss->rows();
+std::vector<FittedSeries> series_of(const FitResult& fit) {
+  const Rows& rows = fit.optimum->objective.loss->rows();
   std::vector<FittedSeries> list;
-  for (const Group& group : findings.calibration->groups) {
+  for (const Group& group : fit.calibration->groups) {
     for (const Probe& probe : group.fitted.probes) {
       const std::size_t k = list.size();
       list.push_back({probe.target.text(), group.data->names[rows.kinds[k]], probe.times,
-                      rows.part(rows.observed, k),
-                      rows.part(findings.optimum->residuals.predicted, k), group.name});
+                      rows.part(rows.observed, k), rows.part(fit.optimum->residuals.predicted, k),
+                      group.name});
     }
   }
   return list;
 }
 
-Ahead predict_ahead(const Findings& findings) {
+Ahead predict_ahead(const FitResult& fit) {
   Ahead ahead;
   try {
-    ahead.holdout = holdout_of(findings);
-    if (findings.calibration->spec.inference.forecast > 0) add_forecast(findings, ahead);
+    ahead.holdout = holdout_of(fit);
+    if (fit.calibration->spec.inference.forecast > 0) add_forecast(fit, ahead);
   } catch (const ComputationError& error) {
     ahead.failure = error.what();
   }

@@ -9,7 +9,7 @@
 #include "jobs/outbreak_checks.hpp"
 #include "jobs/parameter_checks.hpp"
 #include "jobs/peaks.hpp"
-#include "jobs/petab_results.hpp"
+#include "jobs/petab_checks.hpp"
 #include "jobs/posterior_checks.hpp"
 #include "jobs/series_checks.hpp"
 #include "support/call.hpp"
@@ -24,13 +24,13 @@ void add_all(Warnings& warnings, const Warnings& more) {
 }
 
 // Of each kind, the first group's is enough.
-void check_solutions(const Findings& findings, Warnings& warnings) {
-  const Calibration& calibration = *findings.calibration;
+void check_solutions(const FitResult& fit, Warnings& warnings) {
+  const Calibration& calibration = *fit.calibration;
   Names told;
   for (std::size_t g = 0; g < calibration.groups.size() && !stop_requested(); ++g) {
     const Group& group = calibration.groups[g];
     for (Warning& warning :
-         check_solution(group.model, group.inputs, inputs_at_optimum(findings, g),
+         check_solution(group.model, group.inputs, fit.inputs_of(fit.experiment->groups[g]),
                         calibration.spec.model.solver, group.fitted_times())) {
       if (g > 0 && contains(told, warning.code)) continue;
       told.push_back(warning.code);
@@ -41,20 +41,19 @@ void check_solutions(const Findings& findings, Warnings& warnings) {
   }
 }
 
-void check_fit(const Findings& findings, const std::vector<FittedSeries>& series,
-               Warnings& warnings) {
-  const Optimum& optimum = *findings.optimum;
-  add_all(warnings, check_parameters(findings));
-  add_all(warnings, check_series(findings, series));
-  add_all(warnings, check_outbreak(findings, series));
-  add_all(warnings, check_likelihood(*findings.calibration, optimum));
-  add_all(warnings, check_starts(optimum, findings.estimate));
-  add_all(warnings, check_against_nominal(findings));
+void check_fit(const FitResult& fit, const std::vector<FittedSeries>& series, Warnings& warnings) {
+  const Optimum& optimum = *fit.optimum;
+  add_all(warnings, check_parameters(fit));
+  add_all(warnings, check_series(fit, series));
+  add_all(warnings, check_outbreak(fit, series));
+  add_all(warnings, check_likelihood(*fit.calibration, optimum));
+  add_all(warnings, check_starts(optimum, fit.estimate));
+  add_all(warnings, check_against_nominal(fit));
 }
 
-void check_search(const Findings& findings, Warnings& warnings) {
-  const Outcome& best = findings.estimate.best;
-  const Uncertainty& uncertainty = findings.uncertainty;
+void check_search(const FitResult& fit, Warnings& warnings) {
+  const Outcome& best = fit.estimate.best;
+  const Uncertainty& uncertainty = fit.uncertainty;
   if (best.is_out_of_time) {
     warnings.push_back({"not-converged",
                         "the search reached its --time-limit, so a better optimum may exist. Raise "
@@ -94,19 +93,19 @@ Warning interruption(const Uncertainty& uncertainty) {
   return {"interrupted", message};
 }
 
-Warnings warnings_of(const Findings& findings, const std::vector<FittedSeries>& series,
+Warnings warnings_of(const FitResult& fit, const std::vector<FittedSeries>& series,
                      const Ahead& ahead) {
-  Warnings warnings = check_posterior(findings);
+  Warnings warnings = check_posterior(fit);
   if (stop_requested()) return warnings;
-  add_all(warnings, findings.calibration->warnings);
-  check_solutions(findings, warnings);
-  if (findings.optimum->objective.space.size() > 0) check_fit(findings, series, warnings);
+  add_all(warnings, fit.calibration->warnings);
+  check_solutions(fit, warnings);
+  if (fit.optimum->objective.space.size() > 0) check_fit(fit, series, warnings);
   if (!ahead.failure.empty())
     warnings.push_back(
         {"no-forecast", "the fitted model cannot be solved that far ahead: " + ahead.failure});
-  add_all(warnings, check_readings(findings));
-  add_all(warnings, check_signs(findings, series, ahead));
-  check_search(findings, warnings);
+  add_all(warnings, check_readings(fit));
+  add_all(warnings, check_signs(fit, series, ahead));
+  check_search(fit, warnings);
   return warnings;
 }
 

@@ -8,7 +8,7 @@ namespace fracalib {
 Warning interruption(const Uncertainty& uncertainty);
 
 /// All that a user should know before trusting a fit, each with what to do next.
-std::vector<Warning> warnings_of(const Findings& findings, const std::vector<FittedSeries>& series,
+std::vector<Warning> warnings_of(const FitResult& fit, const std::vector<FittedSeries>& series,
                                  const Ahead& ahead);
 
 }  // namespace fracalib

@@ -4,7 +4,6 @@
 
 #include "analysis/transmission.hpp"
 #include "jobs/advice.hpp"
-#include "jobs/curves.hpp"
 #include "jobs/fit_summary.hpp"
 #include "model/scope.hpp"
 #include "model/system.hpp"
@@ -41,19 +40,19 @@ double output_at_start(ModelDefinition model, const Names& inputs, const Vector&
   return outputs.values()[0];
 }
 
-std::optional<Finding> head_start(const Findings& findings, const FittedSeries& series,
+std::optional<Finding> head_start(const FitResult& fit, const FittedSeries& series,
                                   const SeriesPlace& place) {
   const auto& [g, group, index] = place;
   const double first = series.observed.front();
   const double noticeable = first + 0.01 * largest_magnitude(series.observed);
   if (!is_far_above(series.predicted.front(), noticeable, 2) || !is_fitted_as_total(group, index))
     return std::nullopt;
-  const Vector values = inputs_at_optimum(findings, g);
+  const Vector values = fit.inputs_of(fit.experiment->groups[g]);
   const double start = output_at_start(group.model, group.inputs, values, series.output, "");
   for (const std::string& name : fixed_initial_values(group, group.model.state_names())) {
     const double rest = output_at_start(group.model, group.inputs, values, series.output, name);
     if (!is_far_above(start - rest, noticeable, 2) || rest > start / 2) continue;
-    const std::string options = Advisor(*findings.calibration).to_fit_new_cases();
+    const std::string options = Advisor(*fit.calibration).to_fit_new_cases();
     return Finding{
         in_quotes(series.group.empty() ? series.column : series.group),
         fmt::format(
@@ -68,11 +67,11 @@ std::optional<Finding> head_start(const Findings& findings, const FittedSeries& 
 }
 
 // The first row of a group, had each curve held from the start the value that it has a knot later.
-double first_row_at_later_rates(const Findings& findings, std::size_t g) {
-  const Group& group = findings.calibration->groups[g];
-  const Objective& objective = findings.optimum->objective;
+double first_row_at_later_rates(const FitResult& fit, std::size_t g) {
+  const Group& group = fit.calibration->groups[g];
+  const Objective& objective = fit.optimum->objective;
   const Term& term = objective.terms[g];
-  Vector point = findings.optimum->outcome.point;
+  Vector point = fit.optimum->outcome.point;
   for (const Curve& curve : group.model.curves) {
     const auto knots = std::span(term.axes).subspan(
         index_of(group.inputs, curve.knot_name(0)).value(), curve.knots);
@@ -86,7 +85,7 @@ double first_row_at_later_rates(const Findings& findings, std::size_t g) {
 }
 
 // A curve can take any course, so it will also make up for an initial value that is far off.
-std::optional<Finding> forced_start(const Findings& findings, const FittedSeries& series,
+std::optional<Finding> forced_start(const FitResult& fit, const FittedSeries& series,
                                     const SeriesPlace& place) {
   const Group& group = place.group;
   const ModelDefinition& model = group.model;
@@ -108,10 +107,10 @@ std::optional<Finding> forced_start(const Findings& findings, const FittedSeries
     if (!seeds.empty()) seeds = {std::ranges::min(seeds, {}, size)};
   }
   const double seen = series.observed.front();
-  const double usual = first_row_at_later_rates(findings, place.group_index);
+  const double usual = first_row_at_later_rates(fit, place.group_index);
   if (seeds.empty() || !(is_far_above(seen, usual, 4) || is_far_above(usual, seen, 4)))
     return std::nullopt;
-  const Choices& choices = findings.calibration->spec.model.choices;
+  const Choices& choices = fit.calibration->spec.model.choices;
   const bool is_set =
       std::ranges::any_of(seeds, [&](const std::string& name) { return choices.sets(name); });
   return Finding{
@@ -123,12 +122,12 @@ std::optional<Finding> forced_start(const Findings& findings, const FittedSeries
                   series.group.empty() ? "" : "in " + in_quotes(series.group) + ", ",
                   in_quotes(series.column), seen, join(seeds, " and "), model.curves[0].parameter,
                   usual, model.curves[0].parameter, is_set ? ", in place of its --set" : "",
-                  Advisor(*findings.calibration).to_free(seeds))};
+                  Advisor(*fit.calibration).to_free(seeds))};
 }
 
 // Shares and rates say nothing of how many people there are, so the data must be counts.
-std::optional<Finding> small_outbreak(const Findings& findings, std::size_t g) {
-  const Group& group = findings.calibration->groups[g];
+std::optional<Finding> small_outbreak(const FitResult& fit, std::size_t g) {
+  const Group& group = fit.calibration->groups[g];
   const Vector& observed = group.fitted.rows.observed;
   const double greatest = largest_magnitude(observed);
   const bool are_counts =
@@ -136,8 +135,8 @@ std::optional<Finding> small_outbreak(const Findings& findings, std::size_t g) {
   if (group.model.new_infections.empty() || !are_counts || greatest < 2 ||
       greatest >= kSmallOutbreak)
     return std::nullopt;
-  const double count =
-      infections_until(group.model, group.inputs, inputs_at_optimum(findings, g), group.end(0));
+  const double count = infections_until(group.model, group.inputs,
+                                        fit.inputs_of(fit.experiment->groups[g]), group.end(0));
   if (count >= kSmallOutbreak || count < greatest / 2) return std::nullopt;
   return Finding{
       in_quotes(group.name),
@@ -151,9 +150,8 @@ std::optional<Finding> small_outbreak(const Findings& findings, std::size_t g) {
 
 }  // namespace
 
-std::vector<Warning> check_outbreak(const Findings& findings,
-                                    const std::vector<FittedSeries>& series) {
-  const Calibration& calibration = *findings.calibration;
+std::vector<Warning> check_outbreak(const FitResult& fit, const std::vector<FittedSeries>& series) {
+  const Calibration& calibration = *fit.calibration;
   std::vector<Warning> warnings;
   if (calibration.model().rates.empty()) return warnings;
   const auto add_for_each = [&](const char* code, std::size_t count, const auto& find) {
@@ -168,14 +166,14 @@ std::vector<Warning> check_outbreak(const Findings& findings,
     add_alike(warnings, code, found);
   };
   add_for_each("initial-state", series.size(), [&](std::size_t k) {
-    return head_start(findings, series[k], {calibration, k});
+    return head_start(fit, series[k], {calibration, k});
   });
   add_for_each("initial-state", series.size(), [&](std::size_t k) {
-    return forced_start(findings, series[k], {calibration, k});
+    return forced_start(fit, series[k], {calibration, k});
   });
-  if (findings.uncertainty.method != IntervalMethod::kNone)
+  if (fit.uncertainty.method != IntervalMethod::kNone)
     add_for_each("small-outbreak", calibration.groups.size(),
-                 [&](std::size_t g) { return small_outbreak(findings, g); });
+                 [&](std::size_t g) { return small_outbreak(fit, g); });
   return warnings;
 }
 

@@ -58,9 +58,9 @@ std::string bound_message(const Calibration& calibration, const Axis& axis, doub
 }
 
 // What else depends on these axes, which are one parameter on one bound.
-std::string dependents_message(const Findings& findings, const Indices& axes) {
-  const Optimum& optimum = *findings.optimum;
-  const InferenceSpec& wanted = findings.calibration->spec.inference;
+std::string dependents_message(const FitResult& fit, const Indices& axes) {
+  const Optimum& optimum = *fit.optimum;
+  const InferenceSpec& wanted = fit.calibration->spec.inference;
   const std::vector<Parameter>& list = optimum.quantities->list();
   const std::vector<Gradient>& gradients = optimum.gradients;
   Names names;
@@ -76,7 +76,7 @@ std::string dependents_message(const Findings& findings, const Indices& axes) {
   if (names.empty()) return "";
   return fmt::format(" Resting on that bound: {}.{}", list_some(names, 8),
                      lack_intervals
-                         ? Advisor(*findings.calibration)
+                         ? Advisor(*fit.calibration)
                                .with(IntervalMethod::kProfile,
                                      " Such a derived value gets no Wald interval; --intervals "
                                      "profile shows whether the data fix an end.")
@@ -84,9 +84,9 @@ std::string dependents_message(const Findings& findings, const Indices& axes) {
 }
 
 // One for each parameter and side, however many groups have it there.
-void check_bounds(const Findings& findings, std::vector<Warning>& warnings) {
-  const Optimum& optimum = *findings.optimum;
-  const bool is_sampled = findings.uncertainty.posterior != nullptr;
+void check_bounds(const FitResult& fit, std::vector<Warning>& warnings) {
+  const Optimum& optimum = *fit.optimum;
+  const bool is_sampled = fit.uncertainty.posterior != nullptr;
   std::vector<Finding> natural;
   std::vector<Finding> of_search;
   const std::vector<Axis>& axes = optimum.objective.space.axes;
@@ -94,7 +94,7 @@ void check_bounds(const Findings& findings, std::vector<Warning>& warnings) {
   std::vector<bool> is_untold = optimum.information.at_bound;
   // An optimum that the draws keep far from has a warning of its own.
   for (std::size_t i = 0; i < axes.size() && is_sampled; ++i)
-    is_untold[i] = is_untold[i] && !is_far_from_draws(findings.uncertainty.estimates[i]);
+    is_untold[i] = is_untold[i] && !is_far_from_draws(fit.uncertainty.estimates[i]);
   for (std::size_t i = 0; i < axes.size(); ++i) {
     if (!is_untold[i]) continue;
     const bool is_upper = axes[i].is_nearer_upper(point[i]);
@@ -108,14 +108,14 @@ void check_bounds(const Findings& findings, std::vector<Warning>& warnings) {
     }
     (axes[i].has_natural_bound_near(point[i]) ? natural : of_search)
         .push_back({axes[i].parameter,
-                    bound_message(*findings.calibration, axes[i], point[i], groups, is_sampled) +
-                        (is_sampled ? "" : dependents_message(findings, alike))});
+                    bound_message(*fit.calibration, axes[i], point[i], groups, is_sampled) +
+                        (is_sampled ? "" : dependents_message(fit, alike))});
   }
   add_alike(warnings, "at-bound", of_search);
   add_alike(warnings, "at-bound", natural);
 
   std::vector<Finding> ends;
-  for (const Profile& profile : findings.uncertainty.profiles) {
+  for (const Profile& profile : fit.uncertainty.profiles) {
     if (profile.bounded_by.empty()) continue;
     ends.push_back(
         {profile.name, fmt::format("the interval of {} holds within the bounds of {}, which an end "
@@ -234,8 +234,8 @@ std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& 
 
 }  // namespace
 
-std::vector<Warning> check_parameters(const Findings& findings) {
-  const Optimum& optimum = *findings.optimum;
+std::vector<Warning> check_parameters(const FitResult& fit) {
+  const Optimum& optimum = *fit.optimum;
   const Space& space = optimum.objective.space;
   const Information& information = optimum.information;
   const std::vector<Vector>& flat = information.flat_directions;
@@ -248,18 +248,18 @@ std::vector<Warning> check_parameters(const Findings& findings) {
   }
   add_alike(warnings, "unidentifiable", idle);
   add_alike(warnings, "unidentifiable", entangled);
-  check_bounds(findings, warnings);
+  check_bounds(fit, warnings);
   Names vague;
   for (std::size_t i = 0; i < space.size(); ++i) {
     const auto involves = [&](const Vector& direction) { return direction[i] != 0; };
-    const bool is_vague = information.undetermined[i] ||
-                          spans_its_range(space.axes[i], findings.uncertainty.estimates[i]);
+    const bool is_vague =
+        information.undetermined[i] || spans_its_range(space.axes[i], fit.uncertainty.estimates[i]);
     if (is_vague && std::none_of(flat.begin(), flat.end(), involves))
       vague.push_back(space.axes[i].name);
   }
   if (vague.empty()) return warnings;
   const std::string profile =
-      Advisor(*findings.calibration)
+      Advisor(*fit.calibration)
           .with(IntervalMethod::kProfile, "look for a one-sided limit with --intervals profile");
   warnings.push_back(
       {"unidentifiable",

@@ -5,7 +5,7 @@
 namespace fracalib {
 
 /// Of parameters that are on a bound, or that the data do not determine; each with what to do next.
-std::vector<Warning> check_parameters(const Findings& findings);
+std::vector<Warning> check_parameters(const FitResult& fit);
 
 /// Of a search that may have missed the best optimum, or found a rival to it.
 std::vector<Warning> check_starts(const Optimum& optimum, const Estimate& estimate);

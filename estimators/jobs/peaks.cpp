@@ -40,14 +40,14 @@ void open_ends_of_peak_times(const Optimum& optimum, Uncertainty& uncertainty) {
   }
 }
 
-std::vector<Warning> check_readings(const Findings& findings) {
-  const Optimum& optimum = *findings.optimum;
+std::vector<Warning> check_readings(const FitResult& fit) {
+  const Optimum& optimum = *fit.optimum;
   std::vector<Warning> warnings;
   std::vector<Finding> missing;
   Names at_start;
   Names at_end;
   for (const auto& [k, set, place] : read_values(optimum)) {
-    const std::string& name = findings.uncertainty.estimates[k].name;
+    const std::string& name = fit.uncertainty.estimates[k].name;
     const Vector inputs = optimum.objective.space.values(optimum.outcome.point, set.axes);
     if (const std::string reason = set.function->failure(inputs, place); !reason.empty()) {
       missing.push_back({name, fmt::format("{} has no value: {}", name, reason)});
@@ -64,22 +64,23 @@ std::vector<Warning> check_readings(const Findings& findings) {
   if (!at_end.empty()) {
     warnings.push_back(
         {"no-peak",
-         fmt::format("for {}, the curve is highest at the last time that was searched, so that is "
-                     "no true peak.{}",
-                     list_some(at_end, 8),
-                     any_of_remedies({Advisor(*findings.calibration)
-                                          .with("forecast", "look further ahead with --forecast"),
-                                      "for a running total, ask for the peak of increase(X)"}))});
+         fmt::format(
+             "for {}, the curve is highest at the last time that was searched, so that is "
+             "no true peak.{}",
+             list_some(at_end, 8),
+             any_of_remedies(
+                 {Advisor(*fit.calibration).with("forecast", "look further ahead with --forecast"),
+                  "for a running total, ask for the peak of increase(X)"}))});
   }
   return warnings;
 }
 
-Names notes_on_readings(const Findings& findings) {
-  const Calibration& calibration = *findings.calibration;
-  const std::vector<ReadValue> values = read_values(*findings.optimum);
+Names notes_on_readings(const FitResult& fit) {
+  const Calibration& calibration = *fit.calibration;
+  const std::vector<ReadValue> values = read_values(*fit.optimum);
   Names notes;
   for (const auto& [k, set, place] : values) {
-    const Parameter& estimate = findings.uncertainty.estimates[k];
+    const Parameter& estimate = fit.uncertainty.estimates[k];
     const TimeAxis& axis =
         (set.group.empty() ? calibration.groups[0] : calibration.group_named(set.group)).axis;
     if (!axis.has_dates || !set.function->span_of_time(place) || std::isnan(estimate.value) ||

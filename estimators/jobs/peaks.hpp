@@ -9,9 +9,9 @@ namespace fracalib {
 void open_ends_of_peak_times(const Optimum& optimum, Uncertainty& uncertainty);
 
 /// Of readings that have no value, and of peaks that are only an edge of the span.
-std::vector<Warning> check_readings(const Findings& findings);
+std::vector<Warning> check_readings(const FitResult& fit);
 
 /// Each peak's time as a date, and what the intervals leave out.
-Names notes_on_readings(const Findings& findings);
+Names notes_on_readings(const FitResult& fit);
 
 }  // namespace fracalib

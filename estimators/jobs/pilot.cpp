@@ -39,13 +39,9 @@ Objective pilot_of(Objective objective, const Calibration& calibration) {
     options.log_offset = std::max(options.log_offset, 1e-3 * quantile(positive, 0.5));
   objective.loss = make_loss(options, rows);
   objective.loss_options = std::make_shared<const LossOptions>(std::move(options));
-  for (std::size_t g = 0; g < objective.terms.size(); ++g) {
-    Term& term = objective.terms[g];
-    term.sizes.reset();
-    for (std::size_t p = calibration.groups[g].solved; p < term.axes.size(); ++p) {
-      Axis& axis = objective.space.axes[term.axes[p]];
-      if (!axis.is_latent()) axis.pin(axis.start);
-    }
+  for (Term& term : objective.terms) term.noise_stages.clear();
+  for (Axis& axis : objective.space.axes) {
+    if (axis.role == Axis::Role::kNoise) axis.pin(axis.start);
   }
   return objective;
 }

@@ -101,8 +101,8 @@ bool is_cut_off(const Axis& axis, const Vector& draws, bool is_upper) {
   return std::abs(bound - at(is_upper ? 0.99 : 0.01)) < 0.05 * (at(0.84) - at(0.16));
 }
 
-void check_reach(const Findings& findings, std::vector<Warning>& warnings) {
-  const Posterior& posterior = *findings.uncertainty.posterior;
+void check_reach(const FitResult& fit, std::vector<Warning>& warnings) {
+  const Posterior& posterior = *fit.uncertainty.posterior;
   Names cut_off;
   for (std::size_t i = 0; i < posterior.space.size(); ++i) {
     const Axis& axis = posterior.space.axes[i];
@@ -122,10 +122,10 @@ void check_reach(const Findings& findings, std::vector<Warning>& warnings) {
 }
 
 void check_optimum(const Uncertainty& uncertainty, std::vector<Warning>& warnings) {
-  std::vector<Finding> findings;
+  std::vector<Finding> fit;
   for (const Parameter& estimate : sampled_estimates(uncertainty)) {
     if (!is_far_from_draws(estimate)) continue;
-    findings.push_back(
+    fit.push_back(
         {estimate.name,
          fmt::format("the optimum of {}, {:.4g}, lies far outside its interval, so go by the "
                      "median, {:.4g}. The highest point of a posterior can hold "
@@ -133,7 +133,7 @@ void check_optimum(const Uncertainty& uncertainty, std::vector<Warning>& warning
                      "metrics and the fitted curve are the optimum's.",
                      estimate.name, estimate.value, estimate.median)});
   }
-  add_alike(warnings, "optimum-outside", findings);
+  add_alike(warnings, "optimum-outside", fit);
 }
 
 void check_gaps(const Posterior& posterior, std::vector<Warning>& warnings) {
@@ -165,21 +165,21 @@ std::vector<Parameter> sampled_estimates(const Uncertainty& uncertainty) {
   return sampled;
 }
 
-std::vector<Warning> check_posterior(const Findings& findings) {
-  const Posterior* const posterior = findings.uncertainty.posterior.get();
+std::vector<Warning> check_posterior(const FitResult& fit) {
+  const Posterior* const posterior = fit.uncertainty.posterior.get();
   std::vector<Warning> warnings;
   if (posterior == nullptr) return warnings;
   check_trajectories(posterior->record, warnings);
-  check_convergence(findings.uncertainty, warnings);
+  check_convergence(fit.uncertainty, warnings);
   if (!posterior->peaks.empty()) warnings.push_back(several_optima(*posterior));
-  check_reach(findings, warnings);
-  check_optimum(findings.uncertainty, warnings);
+  check_reach(fit, warnings);
+  check_optimum(fit.uncertainty, warnings);
   check_gaps(*posterior, warnings);
   return warnings;
 }
 
-Names notes_on_posterior(const Findings& findings) {
-  const Posterior* const posterior = findings.uncertainty.posterior.get();
+Names notes_on_posterior(const FitResult& fit) {
+  const Posterior* const posterior = fit.uncertainty.posterior.get();
   if (posterior == nullptr) return {};
   Names flat;
   for (std::size_t i = 0; i < posterior->space.size(); ++i) {
@@ -195,7 +195,7 @@ Names notes_on_posterior(const Findings& findings) {
   if (!flat.empty())
     notes.push_back("with no --prior, a value is uniform within its bounds: " +
                     list_some(flat, 12));
-  if (findings.calibration->has_curves())
+  if (fit.calibration->has_curves())
     notes.emplace_back("the knots are sampled, but their smoothness is held at its estimate");
   return notes;
 }

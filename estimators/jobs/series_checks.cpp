@@ -4,7 +4,6 @@
 
 #include "analysis/derived.hpp"
 #include "jobs/advice.hpp"
-#include "jobs/curves.hpp"
 
 namespace fracalib {
 namespace {
@@ -34,14 +33,14 @@ bool loses_to_constant(const Optimum& optimum, const std::vector<FittedSeries>& 
   return !is_stated || dot(residuals, residuals) > kWithinStatedNoise * count;
 }
 
-void check_against_constant(const Findings& findings, const std::vector<FittedSeries>& series,
+void check_against_constant(const FitResult& fit, const std::vector<FittedSeries>& series,
                             Warnings& warnings) {
   Names poor;
   for (std::size_t k = 0; k < series.size(); ++k) {
-    if (loses_to_constant(*findings.optimum, series, k)) poor.push_back(name_of(series[k]));
+    if (loses_to_constant(*fit.optimum, series, k)) poor.push_back(name_of(series[k]));
   }
   if (poor.empty()) return;
-  const Advisor advisor(*findings.calibration);
+  const Advisor advisor(*fit.calibration);
   const std::string varying = advisor.to_vary();
   const std::string options(varying.empty() ? ""
                                             : trim(advisor.to_fit_new_cases() + " " + varying));
@@ -79,15 +78,14 @@ std::string what_correlation_does(IntervalMethod method) {
                                               : "so Wald and profile intervals are too narrow";
 }
 
-std::string correlation_message(const Findings& findings, const std::vector<FittedSeries>& series) {
-  const Calibration& calibration = *findings.calibration;
+std::string correlation_message(const FitResult& fit, const std::vector<FittedSeries>& series) {
+  const Calibration& calibration = *fit.calibration;
   const Advisor advisor(calibration);
-  const Names columns = correlated_columns(*findings.optimum, series);
-  const std::string finding =
-      fmt::format("the residuals {}are correlated ({:.2f} at lag 1), {}.",
-                  columns.empty() ? "" : "of " + list_some(columns, 8) + " ",
-                  findings.optimum->residuals.autocorrelation,
-                  what_correlation_does(findings.uncertainty.method));
+  const Names columns = correlated_columns(*fit.optimum, series);
+  const std::string finding = fmt::format(
+      "the residuals {}are correlated ({:.2f} at lag 1), {}.",
+      columns.empty() ? "" : "of " + list_some(columns, 8) + " ",
+      fit.optimum->residuals.autocorrelation, what_correlation_does(fit.uncertainty.method));
   const std::string varying = advisor.to_vary();
   if (const std::string options = advisor.to_fit_new_cases(); !options.empty())
     return fmt::format(
@@ -115,9 +113,10 @@ void check_for_cases(const Calibration& calibration, const std::vector<FittedSer
                                list_some(empty, 8))});
 }
 
-bool has_memory(const Findings& findings, std::size_t g) {
-  const Group& group = findings.calibration->groups[g];
-  const Vector values = quantity_values(group.model, group.inputs, inputs_at_optimum(findings, g));
+bool has_memory(const FitResult& fit, std::size_t g) {
+  const Group& group = fit.calibration->groups[g];
+  const Vector values =
+      quantity_values(group.model, group.inputs, fit.inputs_of(fit.experiment->groups[g]));
   for (std::size_t q = 0; q < values.size(); ++q) {
     if (is_order(group.model.quantities[q].name()) && values[q] < 1) return true;
   }
@@ -126,18 +125,17 @@ bool has_memory(const Findings& findings, std::size_t g) {
 
 }  // namespace
 
-Warnings check_series(const Findings& findings, const std::vector<FittedSeries>& series) {
+Warnings check_series(const FitResult& fit, const std::vector<FittedSeries>& series) {
   Warnings warnings;
-  check_for_cases(*findings.calibration, series, warnings);
-  const bool is_all_zeros =
-      largest_magnitude(findings.optimum->objective.loss->rows().observed) == 0;
-  check_against_constant(findings, series, warnings);
-  if (findings.optimum->residuals.are_correlated && !is_all_zeros)
-    warnings.push_back({"correlated-residuals", correlation_message(findings, series)});
+  check_for_cases(*fit.calibration, series, warnings);
+  const bool is_all_zeros = largest_magnitude(fit.optimum->objective.loss->rows().observed) == 0;
+  check_against_constant(fit, series, warnings);
+  if (fit.optimum->residuals.are_correlated && !is_all_zeros)
+    warnings.push_back({"correlated-residuals", correlation_message(fit, series)});
   return warnings;
 }
 
-Warnings check_signs(const Findings& findings, const std::vector<FittedSeries>& series,
+Warnings check_signs(const FitResult& fit, const std::vector<FittedSeries>& series,
                      const Ahead& ahead) {
   std::map<Names, double> lowest_ahead;
   for (const Prediction& row : ahead.unfloored) {
@@ -159,7 +157,7 @@ Warnings check_signs(const Findings& findings, const std::vector<FittedSeries>& 
          fmt::format(
              "the model gives {} as low as {:.4g}{}. {}", own.output, least,
              series.size() > 1 ? ", for " + name_of(own) : "",
-             has_memory(findings, SeriesPlace(*findings.calibration, k).group_index)
+             has_memory(fit, SeriesPlace(*fit.calibration, k).group_index)
                  ? "Below order 1 even a cumulative output falls once its inflow dies down, as its "
                    "memory fades. End the fit or the forecast earlier, or compare order 1."
                  : "That output falls, so it is no running total. Observe one that only gains, "

@@ -6,11 +6,10 @@ namespace fracalib {
 
 /// Of series that the model misses, or that hold no case. Where there are several, each warning
 /// names its own.
-std::vector<Warning> check_series(const Findings& findings,
-                                  const std::vector<FittedSeries>& series);
+std::vector<Warning> check_series(const FitResult& fit, const std::vector<FittedSeries>& series);
 
 /// Of new cases that the model predicts to be negative, in the data's span or beyond.
-std::vector<Warning> check_signs(const Findings& findings, const std::vector<FittedSeries>& series,
+std::vector<Warning> check_signs(const FitResult& fit, const std::vector<FittedSeries>& series,
                                  const Ahead& ahead);
 
 }  // namespace fracalib

@@ -89,8 +89,8 @@ double misfit_of(const FitResult& point) {
     return std::fmin(-point.calibration->smoothing.evidence, kInfinity);
   const Optimum& optimum = *point.optimum;
   const Objective& objective = optimum.objective;
-  return objective.terms[0].sizes ? -objective.log_density(optimum.outcome.point, nullptr)
-                                  : optimum.outcome.cost;
+  return objective.terms[0].has_sizes() ? -objective.log_density(optimum.outcome.point, nullptr)
+                                        : optimum.outcome.cost;
 }
 
 void choose_best(SweepResult& sweep) {

@@ -5,7 +5,6 @@
 
 #include "analysis/effective_number.hpp"
 #include "analysis/next_generation.hpp"
-#include "jobs/fit_summary.hpp"
 #include "model/system.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -17,15 +16,15 @@ namespace {
 // One group's varying parameters, and then its Rt if it has one, at its fitted times.
 class CurveSolver {
  public:
-  CurveSolver(const Calibration& calibration, std::size_t g, const Patience& patience)
+  CurveSolver(const Experiment& experiment, std::size_t g, const Patience& patience)
       : patience_(patience),
-        model_(calibration.groups[g].model),
-        inputs_(calibration.solved_inputs(g)),
-        times_(calibration.groups[g].fitted_times()),
+        model_(experiment.groups[g].model),
+        inputs_(experiment.groups[g].solved_inputs),
+        times_(experiment.groups[g].fitted_times()),
         outputs_(model_.state_names()) {
     for (const Curve& curve : model_.curves) outputs_.push_back(curve.parameter);
     solve_ = make_forward(model_, inputs_, outputs_)
-                 ->prepare(calibration.spec.model.solver, {times_, {}});
+                 ->prepare(experiment.spec.model.solver, {times_, {}});
     for (std::size_t p = 0; p < inputs_.size(); ++p) {
       if (!inputs_.axes[p].is_latent()) plain_inputs_.push_back(p);
     }
@@ -81,17 +80,17 @@ class CurveSolver {
 };
 
 // Linearised, on the scale on which the curve is unbounded.
-void add_wald_band(const Optimum& optimum, Indices axes, const Curve& scale, const Matrix& samples,
+void add_wald_band(const BestFit& best, Indices axes, const Curve& scale, const Matrix& samples,
                    Varying& curve) {
   axes.resize(samples.cols() - 1);
   Matrix slopes = samples.rightCols(axes.size());
   for (std::size_t p = 0; p < axes.size(); ++p)
-    slopes.col(p) *= optimum.objective.space.axes[axes[p]].slope(optimum.outcome.point[axes[p]]);
+    slopes.col(p) *= best.space.axes[axes[p]].slope(best.point[axes[p]]);
   const Eigen::VectorXd variances =
-      product(slopes, optimum.information.spread_of(axes)).cwiseProduct(slopes).rowwise().sum();
-  const double reach = two_sided_quantile(optimum.options.level, optimum.information.freedom);
+      product(slopes, best.information.spread_of(axes)).cwiseProduct(slopes).rowwise().sum();
+  const double reach = two_sided_quantile(best.options.level, best.information.freedom);
   for (std::size_t row = 0; row < curve.t.size(); ++row) {
-    if (!optimum.information.determines({axes, to_vector(slopes.row(row).transpose())})) continue;
+    if (!best.information.determines({axes, to_vector(slopes.row(row).transpose())})) continue;
     const double value = curve.value[row];
     const double half = reach * std::sqrt(std::max(variances[row], 0.0)) * scale.link_slope(value);
     curve.lower[row] = scale.inverse_link(scale.link(value) - half);
@@ -100,10 +99,10 @@ void add_wald_band(const Optimum& optimum, Indices axes, const Curve& scale, con
 }
 
 // From the draws of the posterior, or the replicates of the bootstrap.
-void add_percentile_bands(const Findings& findings, const Indices& axes, CurveSolver& solver,
+void add_percentile_bands(const FittedModel& fit, const Indices& axes, CurveSolver& solver,
                           std::vector<Varying>& curves) {
   std::vector<std::vector<Matrix>> by_draw;
-  for (const Vector& draw : findings.uncertainty.replicates) {
+  for (const Vector& draw : fit.uncertainty.replicates) {
     try {
       by_draw.push_back(solver.at(values_at(draw, axes), false));
     } catch (const ComputationError&) {
@@ -111,7 +110,7 @@ void add_percentile_bands(const Findings& findings, const Indices& axes, CurveSo
       if (stop_requested()) return;
     }
   }
-  const double level = findings.optimum->options.level;
+  const double level = fit.best->options.level;
   for (std::size_t c = 0; c < curves.size(); ++c) {
     for (std::size_t row = 0; row < solver.times().size(); ++row) {
       Vector values;
@@ -124,19 +123,20 @@ void add_percentile_bands(const Findings& findings, const Indices& axes, CurveSo
   }
 }
 
-std::vector<Varying> varying_in(const Findings& findings, std::size_t g, const Patience& patience) {
-  const Group& group = findings.calibration->groups[g];
-  const Optimum& optimum = *findings.optimum;
-  const Indices& axes = optimum.objective.terms[g].axes;
-  const bool has_replicates = !findings.uncertainty.replicates.empty();
-  const bool is_linearized = findings.uncertainty.method != IntervalMethod::kNone &&
-                             !has_replicates && optimum.information.covariance.rows() > 0;
+std::vector<Varying> varying_in(const FittedModel& fit, std::size_t g, const Patience& patience) {
+  const Group& group = fit.experiment->groups[g];
+  const BestFit& best = *fit.best;
+  const Indices& axes = group.axes;
+  const bool has_replicates = !fit.uncertainty.replicates.empty();
+  const bool is_linearized = fit.uncertainty.method != IntervalMethod::kNone && !has_replicates &&
+                             best.information.covariance.rows() > 0;
   std::vector<Varying> all;
   try {
     patience.check();
-    CurveSolver solver(*findings.calibration, g, patience);
+    CurveSolver solver(*fit.experiment, g, patience);
     const Vector unknown(solver.times().size(), kNaN);
-    for (const Matrix& samples : solver.at(inputs_at_optimum(findings, g), is_linearized)) {
+    for (const Matrix& samples :
+         solver.at(fit.inputs_of(fit.experiment->groups[g]), is_linearized)) {
       const bool is_rt = all.size() == group.model.curves.size();
       const Curve scale = is_rt ? Curve{.parameter = name_of_rt(group.model), .min = 0}
                                 : group.model.curves[all.size()];
@@ -144,9 +144,9 @@ std::vector<Varying> varying_in(const Findings& findings, std::size_t g, const P
           is_rt ? group.name : find_named(solver.inputs().axes, scale.parameter)->group;
       all.push_back({label_of(scale.parameter, owner), solver.times(), to_vector(samples.col(0)),
                      unknown, unknown, owner});
-      if (is_linearized) add_wald_band(optimum, axes, scale, samples, all.back());
+      if (is_linearized) add_wald_band(best, axes, scale, samples, all.back());
     }
-    if (has_replicates) add_percentile_bands(findings, axes, solver, all);
+    if (has_replicates) add_percentile_bands(fit, axes, solver, all);
   } catch (const ComputationError&) {
     // An optimum may have no derivatives. It is still a fit.
   }
@@ -159,13 +159,12 @@ std::vector<Varying> varying_in(const Findings& findings, std::size_t g, const P
 
 }  // namespace
 
-std::vector<Varying> varying_of(const Findings& findings) {
-  const Calibration& calibration = *findings.calibration;
-  if (!calibration.has_curves() && calibration.model().new_infections.empty()) return {};
-  std::vector<std::vector<Varying>> by_group(calibration.groups.size());
+std::vector<Varying> varying_of(const FittedModel& fit) {
+  const Experiment& experiment = *fit.experiment;
+  if (!experiment.has_curves() && experiment.model().new_infections.empty()) return {};
+  std::vector<std::vector<Varying>> by_group(experiment.groups.size());
   const Patience patience;
-  parallel_for(by_group.size(),
-               [&](std::size_t g) { by_group[g] = varying_in(findings, g, patience); });
+  parallel_for(by_group.size(), [&](std::size_t g) { by_group[g] = varying_in(fit, g, patience); });
   // A shared curve is given once, at the times of the group that has the most.
   std::vector<Varying> all;
   for (std::vector<Varying>& own : by_group) {
@@ -182,13 +181,13 @@ std::vector<Varying> varying_of(const Findings& findings) {
   return all;
 }
 
-Names notes_on(const Findings& findings, const std::vector<Parameter>& derived) {
-  const Calibration& calibration = *findings.calibration;
-  const Group& group = calibration.groups[0];
+Names notes_on_curves(const FittedModel& fit) {
+  const Experiment& experiment = *fit.experiment;
+  const Group& group = experiment.groups[0];
   Names notes;
   for (std::size_t c = 0; c < group.model.curves.size(); ++c) {
     const Curve& curve = group.model.curves[c];
-    const CurvePrior& prior = calibration.smoothing.curves[c];
+    const CurvePrior& prior = experiment.smoothing.curves[c];
     notes.push_back(fmt::format(
         "{} has {} knots, {:.4g} apart. It typically departs from its level by {:.2g} in its "
         "logarithm or log odds, and a departure lasts for a time of about {:.3g}",
@@ -198,8 +197,8 @@ Names notes_on(const Findings& findings, const std::vector<Parameter>& derived) 
   if (group.model.new_infections.empty()) return notes;
   const std::string r0 = name_of_r0(group.model);
   const std::string rt = name_of_rt(group.model);
-  const bool has_r0 =
-      std::ranges::any_of(derived, [&](const Parameter& value) { return plain_name(value) == r0; });
+  const bool has_r0 = std::ranges::any_of(
+      fit.derived, [&](const Parameter& value) { return plain_name(value) == r0; });
   if (has_r0 && r0 != "R0")
     notes.push_back(
         "the model has an R0 of its own, so the basic reproduction number is listed as " + r0);

@@ -8,11 +8,13 @@
 #include "analysis/steady_states.hpp"
 #include "analysis/transmission.hpp"
 #include "model/scope.hpp"
+#include "objective/noise_size.hpp"
 #include "solver/equilibration.hpp"
 #include "study/latent.hpp"
 #include "study/model_setup.hpp"
 #include "study/noise_plan.hpp"
 #include "study/option_notes.hpp"
+#include "study/petab/solved_sizes.hpp"
 #include "support/limits.hpp"
 
 namespace fracalib {
@@ -75,6 +77,15 @@ void fit_into_smaller_group(Axis& axis, double population) {
     *value = std::min(*value, population);
 }
 
+// `formulas` are by series, and null for one whose size is no formula.
+Group::StageMaker stated_sizes(const std::vector<std::shared_ptr<const SizeFormula>>& formulas) {
+  return [formulas](const Group& /*group*/, const Sample& sample, Term& term) {
+    for (std::size_t k = 0; k < formulas.size(); ++k)
+      term.noise_stages.push_back(std::make_shared<StatedSizes>(
+          sample.first_row(k), sample.probes[k].times, formulas[k], sample.sizes[k]));
+  };
+}
+
 class Assembly {
  public:
   Assembly(Calibration& result, const Cases& cases, Calibration::Curves curves)
@@ -121,7 +132,6 @@ class Assembly {
     }
     group.model.new_infections = result_.model().new_infections;
     spaces_.push_back(free_space(model.choices, group.model, group.data_sizes(), group.name));
-    objective_.terms.push_back({.group = group.name});
   }
 
   // Groups whose conditions begin alike share those steady states.
@@ -130,13 +140,13 @@ class Assembly {
     ModelDefinition model;
     Names chain;
     for (const Condition& condition : conditions) {
-      std::shared_ptr<const RestingState>& rest = resting_states_[chain];
+      std::shared_ptr<const Prelude>& rest = resting_states_[chain];
       if (!rest && !chain.empty())
         rest = make_resting_state(std::move(model), "the condition " + in_quotes(chain.back()));
       model = configured_model(spec, for_noise, condition.settings);
-      model.rest = rest;
+      model.prelude = rest;
       model.states_set_anew = condition.states_set;
-      model.is_at_rest = condition.at_rest.has_value();
+      if (condition.at_rest) model.frozen_time = kEndOfTime;
       chain.push_back(condition.name);
     }
     return model;
@@ -162,15 +172,23 @@ class Assembly {
            "For a fractional order, put the time of the last measurement in place of inf.");
   }
 
-  // Of the many parameters of a set of experiments, few enter any one solve.
-  void leave_out_unsolved(std::size_t g, const Names& outputs) {
-    Group& group = result_.groups[g];
-    Indices& axes = objective_.terms[g].axes;
-    const Names solved = inputs_of_solve(group.model, objective_.space.only(axes).names(), outputs);
-    std::stable_partition(axes.begin(), axes.end(), [&](std::size_t i) {
-      return contains(solved, objective_.space.axes[i].name);
+  // This alone decides the order of a group's inputs. Those that the solve takes come first.
+  void arrange_inputs(Group& group, const Names& outputs) const {
+    const Space& space = objective_.space;
+    std::ranges::stable_sort(group.axes, {}, [&](std::size_t i) {
+      return std::max(space.axes[i].role, Axis::Role::kOrder);
     });
-    group.solved = solved.size();
+    // Of the many parameters of a set of experiments, few enter any one solve.
+    const Names used = spec_.data.problem
+                           ? inputs_of_solve(group.model, space.only(group.axes).names(), outputs)
+                           : Names();
+    const auto unsolved = std::ranges::stable_partition(group.axes, [&](std::size_t i) {
+      return spec_.data.problem ? contains(used, space.axes[i].name) : space.axes[i].is_solved();
+    });
+    group.solved_inputs = space.only(group.axes);
+    for (Axis& axis : group.solved_inputs.axes) axis.name = axis.parameter;
+    group.inputs = group.solved_inputs.names();
+    group.solved_inputs.axes.resize(group.axes.size() - unsolved.size());
   }
 
   [[nodiscard]] Names outputs_of(const Group& group) const {
@@ -184,7 +202,7 @@ class Assembly {
     return outputs;
   }
 
-  // Every group has the same free parameters. Those of the noise alone go last in its term.
+  // Every group has the same free parameters.
   void join_spaces() {
     Names for_noise;
     for (const Quantity& quantity : noise_.quantities(result_.groups[0].fitted.rows))
@@ -192,24 +210,18 @@ class Assembly {
     std::vector<Axis>& axes = objective_.space.axes;
     for (std::size_t p = 0; p < spaces_[0].size(); ++p) {
       for (std::size_t g = 0; g < spaces_.size(); ++g) {
-        const Axis& own = spaces_[g].axes[p];
+        Axis& own = spaces_[g].axes[p];
+        if (contains(for_noise, own.parameter)) own.role = Axis::Role::kNoise;
         if (g == 0 || !own.group.empty()) axes.push_back(own);
         axes.back().likely_min = std::min(axes.back().likely_min, own.likely_min);
         axes.back().likely_max =
             std::clamp(own.likely_max, axes.back().likely_max, axes.back().max);
         if (own.max < axes.back().max) fit_into_smaller_group(axes.back(), own.max);
-        objective_.terms[g].axes.push_back(axes.size() - 1);
+        result_.groups[g].axes.push_back(axes.size() - 1);
       }
-      if (!contains(for_noise, axes.back().parameter)) {
-        for (Group& group : result_.groups) ++group.solved;
-      } else if (axes.back().group.empty() && !choices_.vary.empty()) {
-        result_.smoothing.noise.push_back(
-            {axes.size() - 1, axes.back().coordinate(axes.back().start)});
-      }
-    }
-    for (Term& term : objective_.terms) {
-      std::stable_partition(term.axes.begin(), term.axes.end(),
-                            [&](std::size_t i) { return !contains(for_noise, axes[i].parameter); });
+      const Axis& last = axes.back();
+      if (last.role == Axis::Role::kNoise && last.group.empty() && !choices_.vary.empty())
+        result_.smoothing.noise.push_back({axes.size() - 1, last.coordinate(last.start)});
     }
   }
 
@@ -240,29 +252,29 @@ class Assembly {
 
   void add_term(std::size_t g) {
     Group& group = result_.groups[g];
-    Term& term = objective_.terms[g];
     const Names outputs = outputs_of(group);
-    if (spec_.data.problem) leave_out_unsolved(g, outputs);
-    Space inputs = objective_.space.only(term.axes);
-    for (Axis& axis : inputs.axes) axis.name = axis.parameter;
-    group.inputs = inputs.names();
-    const Vector start = inputs.values(inputs.start());
-    if (group.model.is_at_rest) check_order_of_rest(g, start);
+    arrange_inputs(group, outputs);
+    const Space own = objective_.space.only(group.axes);
+    const Vector start = own.values(own.start());
+    if (group.model.frozen_time) check_order_of_rest(g, start);
+
+    std::vector<std::shared_ptr<const SizeFormula>> formulas;
     for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
-      term.series.push_back(rows_.series_count());
+      group.series.push_back(rows_.series_count());
       rows_.append(group.fitted.rows, k);
-      group.size_formulas.push_back(size_formula(group, k, start));
+      formulas.push_back(size_formula(group, k, start));
     }
-    group.forward = make_forward(group.model, result_.solved_inputs(g), outputs);
+    group.forward = make_forward(group.model, group.solved_inputs, outputs);
     const bool is_discrete = !group.model.time_scale.empty() || spec_.model.solver.has_fixed_step();
     for (const std::string& name :
          inputs_with_jumps(group.model, group.inputs, outputs, is_discrete))
-      objective_.space.axes[term.axes[index_of(group.inputs, name).value()]].has_jumps = true;
+      objective_.space.axes[group.axes[index_of(group.inputs, name).value()]].has_jumps = true;
     const bool has_sizes = std::any_of(
         loss_.noise.begin(), loss_.noise.end(),
         [](const NoiseModel& noise) { return noise.size != NoiseModel::Size::kEstimated; });
-    if (has_sizes) term.sizes = std::make_shared<const std::vector<SeriesSizes>>();
-    term = result_.outlook(g, group.fitted).term;
+    if (has_sizes) group.stage_makers.push_back(stated_sizes(formulas));
+    petab::add_solved_sizes(group, result_.cases.observations, spec_.model.solver);
+    objective_.terms.push_back(result_.outlook(g, group.fitted).term);
   }
 
   std::shared_ptr<const SizeFormula> size_formula(const Group& group, std::size_t k,
@@ -384,15 +396,15 @@ class Assembly {
   Choices choices_;
   NoisePlan noise_;
   LossOptions loss_;
-  std::vector<Space> spaces_;                                            // by group
-  std::map<Names, std::shared_ptr<const RestingState>> resting_states_;  // by chain of conditions
+  std::vector<Space> spaces_;                                       // by group
+  std::map<Names, std::shared_ptr<const Prelude>> resting_states_;  // by chain of conditions
   Rows rows_;
 };
 
 }  // namespace
 
 Calibration::Calibration(Specification specification, Cases data, Curves curves)
-    : spec(std::move(specification)), cases(std::move(data)) {
+    : Experiment{std::move(specification), std::move(data)} {
   const Assembly assembly(*this, cases, curves);
   inference = inference_for(spec, *objective.loss);
   if (inference.method == IntervalMethod::kPosterior)

@@ -9,9 +9,6 @@
 namespace fracalib {
 namespace {
 
-// From about 1e-3, descents to one optimum no longer agree, and a search does more of them.
-constexpr double kRoughTolerance = 3e-4;
-
 // Moved a little, and by a different amount on each axis.
 Vector nudged(const Space& space, Vector point) {
   Random random(1);
@@ -45,7 +42,7 @@ std::shared_ptr<const DerivedValues> derived_values(const Calibration& calibrati
                                                     const Space& space) {
   const Specification& spec = calibration.spec;
   const Group& group = calibration.groups[g];
-  Space inputs = space.only(calibration.objective.terms[g].axes);
+  Space inputs = space.only(group.axes);
   for (std::size_t i = 0; i < inputs.size(); ++i) inputs.axes[i].name = group.inputs[i];
   const Vector& times = group.fitted.rows.times;
   const Period& period = group.data->period;
@@ -59,29 +56,7 @@ std::shared_ptr<const DerivedValues> derived_values(const Calibration& calibrati
       CurveSetting{spec.model.solver, span, period.length / group.axis.unit, group.axis});
 }
 
-SolvedSizes solved_sizes(const Calibration& calibration, const Group& group,
-                         const std::vector<Probe>& probes) {
-  SolvedSizes sizes;
-  std::vector<Probe> wanted;
-  std::size_t row = 0;
-  for (std::size_t k = 0; k < probes.size(); row += probes[k++].times.size()) {
-    const std::string& output =
-        calibration.cases.observations[group.fitted.rows.kinds[k]].size_output;
-    if (output.empty()) continue;
-    wanted.emplace_back(probes[k]).target.output = output;
-    for (std::size_t i = 0; i < probes[k].times.size(); ++i) sizes.rows.push_back(row + i);
-  }
-  if (!sizes.rows.empty())
-    sizes.predictor =
-        std::make_shared<Predictor>(*group.forward, calibration.spec.model.solver, wanted);
-  return sizes;
-}
-
 }  // namespace
-
-const Group& Calibration::group_named(const std::string& name) const {
-  return *find_named(groups, name);
-}
 
 Calibration Calibration::smoothed(Smoothing settled) const {
   Calibration copy = *this;
@@ -90,42 +65,6 @@ Calibration Calibration::smoothed(Smoothing settled) const {
   copy.smoothing = std::move(settled);
   copy.is_smoothed = true;
   return copy;
-}
-
-Space Calibration::solved_inputs(std::size_t group) const {
-  Space inputs = objective.space.only(objective.terms[group].axes);
-  inputs.axes.resize(groups[group].solved);
-  for (Axis& axis : inputs.axes) axis.name = axis.parameter;
-  return inputs;
-}
-
-Outlook Calibration::outlook(std::size_t group, const Sample& sample) const {
-  const std::vector<Probe>& probes = sample.probes;
-  const Group& own = groups[group];
-  Outlook result{probes, objective.terms[group], std::nullopt, sample.rows.weights};
-  for (const std::size_t kind : own.fitted.rows.kinds)
-    result.columns.push_back(own.data->names[kind]);
-  Term& term = result.term;
-  ForwardPtr forward = own.forward;
-  if (const auto future = with_future_knots(own.model, smoothing, probes)) {
-    Space inputs = solved_inputs(group);
-    forward = make_forward(future->model, inputs, forward->outputs());
-    for (const std::string& name : future->inputs) inputs.axes.push_back({name});
-    const SolverOptions rough{.tolerance = std::max(spec.model.solver.tolerance, kRoughTolerance)};
-    result.drift = {std::make_shared<Predictor>(
-                        *make_forward(future->model, inputs, forward->outputs()), rough, probes),
-                    future->deviations};
-  }
-  term.predictor = std::make_shared<Predictor>(*forward, spec.model.solver, probes);
-  term.stages.clear();
-  add_weekday_stages(own, probes, term.stages);
-  if (!term.sizes) return result;
-  std::vector<SeriesSizes> by_series;
-  for (std::size_t k = 0; k < probes.size(); ++k)
-    by_series.push_back({probes[k].times, own.size_formulas[k], sample.sizes[k]});
-  term.sizes = std::make_shared<const std::vector<SeriesSizes>>(std::move(by_series));
-  term.solved_sizes = solved_sizes(*this, own, probes);
-  return result;
 }
 
 Objective Calibration::rough_objective() const { return objective_to(kRoughTolerance); }

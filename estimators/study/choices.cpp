@@ -10,6 +10,12 @@ bool Choices::sets(const std::string& name) const {
   return find_named(set, name) != nullptr || find_named(set_by_column, name) != nullptr;
 }
 
+bool Choices::is_free(const Quantity& quantity) const {
+  const std::string& name = quantity.name();
+  const bool by_default = quantity.free || (name == "order" && frees_order);
+  return frees(name) || (by_default && !lists_free && !sets(name));
+}
+
 bool Choices::frees(const std::string& name) const {
   return find_named(free, name) != nullptr || find_named(vary, name) != nullptr;
 }

@@ -63,7 +63,10 @@ struct Choices {
   }
 
   [[nodiscard]] bool sets(const std::string& name) const;
-  /// Whatever the model says.
+
+  /// Whether the quantity is to be estimated, by the user's word or by the model's default.
+  [[nodiscard]] bool is_free(const Quantity& quantity) const;
+  /// Whether the user has freed it, whatever the model says.
   [[nodiscard]] bool frees(const std::string& name) const;
   [[nodiscard]] bool mentions(const std::string& name) const;
 

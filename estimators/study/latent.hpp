@@ -26,8 +26,4 @@ std::optional<FutureModel> with_future_knots(const ModelDefinition& model,
 /// factors as derived values. Returns a note for each other kind.
 Names add_weekdays(Calibration& calibration, bool is_each_groups_own);
 
-/// Adds a stage for each of the probes whose series has a pattern.
-void add_weekday_stages(const Group& group, const std::vector<Probe>& probes,
-                        ObservationStages& stages);
-
 }  // namespace fracalib

@@ -70,10 +70,9 @@ void check_reach(const Curve& curve, const Group& group, int periods_ahead) {
 
 const Axis& level_axis(const Calibration& calibration, std::size_t group,
                        const VaryChoice& choice) {
-  const Indices& axes = calibration.objective.terms[group].axes;
-  for (std::size_t p = 0; p < calibration.groups[group].solved; ++p) {
-    const Axis& axis = calibration.objective.space.axes[axes[p]];
-    if (axis.parameter == choice.name) return axis;
+  for (const std::size_t i : calibration.groups[group].axes) {
+    const Axis& axis = calibration.objective.space.axes[i];
+    if (axis.parameter == choice.name && axis.is_solved()) return axis;
   }
   refuse(choice.location, "{} belongs to the noise, and cannot vary. Write its size in terms of t.",
          choice.name);
@@ -117,10 +116,7 @@ CurvePrior add_curve(Calibration& calibration, const VaryChoice& choice) {
     if (g == 0 || !is_shared)
       prior.knots.push_back(add_knots(calibration.objective.space, curve, level.group));
     prior.memory = std::max(prior.memory, knots / 8);
-    Indices& axes = calibration.objective.terms[g].axes;
-    axes.insert(axes.begin() + static_cast<long>(groups[g].solved), prior.knots.back().begin(),
-                prior.knots.back().end());
-    groups[g].solved += curve.knots;
+    std::ranges::copy(prior.knots.back(), std::back_inserter(groups[g].axes));
   }
   return prior;
 }

@@ -108,15 +108,22 @@ Names add_factors(Group& group, const std::string& prefix) {
   return inputs;
 }
 
+Group::StageMaker weekday_stage(std::size_t series, const std::string& first_input) {
+  return [=](const Group& group, const Sample& sample, Term& term) {
+    Indices days;
+    for (const double t : sample.probes[series].times) days.push_back(weekday_of(group, t));
+    term.stages.push_back(std::make_shared<WeekdayPattern>(
+        index_of(group.inputs, first_input).value(), sample.first_row(series), std::move(days)));
+  };
+}
+
 }  // namespace
 
 Names add_weekdays(Calibration& calibration, bool is_each_groups_own) {
   const std::vector<Observation>& observations = calibration.cases.observations;
   const std::set<std::size_t> daily = kinds_counted_daily(calibration.groups);
   std::map<std::size_t, Indices> by_kind;
-  for (std::size_t g = 0; g < calibration.groups.size(); ++g) {
-    Group& group = calibration.groups[g];
-    Indices& axes = calibration.objective.terms[g].axes;
+  for (Group& group : calibration.groups) {
     if (is_each_groups_own) by_kind.clear();
     for (std::size_t k = 0; k < group.fitted.probes.size(); ++k) {
       const std::size_t kind = group.fitted.rows.kinds[k];
@@ -126,8 +133,9 @@ Names add_weekdays(Calibration& calibration, bool is_each_groups_own) {
       Indices& pattern = by_kind[kind];
       if (pattern.empty())
         pattern = add_pattern(calibration.objective, inputs, is_each_groups_own ? group.name : "");
-      group.weekday_inputs[k] = axes.size();
-      axes.insert(axes.end(), pattern.begin(), pattern.end());
+      group.axes.insert(group.axes.end(), pattern.begin(), pattern.end());
+      group.stage_makers.push_back(weekday_stage(k, inputs[0]));
+      group.series_by_day.push_back(k);
     }
   }
   Names notes;
@@ -137,18 +145,6 @@ Names add_weekdays(Calibration& calibration, bool is_each_groups_own) {
                                   in_quotes(calibration.groups[0].data->names[kind])));
   }
   return notes;
-}
-
-void add_weekday_stages(const Group& group, const std::vector<Probe>& probes,
-                        ObservationStages& stages) {
-  std::size_t row = 0;
-  for (std::size_t k = 0; k < probes.size(); row += probes[k++].times.size()) {
-    if (!group.weekday_inputs.contains(k)) continue;
-    Indices days;
-    for (const double t : probes[k].times) days.push_back(weekday_of(group, t));
-    stages.push_back(
-        std::make_shared<WeekdayPattern>(group.weekday_inputs.at(k), row, std::move(days)));
-  }
 }
 
 }  // namespace fracalib

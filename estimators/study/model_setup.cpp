@@ -152,12 +152,9 @@ Space free_space(const Choices& choices, const ModelDefinition& model, const Vec
   for (std::size_t i = 0; i < model.quantities.size(); ++i) {
     const Quantity& quantity = model.quantities[i];
     const std::string& name = quantity.name();
-    const bool is_free_by_default =
-        name != "order"
-            ? quantity.free
-            : (quantity.free || (choices.frees_order && !choices.sets(name))) && has_order(model);
-    const bool is_free = choices.frees(name) || (!choices.lists_free && is_free_by_default);
-    if (!is_free) continue;
+    const bool is_idle_order =
+        name == "order" && !choices.frees(name) && choices.is_free(quantity) && !has_order(model);
+    if (!choices.is_free(quantity) || is_idle_order) continue;
     Axis& axis = space.axes.emplace_back(
         Axis{.name = name,
              .min = quantity.min,

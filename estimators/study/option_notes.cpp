@@ -134,9 +134,8 @@ std::optional<Warning> check_unfitted(const Specification& spec) {
   Names unfitted;
   for (const Quantity& quantity : model.quantities) {
     const std::string& name = quantity.name();
-    const bool by_default = quantity.free && !choices.lists_free && !choices.sets(name) &&
-                            (name != "order" || contains(orders, name));
-    if (by_default || choices.frees(name)) unfitted.push_back(name);
+    if (choices.is_free(quantity) && (name != "order" || contains(orders, name)))
+      unfitted.push_back(name);
   }
   if (unfitted.empty()) return std::nullopt;
   return Warning{

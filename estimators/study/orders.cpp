@@ -24,9 +24,7 @@ Names free_orders(const ModelSpec& spec) {
   const Choices& choices = spec.choices;
   const auto is_free = [&](const std::string& name) {
     const Quantity* const quantity = model.find(name);
-    const bool by_default =
-        quantity != nullptr && (quantity->free || (name == "order" && choices.frees_order));
-    return choices.frees(name) || (by_default && !choices.lists_free && !choices.sets(name));
+    return quantity != nullptr ? choices.is_free(*quantity) : choices.frees(name);
   };
   // Follows a chain of plain names, such as order.S = "alpha". It cannot be longer than the lists.
   const auto source_of = [&](std::string name) {

@@ -9,6 +9,11 @@ struct Sample {
   std::vector<Probe> probes;
   Rows rows;
   std::vector<Vector> sizes;  ///< of the noise, by series; empty unless a column gives them
+
+  /// Returns how many times the probes before this one have.
+  [[nodiscard]] std::size_t first_row(std::size_t series) const {
+    return series == 0 ? 0 : first_row(series - 1) + probes[series - 1].times.size();
+  }
 };
 
 /// One group's data in model time.

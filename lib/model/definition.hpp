@@ -10,8 +10,8 @@
 #include "fracalib/forward_solver.hpp"
 #include "fracalib/model.hpp"
 #include "model/curve.hpp"
+#include "model/prelude.hpp"
 #include "model/quantity_names.hpp"
-#include "model/resting_state.hpp"
 
 namespace fracalib {
 
@@ -45,6 +45,10 @@ struct Quantity {
 /// The names that `Quantity::guess` may use.
 Names guess_variables();
 
+class Kernel;
+/// Makes the memory kernel of one kind of derivative, at one order.
+using KernelMaker = std::shared_ptr<Kernel> (*)(double order);
+
 /// A model as its author wrote it.
 struct ModelDefinition {
   std::string name;
@@ -59,17 +63,16 @@ struct ModelDefinition {
   std::vector<Formula> derived;      ///< functions of the parameters, reported beside them
   std::vector<Formula> constraints;  ///< conditions that a solution should meet at every time
   std::vector<Curve> curves;         ///< which a study adds
+  KernelMaker kernel = nullptr;      ///< or else the derivative is Caputo's
   std::string time_scale;
   Location time_scale_location;
   /// The user's own code, which then gives the outputs from `solver_parameters`.
   std::shared_ptr<const ForwardSolver> solver;
   Names solver_parameters;
-  /// If the model is first left to come to rest: where that happens, and the states that then do
-  /// start at their initial values.
-  std::shared_ptr<const RestingState> rest;
+  /// If there is a prelude, the states start where it ends, but for those in `states_set_anew`.
+  std::shared_ptr<const Prelude> prelude;
   Names states_set_anew;
-  /// Whether it stands for the end of time, so that whatever depends on t has its last value.
-  bool is_at_rest = false;
+  std::optional<double> frozen_time;  ///< the value of t throughout, if it is not to run
 
   /// Whether it runs on from time 0, and so has no value before. A closed form has.
   [[nodiscard]] bool has_start() const { return !rates.empty() || solver != nullptr; }

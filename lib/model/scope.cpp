@@ -8,7 +8,7 @@ Scope::Scope(const ModelDefinition& model, const Names& inputs)
     : curves_(model.curves),
       states_(model.state_names()),
       lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
-  meanings_["t"] = model.is_at_rest ? graph_.constant(kEndOfTime) : graph_.variable(kTime);
+  meanings_["t"] = model.frozen_time ? graph_.constant(*model.frozen_time) : graph_.variable(kTime);
   for (std::size_t i = 0; i < states_.size(); ++i)
     meanings_[states_[i]] = graph_.variable(kState, i);
   for (std::size_t i = 0; i < inputs.size(); ++i) meanings_[inputs[i]] = graph_.variable(kInput, i);
@@ -126,10 +126,10 @@ Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, con
   for (const std::string& output : outputs) roots.push_back(scope[output]);
   for (const std::string& state : model.state_names()) {
     roots.push_back(scope[order_name(state)]);
-    if (!model.rest || contains(model.states_set_anew, state))
+    if (!model.prelude || contains(model.states_set_anew, state))
       roots.push_back(scope[initial_name(state)]);
   }
-  Names used = model.rest ? model.rest->inputs_among(candidates) : Names();
+  Names used = model.prelude ? model.prelude->inputs_among(candidates) : Names();
   for (const std::size_t input : scope.graph().inputs_under(roots))
     used.push_back(candidates[input]);
   Names found = candidates;

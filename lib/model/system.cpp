@@ -117,26 +117,27 @@ Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
 System::System(const ModelDefinition& model, Names input_names, Names output_names, Keep keep)
     : states(model.state_names()),
       inputs(std::move(input_names)),
-      outputs(std::move(output_names)) {
+      outputs(std::move(output_names)),
+      kernel(model.kernel) {
   Scope scope(model, inputs);
   Graph& graph = scope.graph();
   scope["order"];  // checks it, even where every state has its own
   const Nodes with_next = scope.lower_each(model.rates);
   Nodes plain = scope.on_real_line(with_next);
   Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
-  if (keep == Keep::kNeededStates && !model.rest && model.time_scale.empty())
+  if (keep == Keep::kNeededStates && !model.prelude && model.time_scale.empty())
     drop_unneeded(graph, states, plain, output_nodes);
   const std::size_t n = states.size();
 
-  rest = model.rest;
+  prelude = model.prelude;
   Names start_inputs = inputs;
-  for (std::size_t i = 0; rest && i < n; ++i) {
+  for (std::size_t i = 0; prelude && i < n; ++i) {
     if (contains(model.states_set_anew, states[i])) continue;
-    states_from_rest.push_back(i);
+    states_from_prelude.push_back(i);
     start_inputs.push_back(initial_name(states[i]));
   }
-  std::optional<Scope> after_rest;
-  Scope& at_start = rest ? after_rest.emplace(model, start_inputs) : scope;
+  std::optional<Scope> after_prelude;
+  Scope& at_start = prelude ? after_prelude.emplace(model, start_inputs) : scope;
   Nodes initial = look_up(at_start, states, initial_name);
   const Nodes orders = look_up(at_start, states, order_name);
   initial.insert(initial.end(), orders.begin(), orders.end());
@@ -147,8 +148,8 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),
                           [&](NodeId rate) { return graph.depends_on(rate, kTime); });
-  knots = knots_in(model, graph, plain);
-  may_hide_features = (knots.empty() ? is_forced : is_forced_beside_curves(graph, plain)) ||
+  kinks = knots_in(model, graph, plain);
+  may_hide_features = (kinks.empty() ? is_forced : is_forced_beside_curves(graph, plain)) ||
                       has_narrow_function_of_states(graph, plain);
 
   Nodes radicands;
@@ -178,13 +179,13 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
 
 InitialConditions System::initial_conditions(std::span<const double> input_values,
                                              const StartEffort& effort) const {
-  const Matrix at_rest =
-      states_from_rest.empty() ? Matrix() : rest->at(inputs, input_values, effort);
-  Vector with_rest;
-  if (!states_from_rest.empty())
-    with_rest.assign(input_values.begin(), input_values.begin() + std::ssize(inputs));
-  for (const std::size_t i : states_from_rest) with_rest.push_back(at_rest(i, 0));
-  Evaluator evaluator(start, with_rest.empty() ? input_values : with_rest);
+  const Matrix prelude_end =
+      states_from_prelude.empty() ? Matrix() : prelude->at(inputs, input_values, effort);
+  Vector with_prelude;
+  if (!states_from_prelude.empty())
+    with_prelude.assign(input_values.begin(), input_values.begin() + std::ssize(inputs));
+  for (const std::size_t i : states_from_prelude) with_prelude.push_back(prelude_end(i, 0));
+  Evaluator evaluator(start, with_prelude.empty() ? input_values : with_prelude);
   const std::size_t n = states.size();
   InitialConditions initial{Vector(n), Vector(n), Matrix::Zero(n, inputs.size()),
                             Matrix::Zero(n, inputs.size())};
@@ -201,8 +202,9 @@ InitialConditions System::initial_conditions(std::span<const double> input_value
     if (partial.column < inputs.size()) {
       slopes[partial.column] += evaluator[partial][0];
     } else if (effort.with_derivatives) {
-      slopes += evaluator[partial][0] *
-                at_rest.row(states_from_rest[partial.column - inputs.size()]).tail(inputs.size());
+      slopes +=
+          evaluator[partial][0] *
+          prelude_end.row(states_from_prelude[partial.column - inputs.size()]).tail(inputs.size());
     }
   }
   for (std::size_t i = 0; i < n; ++i) {

@@ -35,13 +35,14 @@ struct System {
   Names states;
   Names inputs;
   Names outputs;
+  KernelMaker kernel;
   std::optional<TimeScale> time_scale;
 
-  /// The initial values, then the orders. After the inputs it takes the `states_from_rest`, on
+  /// The initial values, then the orders. After the inputs it takes the `states_from_prelude`, on
   /// which the others may depend, as an amount does on its compartment's size.
   Tape start;
-  std::shared_ptr<const RestingState> rest;
-  Indices states_from_rest;  ///< in place of their initial values
+  std::shared_ptr<const Prelude> prelude;
+  Indices states_from_prelude;  ///< in place of their initial values
   Tape rates;
   Tape output_values;
   std::vector<std::size_t> observed_states;  ///< those that the outputs use
@@ -56,7 +57,7 @@ struct System {
   /// On a time scale, `rates` as functions of the states followed by their next values.
   Tape jump_rates;
 
-  Vector knots;  ///< the times at which the rates have a kink, ascending
+  Vector kinks;  ///< the times at which the rates have a kink, ascending
 
   bool is_forced = false;  ///< whether the rates depend on time
   /// Whether they do other than by a curve, or have a function of a state that can rise and fall

@@ -53,35 +53,30 @@ Matrix SizeFormula::at(std::span<const double> inputs, const Vector& times, cons
   return sizes;
 }
 
-void SizeFormula::pull_back(std::span<const double> inputs, const Vector& times,
-                            const double* means, const double* weights, double* weights_of_means,
-                            std::span<double> gradient) const {
-  Evaluator size(*tape_, inputs);
-  for (std::size_t row = 0; row < times.size(); ++row) {
-    size.run_at(times[row], {means + row, 1}, Tape::kOtherPartials);
-    for (const Partial& partial : tape_->by_state())
-      weights_of_means[row] += weights[row] * size[partial][0];
-    for (const Partial& partial : tape_->by_input())
-      gradient[partial.column] += weights[row] * size[partial][0];
+void StatedSizes::apply(std::span<const double> inputs, std::span<const double> slopes,
+                        const Matrix& means, Matrix& sizes) const {
+  auto own = sizes.middleRows(first_row_, times_.size());
+  if (formula_) {
+    own = formula_->at(inputs, times_, means.middleRows(first_row_, times_.size()), slopes);
+  } else if (!known_.empty()) {
+    own.col(0) = as_column(known_);
+  } else {
+    own.col(0).setConstant(kNaN);
   }
 }
 
-Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
-                   const Matrix& means, std::span<const double> slopes) {
-  Matrix sizes = Matrix::Zero(means.rows(), means.cols());
-  std::size_t first = 0;
-  for (const auto& [times, formula, known] : series) {
-    auto part = sizes.middleRows(first, times.size());
-    if (formula) {
-      part = formula->at(inputs, times, means.middleRows(first, times.size()), slopes);
-    } else if (!known.empty()) {
-      part.col(0) = as_column(known);
-    } else {
-      part.col(0).setConstant(kNaN);
-    }
-    first += times.size();
+void StatedSizes::pull_back(std::span<const double> inputs, std::span<const double> means,
+                            const double* by_sizes, Vector& weights,
+                            std::span<double> gradient) const {
+  if (!formula_) return;
+  Evaluator size(formula_->tape(), inputs);
+  for (std::size_t row = first_row_; row < first_row_ + times_.size(); ++row) {
+    size.run_at(times_[row - first_row_], means.subspan(row, 1), Tape::kOtherPartials);
+    for (const Partial& partial : size.tape().by_state())
+      weights[row] += by_sizes[row] * size[partial][0];
+    for (const Partial& partial : size.tape().by_input())
+      gradient[partial.column] += by_sizes[row] * size[partial][0];
   }
-  return sizes;
 }
 
 }  // namespace fracalib

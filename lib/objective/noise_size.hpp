@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "model/definition.hpp"
-#include "support/matrix.hpp"
+#include "objective/observation_stage.hpp"
 
 namespace fracalib {
 
@@ -23,25 +23,35 @@ class SizeFormula {
   [[nodiscard]] Matrix at(std::span<const double> inputs, const Vector& times, const Matrix& means,
                           std::span<const double> slopes = {}) const;
 
-  /// Backwards: adds what the `weights` of the sizes give to those of the means, and to a gradient
-  /// by the inputs.
-  void pull_back(std::span<const double> inputs, const Vector& times, const double* means,
-                 const double* weights, double* weights_of_means, std::span<double> gradient) const;
+  [[nodiscard]] const Tape& tape() const { return *tape_; }
 
  private:
   std::shared_ptr<const Tape> tape_;
   bool is_known_;
 };
 
-/// The size of the noise at some times of one series: by a formula, from the data, or else NaN.
-struct SeriesSizes {
-  Vector times;
-  std::shared_ptr<const SizeFormula> formula;
-  Vector known;
-};
+/// The size of the noise at some times of one series. It comes from a formula if there is one, and
+/// otherwise is `known` from the data. With neither, it is left to the loss.
+class StatedSizes final : public NoiseStage {
+ public:
+  StatedSizes(std::size_t first_row, Vector times, std::shared_ptr<const SizeFormula> formula,
+              Vector known)
+      : first_row_(first_row),
+        times_(std::move(times)),
+        formula_(std::move(formula)),
+        known_(std::move(known)) {}
 
-/// For the series in turn, in the shape of `means`.
-Matrix noise_sizes(const std::vector<SeriesSizes>& series, std::span<const double> inputs,
-                   const Matrix& means, std::span<const double> slopes);
+  void apply(std::span<const double> inputs, std::span<const double> slopes, const Matrix& means,
+             Matrix& sizes) const override;
+  void pull_back(std::span<const double> inputs, std::span<const double> means,
+                 const double* by_sizes, Vector& weights,
+                 std::span<double> gradient) const override;
+
+ private:
+  std::size_t first_row_;
+  Vector times_;
+  std::shared_ptr<const SizeFormula> formula_;
+  Vector known_;
+};
 
 }  // namespace fracalib

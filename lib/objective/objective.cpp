@@ -22,7 +22,7 @@ Eigen::VectorXd gradient_of(const Objective& objective, const Predicted& predict
     const Term& term = objective.terms[k];
     const auto& [means, sizes] = predicted.terms[k];
     add_slopes(means, term.axes, &slopes.first[first], gradient);
-    if (term.sizes) add_slopes(sizes, term.axes, &slopes.size_first[first], gradient);
+    if (term.has_sizes()) add_slopes(sizes, term.axes, &slopes.size_first[first], gradient);
     first += means.rows();
   }
   return gradient;
@@ -38,7 +38,7 @@ Curvature curvature_of(const Objective& objective, const Predicted& predicted,
     const auto& [means, sizes] = predicted.terms[k];
     // In every family, the information about the mean is independent of that about the size.
     Matrix products = weighted_products(means, &slopes.second[first]);
-    if (term.sizes) products += weighted_products(sizes, &slopes.size_second[first]);
+    if (term.has_sizes()) products += weighted_products(sizes, &slopes.size_second[first]);
     curvature.blocks.push_back({term.axes, std::move(products)});
     first += means.rows();
   }
@@ -106,8 +106,8 @@ Evaluation loss_by_adjoint(const Objective& objective, const Vector& point) {
   const double cost = objective.loss->cost(predicted->view(), &slopes);
   std::vector<Vector> parts(terms.size());
   parallel_for(terms.size(), [&](std::size_t k) {
-    parts[k] = reversible[k].gradient(&slopes.first[firsts[k]],
-                                      terms[k].sizes ? &slopes.size_first[firsts[k]] : nullptr);
+    parts[k] = reversible[k].gradient(
+        &slopes.first[firsts[k]], terms[k].has_sizes() ? &slopes.size_first[firsts[k]] : nullptr);
   });
   Eigen::VectorXd gradient = Eigen::VectorXd::Zero(point.size());
   for (std::size_t k = 0; k < terms.size(); ++k) gradient(terms[k].axes) += as_column(parts[k]);

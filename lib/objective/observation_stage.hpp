@@ -25,4 +25,21 @@ class ObservationStage {
                          Vector& weights, std::span<double> gradient) const = 0;
 };
 
+/// The last link of that chain, which gives the size of the noise in some of a term's rows.
+class NoiseStage {
+ public:
+  virtual ~NoiseStage() = default;
+
+  /// Fills in its rows of `sizes`, which has the shape of `means`. The coordinates change the
+  /// inputs at the rates `slopes`.
+  virtual void apply(std::span<const double> inputs, std::span<const double> slopes,
+                     const Matrix& means, Matrix& sizes) const = 0;
+
+  /// The adjoint of `apply`. `by_sizes` are the derivatives of the cost by every row's size.
+  /// `weights` and `gradient` gain what those give to the means and to the inputs.
+  virtual void pull_back(std::span<const double> inputs, std::span<const double> means,
+                         const double* by_sizes, Vector& weights,
+                         std::span<double> gradient) const = 0;
+};
+
 }  // namespace fracalib

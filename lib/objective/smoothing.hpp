@@ -37,6 +37,12 @@ struct Smoothing {
   /// The logarithm of the marginal likelihood, up to a constant that is the same for every order.
   double evidence = kNaN;
 
+  /// Whether this axis is one of the noise's or an order's that are estimated apart.
+  [[nodiscard]] bool holds(std::size_t axis) const {
+    return std::ranges::count(noise, axis, &HeldEstimate::axis) +
+               std::ranges::count(orders, axis, &HeldEstimate::axis) >
+           0;
+  }
   /// `base` with the priors on its knots, and with its noise and its orders held.
   [[nodiscard]] Objective applied_to(Objective base) const;
 };

@@ -13,11 +13,13 @@ namespace fracalib {
 /// A free parameter as optimisers see it: a coordinate in which a change of 1 is large but not
 /// absurd. That is the logarithm of a positive parameter, and any other in its own unit.
 struct Axis {
-  /// What the parameter is to the model, as far as a search or a result must know.
+  /// What the parameter is to the model. A term takes its inputs in blocks of one role, in this
+  /// order, but that orders stand among the plain parameters.
   enum class Role {
     kParameter,
     kOrder,
     kKnot,            ///< of a parameter that varies in time
+    kNoise,           ///< which only the size of the noise depends on
     kReportingFactor  ///< such as that of a weekday
   };
 
@@ -40,7 +42,9 @@ struct Axis {
   bool is_max_natural = false;
 
   [[nodiscard]] bool is_order() const { return role == Role::kOrder; }
-  /// Whether it is one of many that only a prior holds in place. Results list none of those.
+  /// Whether the forward solve takes it.
+  [[nodiscard]] bool is_solved() const { return role <= Role::kKnot; }
+  /// Whether it is a random effect: its prior is part of the model, and results do not list it.
   [[nodiscard]] bool is_latent() const {
     return role == Role::kKnot || role == Role::kReportingFactor;
   }

@@ -48,13 +48,8 @@ ReversiblePrediction Term::predict_reversibly(const Space& space, const Vector& 
                       const double* by_means, const double* by_sizes) {
     Vector weights(by_means, by_means + reported.rows());
     Vector sum(axes.size());
-    for (std::size_t k = 0, first = 0; sizes && k < sizes->size(); ++k) {
-      const auto& [times, formula, known] = (*sizes)[k];
-      if (formula)
-        formula->pull_back(inputs, times, reported.data() + first, by_sizes + first,
-                           weights.data() + first, sum);
-      first += times.size();
-    }
+    for (const auto& stage : noise_stages)
+      stage->pull_back(inputs, entries(reported), by_sizes, weights, sum);
     for (std::size_t k = stages.size(); k-- > 0;)
       stages[k]->pull_back(inputs, entries(before_stage[k]), weights, sum);
     const Vector by_solve = of_solve(weights);
@@ -67,18 +62,14 @@ ReversiblePrediction Term::predict_reversibly(const Space& space, const Vector& 
 }
 
 Matrix Term::sizes_at(const Space& space, const Vector& point, const Matrix& means) const {
-  if (!sizes) return {};
+  if (!has_sizes()) return {};
   Vector slopes(means.cols() - 1);
   for (std::size_t p = 0; p < slopes.size(); ++p)
     slopes[p] = space.axes[axes[p]].slope(point[axes[p]]);
   const Vector values = space.values(point, axes);
-  Matrix all = noise_sizes(*sizes, values, means, slopes);
-  if (!solved_sizes.predictor) return all;
-  const Matrix solved = solved_sizes.predictor->predict(
-      std::span(values).first(predictor->input_count()), means.cols() > 1);
-  for (Eigen::Index column = 0; column < solved.cols(); ++column)
-    all(solved_sizes.rows, column) = solved.col(column) * (column == 0 ? 1 : slopes[column - 1]);
-  return all;
+  Matrix sizes = Matrix::Zero(means.rows(), means.cols());
+  for (const auto& stage : noise_stages) stage->apply(values, slopes, means, sizes);
+  return sizes;
 }
 
 }  // namespace fracalib

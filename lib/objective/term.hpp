@@ -1,6 +1,5 @@
 #pragma once
 
-#include "objective/noise_size.hpp"
 #include "objective/observation_stage.hpp"
 #include "objective/predictor.hpp"
 #include "objective/space.hpp"
@@ -21,14 +20,6 @@ struct ReversiblePrediction {
   std::function<Vector(const double* by_means, const double* by_sizes)> gradient;
 };
 
-/// Sizes of the noise that depend on the states, and so take a solve of their own.
-struct SolvedSizes {
-  std::shared_ptr<const Predictor> predictor;
-  Indices rows;  ///< of the term
-};
-
-using ObservationStages = std::vector<std::shared_ptr<const ObservationStage>>;
-
 /// One solve of a model, and the series that it predicts. The predictor gives their means, each of
 /// the stages changes those in turn, and the sizes of the noise follow. Threads may share it.
 struct Term {
@@ -37,15 +28,14 @@ struct Term {
   Indices axes;
   Indices series;  ///< among the objective's
   std::shared_ptr<const Predictor> predictor;
-  ObservationStages stages;
-  std::shared_ptr<const std::vector<SeriesSizes>> sizes;  ///< null if none is stated
-
-  SolvedSizes solved_sizes;
+  std::vector<std::shared_ptr<const ObservationStage>> stages;
+  std::vector<std::shared_ptr<const NoiseStage>> noise_stages;  ///< none, unless a size is stated
   Derivatives derivatives = Derivatives::kAll;  ///< that `predict` gives, if it gives any
 
+  [[nodiscard]] bool has_sizes() const { return !noise_stages.empty(); }
   [[nodiscard]] TermPrediction predict(const Space& space, const Vector& point,
                                        bool with_derivatives) const;
-  /// Not for one with `solved_sizes`. The result must not outlive the term or the arguments.
+  ///  The result must not outlive the term or the arguments.
   [[nodiscard]] ReversiblePrediction predict_reversibly(const Space& space,
                                                         const Vector& point) const;
   /// The sizes of the noise that go with these means.

@@ -71,7 +71,7 @@ class AdjointPass {
         rates_(system.rates, inputs),
         outputs_(system.output_values, inputs),
         newton_(pattern),
-        kernels_(system.initial_conditions(inputs).orders),
+        kernels_(system.initial_conditions(inputs).orders, system.kernel),
         transposed_(states_),
         jacobian_(system.rates.by_state().size()),
         of_values_(states_),
@@ -214,7 +214,7 @@ bool KnotAdjoint::suits(const System& system, const SolverOptions& options,
   return first < system.inputs.size() && system.rates.has_only_knots_from(first) &&
          system.output_values.has_only_knots_from(first) &&
          std::ranges::all_of(system.start.by_input(), is_plain) && !system.states.empty() &&
-         !system.time_scale && !system.rest && system.guards.size() == 0 &&
+         !system.time_scale && !system.prelude && system.guards.size() == 0 &&
          system.rooted_states.empty() && !options.has_fixed_step() && request.peaks.empty() &&
          request.horizon() > 0;
 }

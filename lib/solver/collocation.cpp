@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/discontinuities.hpp"
 #include "solver/onset.hpp"
 #include "solver/rate_bounds.hpp"
 #include "solver/step_controller.hpp"
 #include "solver/stepper.hpp"
-#include "solver/switches.hpp"
 #include "solver/work.hpp"
 #include "support/limits.hpp"
 
@@ -20,17 +20,25 @@ constexpr double kHastyShare = 1e-5;
 // Each cut gains several digits of a switch's time, so this is only a guard against a cycle.
 constexpr int kMostCuts = 100;
 
+// Steps struggle after so many rejections in a row; or after one, once a solve has taken so many.
+constexpr int kSuspectRejections = 8;
+constexpr std::size_t kSuspectAttempts = 100;
+// Below these shares of the time elapsed, a step is at a pole, or at a jump in a derivative.
+constexpr double kShareAtPole = 1e-9;
+constexpr double kShareAtJump = 1e-11;
+
+using Action = Discontinuity::Action;
+
 // A step that has been solved, but not yet accepted.
 struct Trial {
   StepSize size;
   double ratio = kInfinity;  ///< of its error to the tolerance
-  bool ends_stretch = false;
-  bool ends_at_knot = false;
+  std::optional<Discontinuity> ends_on;
 
   [[nodiscard]] bool is_good() const { return ratio <= 1; }
 };
 
-// The steps over one interval. A stretch runs from a restart to the next switch in time.
+// Takes the steps over one interval, and acts on each discontinuity that it meets.
 class Run {
  public:
   Run(const System& system, const BlockPattern& pattern, std::span<const double> inputs,
@@ -43,6 +51,7 @@ class Run {
         tolerance_(tolerance),
         stepper_(system, pattern, inputs, conditions, sampler.directions(), span(), tolerance),
         switches_(system, inputs, stepper_.rates(), stepper_.sliding(), tolerance),
+        queue_(system.kinks, switches_, interval.to),
         bounds_(system, inputs, stepper_.rates(), stepper_.sliding(), conditions.orders,
                 sampler.directions(), tolerance),
         onset_(system.latched_rates.by_state(), conditions.orders),
@@ -71,56 +80,47 @@ class Run {
   void restart(double time) {
     restart_time_ = std::min(time, std::nextafter(interval_.to, -kInfinity));
     elapsed_ = 0;
-    next_switch_ = switches_.find_in_time(restart_time_, interval_.to);
-    stepper_.keep_times_within({std::nextafter(restart_time_, kInfinity),
-                                next_switch_ ? next_switch_->before : interval_.to});
-    const double next_wanted = std::min(sampler_.next_time_after(time), stretch_end());
+    stepper_.keep_times_within(queue_.restart(restart_time_));
+    const double next_wanted = std::min(sampler_.next_time_after(time), queue_.stretch_end());
     onset_.begin(next_wanted - restart_time_, stepper_.jacobian_at(restart_time_));
     onset_.end_by(bounds_.restart(restart_time_, stepper_.states(), onset_.length()));
     check_domain(restart_time_);
     controller_.restart(onset_.length());
   }
 
-  [[nodiscard]] double stretch_end() const {
-    return next_switch_ ? next_switch_->after : interval_.to;
-  }
-
-  // One that is all but reached, or all but at the end of the stretch, needs no step of its own.
-  [[nodiscard]] double to_next_knot() const {
-    const double slack = 1e-10 * stretch_end();
-    const auto next = std::upper_bound(system_.knots.begin(), system_.knots.end(), now() + slack);
-    if (next == system_.knots.end() || *next > stretch_end() - slack) return kInfinity;
-    return (*next - restart_time_) - elapsed_;
-  }
-
   void try_step() {
-    const double to_knot = to_next_knot();
-    const double remaining = std::min((stretch_end() - restart_time_) - elapsed_, to_knot);
-    Trial trial = attempt(controller_.propose(remaining));
-    const bool arrives = trial.size.length == remaining;
-    trial.ends_stretch = arrives && remaining < to_knot;
-    trial.ends_at_knot = arrives && !trial.ends_stretch;
-    if (const auto exit = cut_at_exit(trial)) return stop_sliding(*exit);
-    const std::optional<std::size_t> crossed = cut_at_crossing(trial);
+    const auto [next, distance] = queue_.next(elapsed_);
+    Trial trial = attempt(controller_.propose(distance));
+    if (trial.size.length == distance) trial.ends_on = next;
+    if (const auto exit = cut_at_exit(trial))
+      return act({.action = Action::kStopSliding, .exit = *exit});
+    if (const auto guard = cut_at_crossing(trial)) trial.ends_on = {Action::kSwitch, *guard};
     if (trial.is_good() && sampler_.directions() > 0) differentiate(trial);
     if (!trial.is_good()) return shorten(trial);
 
     ++work_of_thread().steps;
     sampler_.take(stepper_.segment());
-    if (crossed) return cross_in_states(*crossed, elapsed_ + trial.size.length);
-    if (trial.ends_stretch && stretch_end() >= interval_.to) return finish();
-    if (trial.ends_stretch) return cross(next_switch_.value().guard, stretch_end());
+    if (trial.ends_on && trial.ends_on->action != Action::kCarryOn) return act(*trial.ends_on);
     stepper_.accept();
     elapsed_ += trial.size.length;
     check_domain(now());
     if (stepper_.is_fractional() && elapsed_ < onset_.length()) onset_.review(stepper_.jacobian());
-    controller_.accept(trial.size, trial.ratio, position(), trial.ends_at_knot);
+    controller_.accept(trial.size, trial.ratio, position(), trial.ends_on.has_value());
+  }
+
+  void act(const Discontinuity& discontinuity) {
+    switch (discontinuity.action) {
+      case Action::kCarryOn: return;
+      case Action::kSwitch: return cross(discontinuity.guard);
+      case Action::kStopSliding: return stop_sliding(discontinuity.exit);
+      case Action::kFinish: return finish();
+    }
   }
 
   // A derivative can jump, as where a state under a root reaches 0. That must not stop the solve.
   void differentiate(Trial& trial) {
     stepper_.differentiate();
-    if (trial.size.length < 1e-11 * elapsed_) return;
+    if (trial.size.length < kShareAtJump * elapsed_) return;
     trial.ratio = std::max(trial.ratio, stepper_.derivative_error_ratio() *
                                             controller_.allowance(trial.size, position()));
   }
@@ -128,11 +128,12 @@ class Run {
   // Noise in the rates is looked for once steps struggle, and from then on if it matters. Steps
   // that have all but stopped are at a pole, where it must excuse nothing.
   [[nodiscard]] bool weighs_noise(const StepSize& size) const {
-    const bool is_suspect = system_.may_hide_features || system_.has_roots || attempts_ > 100;
+    const bool is_suspect =
+        system_.may_hide_features || system_.has_roots || attempts_ > kSuspectAttempts;
     const bool struggles = is_suspect
                                ? controller_.rejections() > 0 || stepper_.scales().is_noise_felt()
-                               : controller_.rejections() > 8;
-    return struggles && size.length > 1e-9 * elapsed_;
+                               : controller_.rejections() > kSuspectRejections;
+    return struggles && size.length > kShareAtPole * elapsed_;
   }
 
   Trial attempt(const StepSize& size) {
@@ -214,15 +215,13 @@ class Run {
     restart(now());
   }
 
-  void cross_in_states(std::size_t guard, double elapsed) {
-    hasty_switches_ = elapsed < kHastyShare * span() ? hasty_switches_ + 1 : 0;
-    if (hasty_switches_ > kMostHastySwitches) give_up_on_chatter(now());
-    cross(guard, restart_time_ + elapsed);
-  }
-
-  void cross(std::size_t guard, double time) {
+  void cross(std::size_t guard) {
     const double stretch = elapsed_ + stepper_.segment().length;
-    Arrival arrival = arrival_at(time, system_.guard_uses_states[guard]);
+    const bool is_in_states = system_.guard_uses_states[guard];
+    if (is_in_states) hasty_switches_ = stretch < kHastyShare * span() ? hasty_switches_ + 1 : 0;
+    if (hasty_switches_ > kMostHastySwitches) give_up_on_chatter(now());
+    const double time = is_in_states ? restart_time_ + stretch : queue_.stretch_end();
+    Arrival arrival = arrival_at(time, is_in_states);
     stepper_.accept();
     const bool has_moved =
         stepper_.move_frame(switches_.cross(guard, arrival, conditions_.orders), arrival.slopes);
@@ -271,6 +270,7 @@ class Run {
   double tolerance_;
   Stepper stepper_;
   Switches switches_;
+  DiscontinuityQueue queue_;
   RateBounds bounds_;
   Onset onset_;
   StepController controller_;
@@ -278,7 +278,6 @@ class Run {
   // Time is kept in two parts, since the first steps after a restart can be below its rounding.
   double restart_time_ = 0;
   double elapsed_ = 0;
-  std::optional<Crossing> next_switch_;
 
   int hasty_switches_ = 0;
   std::size_t attempts_ = 0;

@@ -50,7 +50,7 @@ bool has_forcing_to_come(const System& system, const Vector& inputs, const Matri
   return false;
 }
 
-class Equilibration final : public RestingState {
+class Equilibration final : public Prelude {
  public:
   Equilibration(ModelDefinition model, std::string label)
       : model_(std::move(model)), label_(std::move(label)) {
@@ -58,6 +58,8 @@ class Equilibration final : public RestingState {
       if (is_order_of_state(quantity.name())) quantity.value = Formula::number(quantity.name(), 1);
     }
   }
+
+  [[nodiscard]] const ModelDefinition& model() const override { return model_; }
 
   [[nodiscard]] Names inputs_among(const Names& candidates) const override {
     Names others = candidates;
@@ -160,7 +162,7 @@ class Equilibration final : public RestingState {
 
 }  // namespace
 
-std::shared_ptr<const RestingState> make_resting_state(ModelDefinition model, std::string label) {
+std::shared_ptr<const Prelude> make_resting_state(ModelDefinition model, std::string label) {
   return std::make_shared<const Equilibration>(std::move(model), std::move(label));
 }
 

@@ -4,7 +4,11 @@
 
 namespace fracalib {
 
-/// Where the model comes to rest from its own start. `label` names it in errors.
-std::shared_ptr<const RestingState> make_resting_state(ModelDefinition model, std::string label);
+/// The model time by which every state must have come to rest.
+constexpr double kEndOfTime = 1e13;
+
+/// Returns a prelude that ends where the model comes to rest from its own start. `label` names it
+/// in errors.
+std::shared_ptr<const Prelude> make_resting_state(ModelDefinition model, std::string label);
 
 }  // namespace fracalib

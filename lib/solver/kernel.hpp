@@ -2,28 +2,29 @@
 
 #include <vector>
 
+#include "model/system.hpp"
 #include "solver/modes.hpp"
 
 namespace fracalib {
 
-/// The memory kernel k(t) = t^(a-1) / Gamma(a) of one order a, as the solver needs it.
+/// The memory kernel k(t) of a derivative of one order, as the solver needs it.
 ///
 /// A state is its initial value plus the integral of k(t - s) f(s). The local block gives the part
 /// of that integral that lies within the present step, and the modes give the part before it. The
 /// forward pass and the adjoint pass both take them from here.
 class Kernel {
  public:
-  explicit Kernel(double order);
+  virtual ~Kernel() = default;
 
   [[nodiscard]] double order() const { return order_; }
 
   /// Sets the length h of the step that the local block is for.
-  void scale_to(double length);
-  /// h^a A, which takes the rates at a step's nodes to their integrals up to each node.
+  virtual void scale_to(double length) = 0;
+  /// This block takes the rates at a step's nodes to their integrals up to each node.
   [[nodiscard]] const Block& local() const { return local_; }
-  /// h^a, by which a rate moves its state in one step, roughly.
+  /// A rate moves its state by about this multiple of itself in one step. For Caputo's it is h^a.
   [[nodiscard]] double gain() const { return gain_; }
-  /// The spectral radius of A, roughly.
+  /// This is about the spectral radius of the local block, over the gain.
   [[nodiscard]] double radius() const { return radius_; }
   /// The derivative by the order of `local()` times `rates`. `log_length` is that of the step.
   template <class V>
@@ -32,24 +33,35 @@ class Kernel {
   }
 
   /// Works out the weights of at least so many blocks of modes. A classical model needs none.
-  void need_modes(const ModeGrid& grid, std::size_t blocks);
-  /// Only after `need_modes`.
-  [[nodiscard]] const ModeWeights& modes() const { return modes_[0]; }
+  void need_modes(const ModeGrid& grid, std::size_t blocks) {
+    if (modes_.weights.size() < std::max<std::size_t>(blocks, 1)) add_modes(grid, blocks);
+  }
+  /// They are empty until `need_modes` is called.
+  [[nodiscard]] const ModeWeights& modes() const { return modes_; }
+
+ protected:
+  Kernel(double order, double radius) : order_(order), radius_(radius) {}
+  /// Extends `modes_` to at least so many blocks, and at least one.
+  virtual void add_modes(const ModeGrid& grid, std::size_t blocks) = 0;
+
+  Block local_{};
+  Block by_order_{};  ///< the part of the block's derivative that `local_by_order` multiplies by
+                      ///< the gain
+  double gain_ = 1;
+  ModeWeights modes_;
 
  private:
-  Block unscaled_{};  ///< A
-  Block by_order_{};  ///< its derivative by the order
-  Block local_{};
   double order_;
   double radius_;
-  double gain_ = 1;
-  std::vector<ModeWeights> modes_;  ///< none, or one
 };
+
+std::shared_ptr<Kernel> make_caputo_kernel(double order);
 
 /// The kernels of a model's states. States of one order share theirs.
 class Kernels {
  public:
-  explicit Kernels(const Vector& orders);
+  /// With no `make`, they are Caputo's.
+  explicit Kernels(const Vector& orders, KernelMaker make = nullptr);
   Kernels(const Kernels&) = delete;
   Kernels& operator=(const Kernels&) = delete;
 
@@ -64,7 +76,7 @@ class Kernels {
   [[nodiscard]] const Vector& gains() const { return gains_; }
 
  private:
-  AlignedVector<Kernel> distinct_;
+  std::vector<std::shared_ptr<Kernel>> distinct_;
   std::vector<const Kernel*> of_state_;
   std::vector<const Block*> local_blocks_;
   Vector gains_;

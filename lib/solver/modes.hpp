@@ -37,6 +37,9 @@ struct StepSize {
   }
 };
 
+/// The modes slower than a grid's are interpolated by this many of its own, and the one of rate 0.
+constexpr std::size_t kTailModes = 7;
+
 /// The rates of the modes: every level of the lattice, or for a loose tolerance every other one.
 struct ModeGrid {
   ModeGrid(double horizon, double tolerance);
@@ -52,24 +55,11 @@ struct ModeGrid {
 };
 
 /// The weights of the modes for one order, and their derivatives by it.
-class ModeWeights {
- public:
-  ModeWeights(double order, const ModeGrid& grid);
-  void extend(std::size_t blocks);
-
+struct ModeWeights {
   double constant = 0;  ///< the weight of the mode of rate 0
   double constant_derivative = 0;
   LaneVector weights;
   LaneVector derivatives;
-
- private:
-  void fold_slow_tail();
-
-  double deficit_;  ///< 1 - order
-  double sine_;
-  double cosine_;
-  ModeGrid grid_;
-  double spacing_;  ///< of the rates' logarithms
 };
 
 }  // namespace fracalib

@@ -64,18 +64,18 @@ bool StepController::reject(const StepSize& step, double ratio, const Position& 
 }
 
 void StepController::accept(const StepSize& step, double ratio, const Position& end,
-                            bool is_at_knot) {
+                            bool is_at_kink) {
   const int change = std::clamp(level_change(ratio), -1, rejections_ > 0 ? 0 : kMostGrowth);
-  // A step that a knot has cut short says little about a full one.
-  level_ = is_at_knot ? std::max(level_, step.level + change) : level_ + change;
-  if (is_at_knot_) level_after_knot_ = level_;
-  is_at_knot_ = is_at_knot;
+  // A step that a kink has cut short says little about a full one.
+  level_ = is_at_kink ? std::max(level_, step.level + change) : level_ + change;
+  if (is_at_kink_) level_after_kink_ = level_;
+  is_at_kink_ = is_at_kink;
   const bool may_leap = rejections_ == 0 || end.elapsed == step.length;
   rejections_ = 0;
   if (!has_memory_) return;
   // With memory, the solution is not quite smooth after a kink in the rates.
-  if (is_at_knot) level_ = std::min(level_, level_after_knot_.value_or(level_));
-  if (may_leap && !is_at_knot) level_ = std::max(level_, leap_after(step, ratio, end));
+  if (is_at_kink) level_ = std::min(level_, level_after_kink_.value_or(level_));
+  if (may_leap && !is_at_kink) level_ = std::max(level_, leap_after(step, ratio, end));
   level_ = std::min(level_, longest_level(end.elapsed, end.onset));
 }
 

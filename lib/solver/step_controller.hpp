@@ -36,7 +36,7 @@ class StepController {
 
   /// `ratio` is the step's error over the tolerance. Returns false if no shorter step is possible.
   bool reject(const StepSize& step, double ratio, const Position& start);
-  void accept(const StepSize& step, double ratio, const Position& end, bool is_at_knot);
+  void accept(const StepSize& step, double ratio, const Position& end, bool is_at_kink);
 
   /// How many steps in a row have been rejected.
   [[nodiscard]] int rejections() const { return rejections_; }
@@ -52,8 +52,8 @@ class StepController {
   bool has_memory_;
   int level_ = 0;
   int rejections_ = 0;
-  bool is_at_knot_ = false;
-  std::optional<int> level_after_knot_;  ///< that suited the last one
+  bool is_at_kink_ = false;
+  std::optional<int> level_after_kink_;  ///< that suited the last one
 };
 
 }  // namespace fracalib

@@ -21,7 +21,7 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       directions_(directions),
       tolerance_(tolerance),
       initial_(initial),
-      kernels_(initial.orders),
+      kernels_(initial.orders, system.kernel),
       memory_(initial, kernels_, directions, ModeGrid(horizon, tolerance)),
       stages_(system, pattern, inputs, initial, kernels_, tolerance),
       per_input_(directions),

@@ -1,5 +1,6 @@
 #include "estimators/studies.hpp"
-#include "jobs/curves.hpp"
+#include "jobs/fit.hpp"
+#include "output/curves.hpp"
 
 namespace fracalib::testing {
 

@@ -1,6 +1,6 @@
 #include "helpers.hpp"
-#include "jobs/curves.hpp"
 #include "jobs/fit.hpp"
+#include "output/curves.hpp"
 #include "search/multistart.hpp"
 #include "search/steps.hpp"
 
@@ -113,10 +113,10 @@ TEST_CASE("a descent that ended where the accurate solve fails is left out of a 
       "[states]\ny = { initial = 1, rate = 'r*y^2' }");
   study.columns = {{"t", {1, 2, 3, 4}}, {"v", {1.1, 1.3, 1.4, 1.7}}};
   FitResult result = run_fit(prepare(specify(Settings(study))));
-  const Vector losses = reported_losses(result);
+  const Vector losses = losses_of_starts(result);
   const Space& space = result.optimum->objective.space;
   result.estimate.runs.push_back({space.point(Vector(space.size(), 1)), 1});
-  CHECK(reported_losses(result) == losses);
+  CHECK(losses_of_starts(result) == losses);
 }
 
 }  // namespace fracalib::testing

@@ -1,9 +1,9 @@
 #include <cmath>
 #include <numbers>
 
-#include "jobs/curves.hpp"
 #include "jobs/fit.hpp"
 #include "lib/sbml_helpers.hpp"
+#include "output/curves.hpp"
 
 namespace fracalib::testing {
 namespace {

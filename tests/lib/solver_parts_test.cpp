@@ -1,23 +1,53 @@
 #include <cmath>
 
 #include "helpers.hpp"
+#include "solver/discontinuities.hpp"
 #include "solver/kernel.hpp"
 #include "solver/radau.hpp"
 #include "solver/stage_solver.hpp"
 #include "solver/step_controller.hpp"
 #include "solver/work.hpp"
+#include "solver_helpers.hpp"
 #include "support/vector_unit.hpp"
 
 namespace fracalib::testing {
 namespace {
 
 Lanes local_integral(double order, double length, const Lanes& rates) {
-  Kernel kernel(order);
-  kernel.scale_to(length);
+  Kernels kernels({order});
+  kernels.scale_to(length);
+  const Kernel& kernel = kernels[0];
   Lanes integral;
   vectorized([&]<class V>() { V::product(kernel.local(), rates).store(integral); });
   return integral;
 }
+
+// The mean of Caputo's kernels of its order and of order 1. It is all that a new kernel needs.
+class MixedKernel final : public Kernel {
+ public:
+  explicit MixedKernel(double order) : Kernel(order, 1), parts_({order, 1}) {}
+
+  void scale_to(double length) override {
+    parts_.scale_to(length);
+    gain_ = (parts_[0].gain() + parts_[1].gain()) / 2;
+    for (std::size_t j = 0; j < kLanes; ++j) {
+      for (std::size_t i = 0; i < kLanes; ++i)
+        local_[j][i] = (parts_[0].local()[j][i] + parts_[1].local()[j][i]) / 2;
+    }
+  }
+
+ private:
+  void add_modes(const ModeGrid& grid, std::size_t blocks) override {
+    parts_.need_modes(grid, blocks);
+    modes_ = parts_[0].modes();
+    modes_.constant = (modes_.constant + 1) / 2;
+    for (Lanes& block : modes_.weights) {
+      for (double& weight : block) weight /= 2;
+    }
+  }
+
+  Kernels parts_;
+};
 
 // One step of y' = -k y^2 from y = 1, whose solution is 1 / (1 + k t).
 struct OneStep {
@@ -66,8 +96,9 @@ TEST_CASE("a kernel's local block integrates powers exactly") {
 
 TEST_CASE("a kernel's derivative by the order matches a difference") {
   const Lanes rates = Radau::rule().nodes;
-  Kernel kernel(0.6);
-  kernel.scale_to(0.3);
+  Kernels kernels({0.6});
+  kernels.scale_to(0.3);
+  const Kernel& kernel = kernels[0];
   Lanes slope;
   vectorized([&]<class V>() { kernel.local_by_order<V>(rates, std::log(0.3)).store(slope); });
   const double rise =
@@ -87,6 +118,47 @@ TEST_CASE("a kernel's modes add up to it and states of one order share it") {
       sum += modes.weights[m / kLanes][m % kLanes] * std::exp(-lattice_value(grid.level(m)) * t);
     CHECK(sum == near(std::pow(t, -0.6) / std::tgamma(0.4), 1e-9));
   }
+}
+
+TEST_CASE("the solver takes another kernel as it is") {
+  ModelDefinition model =
+      Model::parse("[states]\ny = { initial = 1, order = 0.4, rate = 't' }").definition();
+  model.kernel = [](double order) -> std::shared_ptr<Kernel> {
+    return std::make_shared<MixedKernel>(order);
+  };
+  const Vector times = {0.1, 2, 50};
+  const Matrix solved = simulator_of(model, {}, {times}, 1e-9).values({}).outputs[0];
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const double t = times[i];
+    CHECK(solved(i, 0) == near(1 + (std::pow(t, 1.4) / std::tgamma(2.4) + t * t / 2) / 2, 1e-8));
+  }
+}
+
+TEST_CASE("the queue gives kinks, switches in time and the end in their order") {
+  using enum Discontinuity::Action;
+  const System system(
+      Model::parse("[states]\ny = { initial = 1, rate = 'if(t < 4, 1, 2)' }").definition(), {},
+      {"y"});
+  const InitialConditions initial = system.initial_conditions({});
+  const Kernels kernels(initial.orders);
+  const BlockPattern pattern(1, system.latched_rates.by_state());
+  StageSolver stages(system, pattern, {}, initial, kernels, 1e-7);
+  Switches switches(system, {}, stages.rates(), stages.sliding(), 1e-7);
+  switches.start(0, initial.values);
+  // The kink at the switch needs no step of its own.
+  const Vector kinks = {1, 4, 7};
+  DiscontinuityQueue queue(kinks, switches, 10);
+  const auto is_next = [&](double elapsed, Discontinuity::Action action, double distance) {
+    CHECK(queue.next(elapsed).discontinuity.action == action);
+    CHECK(queue.next(elapsed).distance == near(distance, 1e-12));
+  };
+  CHECK(queue.restart(0).to < 4);
+  is_next(0.25, kCarryOn, 0.75);
+  is_next(1, kSwitch, 3);
+  switches.cross(0, {queue.stretch_end(), {5}, {1}, Matrix(1, 0), {5}}, initial.orders);
+  CHECK(queue.restart(4).to == 10);
+  is_next(0, kCarryOn, 3);
+  is_next(3, kFinish, 3);
 }
 
 TEST_CASE("the stage solver sweeps a mild step and factorises a harder one") {

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <span>
-
 #include "support/matrix.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {
 
-/// The model time by which every state must have come to rest.
-constexpr double kEndOfTime = 1e13;
+struct ModelDefinition;
 
 /// How well a start is wanted, where it takes a solve to find it.
 struct StartEffort {
@@ -16,16 +13,17 @@ struct StartEffort {
   bool with_derivatives = false;
 };
 
-/// Where a model's states come to rest. Threads may share it.
-class RestingState {
+/// A run of another model with the same states, whose end gives initial values. Threads may share
+/// it.
+class Prelude {
  public:
-  virtual ~RestingState() = default;
+  virtual ~Prelude() = default;
 
-  /// Those of the `candidates` that it depends on.
+  [[nodiscard]] virtual const ModelDefinition& model() const = 0;
+  /// Returns those of the `candidates` that its end depends on.
   [[nodiscard]] virtual Names inputs_among(const Names& candidates) const = 0;
-
-  /// A row for each state. Column 0 holds the values, and column 1 + p their derivatives by input
-  /// p, if those are wanted. Throws `ComputationError` if they do not come to rest.
+  /// Returns a row for each state. Column 0 holds the values, and column 1 + p their derivatives by
+  /// input p, if those are wanted. Throws `ComputationError` if the run has no end.
   [[nodiscard]] virtual Matrix at(const Names& inputs, std::span<const double> values,
                                   const StartEffort& effort) const = 0;
 };

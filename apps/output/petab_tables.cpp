@@ -1,10 +1,6 @@
-#include "jobs/petab_results.hpp"
-
-#include <algorithm>
-#include <cmath>
+#include "output/petab_tables.hpp"
 
 #include "analysis/derived.hpp"
-#include "jobs/fit_summary.hpp"
 #include "study/petab/problem.hpp"
 
 namespace fracalib {
@@ -25,10 +21,11 @@ petab::Row with_cell(petab::Row row, const std::string& old_name, const std::str
   return row;
 }
 
-petab::Tsv parameter_rows(const petab::Problem& problem, const FitResult& fit) {
-  const Group& group = fit.calibration->groups[0];
+petab::Tsv parameter_rows(const petab::Problem& problem, const FittedModel& fit) {
+  const Group& group = fit.experiment->groups[0];
   const Names names = group.model.quantity_names();
-  const Vector values = quantity_values(group.model, group.inputs, inputs_at_optimum(fit, 0));
+  const Vector values =
+      quantity_values(group.model, group.inputs, fit.inputs_of(fit.experiment->groups[0]));
   petab::Tsv rows;
   for (const petab::TableParameter& parameter : problem.parameters) {
     const double value = values[index_of(names, parameter.quantity).value()];
@@ -38,10 +35,10 @@ petab::Tsv parameter_rows(const petab::Problem& problem, const FitResult& fit) {
 }
 
 // Solved again, since rows that were held out are wanted too.
-petab::Tsv simulation_rows(const petab::Problem& problem, const FitResult& fit) {
-  const Calibration& calibration = *fit.calibration;
+petab::Tsv simulation_rows(const petab::Problem& problem, const FittedModel& fit) {
+  const Experiment& experiment = *fit.experiment;
   const std::vector<petab::Measurement>& all = problem.measurements;
-  std::vector<Indices> members(calibration.groups.size());
+  std::vector<Indices> members(experiment.groups.size());
   for (std::size_t i = 0; i < all.size(); ++i) members[all[i].group].push_back(i);
   petab::Tsv rows(all.size());
   for (std::size_t g = 0; g < members.size(); ++g) {
@@ -52,12 +49,12 @@ petab::Tsv simulation_rows(const petab::Problem& problem, const FitResult& fit) 
       if (!contains(outputs, target.output)) outputs.push_back(target.output);
       probes.push_back({target, {all[i].time}});
     }
-    const Group& group = calibration.groups[g];
+    const Group& group = experiment.groups[g];
     Space inputs;
     for (const std::string& name : group.inputs) inputs.axes.push_back({name});
-    const Matrix values = Predictor(*make_forward(group.model, inputs, outputs),
-                                    calibration.spec.model.solver, probes)
-                              .predict(inputs_at_optimum(fit, g), false);
+    const Matrix values =
+        Predictor(*make_forward(group.model, inputs, outputs), experiment.spec.model.solver, probes)
+            .predict(fit.inputs_of(fit.experiment->groups[g]), false);
     for (std::size_t k = 0; k < members[g].size(); ++k)
       rows[members[g][k]] =
           with_cell(all[members[g][k]].row, "measurement", "simulation", values(k, 0));
@@ -67,34 +64,11 @@ petab::Tsv simulation_rows(const petab::Problem& problem, const FitResult& fit) 
 
 }  // namespace
 
-std::vector<OutputFile> petab_tables(const FitResult& fit) {
-  const auto& problem = fit.calibration->spec.data.problem;
+std::vector<OutputFile> petab_tables(const FittedModel& fit) {
+  const auto& problem = fit.experiment->spec.data.problem;
   if (!problem) return {};
   return {{kPetabParameters, petab::tsv_text(parameter_rows(*problem, fit))},
           {kPetabSimulations, petab::tsv_text(simulation_rows(*problem, fit))}};
-}
-
-std::vector<Warning> check_against_nominal(const Findings& findings) {
-  const auto& problem = findings.calibration->spec.data.problem;
-  // The points of a sweep have no runs of their own.
-  if (!problem || findings.estimate.runs.empty()) return {};
-  const Objective& objective = findings.optimum->objective;
-  Vector values;
-  for (const Axis& axis : objective.space.axes) {
-    const Quantity* const quantity = problem->model.definition().find(axis.parameter);
-    const bool has_number = quantity != nullptr && quantity->value.syntax->op == Op::kConstant;
-    values.push_back(has_number ? quantity->value.syntax->number : axis.start);
-  }
-  if (!all_finite(values)) return {};
-  const auto nominal = Tracker(objective, "one point")(objective.space.point(values), false);
-  const double gain = nominal ? findings.estimate.best.cost - nominal->cost : 0;
-  if (gain < 0.05) return {};
-  return {
-      {"nominal-is-better",
-       fmt::format(
-           "the nominal values fit better, by {:.3g} in log-likelihood, so the search has missed "
-           "the best optimum. To go on from them, add --start nominal.",
-           gain)}};
 }
 
 }  // namespace fracalib

@@ -1,8 +1,6 @@
-#include "jobs/curves.hpp"
+#include "output/curves.hpp"
 
 #include <algorithm>
-
-#include "jobs/fit_summary.hpp"
 
 namespace fracalib {
 namespace {
@@ -10,14 +8,9 @@ namespace {
 constexpr std::size_t kCurvePoints = 300;
 constexpr std::size_t kJointCurvePoints = 100;
 
-std::size_t group_with(const std::vector<Term>& terms, std::size_t series) {
-  const auto is_before = [&](const Term& term) { return term.series.back() < series; };
-  return std::partition_point(terms.begin(), terms.end(), is_before) - terms.begin();
-}
-
-Interval span_of(const FitResult& fit, const Group& group) {
+Interval span_of(const FittedModel& fit, const Group& group) {
   const Vector& times = group.fitted.rows.times;
-  const int ahead = fit.forecast.empty() ? 0 : fit.calibration->spec.inference.forecast;
+  const int ahead = fit.forecast.empty() ? 0 : fit.experiment->spec.inference.forecast;
   return {group.model.has_start() ? 0 : *std::min_element(times.begin(), times.end()),
           group.end(ahead)};
 }
@@ -29,10 +22,10 @@ Probe probe_by_day(const Group& group, const Probe& rows, double to) {
 }
 
 // Counts over periods of different lengths lie on no one curve.
-Probe probe_at_rows(const FitResult& fit, const Group& group, Probe rows) {
+Probe probe_at_rows(const FittedModel& fit, const Group& group, Probe rows) {
   const Series& data = *group.data;
   Vector later;
-  for (int step = 1; !fit.forecast.empty() && step <= fit.calibration->spec.inference.forecast;
+  for (int step = 1; !fit.forecast.empty() && step <= fit.experiment->spec.inference.forecast;
        ++step)
     later.push_back(data.period.after(data.times.back(), step));
   const Probe ahead = group.probe(rows.target, later);
@@ -51,7 +44,7 @@ Vector through_rows(Vector times, const Vector& rows, std::size_t most) {
   return times;
 }
 
-Probe probe_across(const FitResult& fit, const SeriesPlace& place, bool with_band) {
+Probe probe_across(const FittedModel& fit, const SeriesPlace& place, bool with_band) {
   const Group& group = place.group;
   const Probe& rows = group.fitted.probes[place.index];
   auto [from, to] = span_of(fit, group);
@@ -59,13 +52,14 @@ Probe probe_across(const FitResult& fit, const SeriesPlace& place, bool with_ban
                          group.data->has_uneven_spans(group.fitted.rows.kinds[place.index]);
   if (is_uneven && rows.target.reading == Target::Reading::kIncrease)
     return probe_at_rows(fit, group, rows);
-  if (group.weekday_inputs.contains(place.index)) return probe_by_day(group, rows, to);
+  if (std::ranges::count(group.series_by_day, place.index) > 0)
+    return probe_by_day(group, rows, to);
   if (rows.target.reading != Target::Reading::kValue) {
     // A period must lie on the time scale, and the rows' own periods are known to.
     if (!group.model.time_scale.empty()) return rows;
     from = rows.times.front();
   }
-  const std::size_t points = fit.calibration->is_joint() ? kJointCurvePoints : kCurvePoints;
+  const std::size_t points = fit.experiment->is_joint() ? kJointCurvePoints : kCurvePoints;
   // Each point of a band takes thousands of draws.
   const Vector times = through_rows(times_across(domain_of(group.model, from, to), points),
                                     rows.times, with_band ? points : rows.times.size());
@@ -79,20 +73,16 @@ Probe probe_across(const FitResult& fit, const SeriesPlace& place, bool with_ban
 
 }  // namespace
 
-SeriesPlace::SeriesPlace(const Calibration& calibration, std::size_t series)
-    : group_index(group_with(calibration.objective.terms, series)),
-      group(calibration.groups[group_index]),
-      index(series - calibration.objective.terms[group_index].series.front()) {}
-
-std::vector<Prediction> fitted_curve(const FitResult& fit, std::size_t series, bool with_band) {
-  const SeriesPlace place(*fit.calibration, series);
+std::vector<Prediction> fitted_curve(const FittedModel& fit, std::size_t series, bool with_band) {
+  const SeriesPlace place(*fit.experiment, series);
   std::vector<Probe> probes;
   for (const Probe& rows : place.group.fitted.probes) probes.push_back({rows.target});
   probes[place.index] = probe_across(fit, place, with_band);
   const Uncertainty none;
+  WorkMeter work;
   try {
-    return Forecaster(*fit.optimum, with_band ? fit.uncertainty : none)
-        .predict(fit.calibration->outlook(place.group_index, probes));
+    return Forecaster(*fit.best, with_band ? fit.uncertainty : none, work)
+        .predict(fit.experiment->outlook(place.group_index, probes));
   } catch (const ComputationError&) {
     // As for a closed form with a pole between two rows.
     const FittedSeries& rows = fit.series[series];
@@ -103,12 +93,14 @@ std::vector<Prediction> fitted_curve(const FitResult& fit, std::size_t series, b
   }
 }
 
-std::vector<Prediction> predicted_rows(const FitResult& fit, std::size_t series) {
-  const SeriesPlace place(*fit.calibration, series);
+std::vector<Prediction> predicted_rows(const FittedModel& fit, std::size_t series) {
+  const SeriesPlace place(*fit.experiment, series);
   const Sample& fitted = place.group.fitted;
+  WorkMeter work;
   try {
     const std::vector<Prediction> all =
-        fit.forecaster().predict(fit.calibration->outlook(place.group_index, fitted));
+        Forecaster(*fit.best, fit.uncertainty, work)
+            .predict(fit.experiment->outlook(place.group_index, fitted));
     return {all.begin() + static_cast<long>(fitted.rows.starts[place.index]),
             all.begin() + static_cast<long>(fitted.rows.starts[place.index + 1])};
   } catch (const ComputationError&) {
@@ -116,30 +108,15 @@ std::vector<Prediction> predicted_rows(const FitResult& fit, std::size_t series)
   }
 }
 
-Vector reported_losses(const FitResult& fit) {
-  const Objective& objective = fit.optimum->objective;
-  Vector losses;
-  for (const Outcome& run : fit.estimate.runs) {
-    if (!run.is_usable()) continue;
-    try {
-      losses.push_back(
-          fit.calibration->reported_loss->reported(objective.predict(run.point, false).view()));
-    } catch (const ComputationError&) {
-      // A descent may have ended where only the loose tolerance gives a solution.
-    }
-  }
-  return losses;
-}
-
-Simulation fitted_states(const FitResult& fit) {
-  const Group& group = fit.calibration->groups[0];
+Simulation fitted_states(const FittedModel& fit) {
+  const Group& group = fit.experiment->groups[0];
   auto [from, to] = span_of(fit, group);
   if (!group.model.curves.empty()) to = group.model.curves[0].knot_times().back();
   Space inputs;
   for (const std::string& name : group.inputs) inputs.axes.push_back({name});
   try {
-    return solve_at(group.model, inputs, inputs_at_optimum(fit, 0),
-                    fit.calibration->spec.model.solver,
+    return solve_at(group.model, inputs, fit.inputs_of(fit.experiment->groups[0]),
+                    fit.experiment->spec.model.solver,
                     through_rows(times_across(domain_of(group.model, from, to), kCurvePoints),
                                  group.fitted_times(), kCurvePoints));
   } catch (const ComputationError&) {

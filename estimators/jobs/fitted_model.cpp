@@ -1,0 +1,38 @@
+#include "jobs/fitted_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fracalib {
+
+Metrics errors_of(std::span<const FittedSeries> all) {
+  double n = 0;
+  double squares = 0;
+  double magnitudes = 0;
+  double spread = 0;
+  double unexplained = 0;  // of that. A series that is constant, as one of one row is, has no R2.
+  for (const FittedSeries& series : all) {
+    const auto observed = as_column(series.observed).array();
+    const auto residuals = observed - as_column(series.predicted).array();
+    n += static_cast<double>(observed.size());
+    squares += residuals.square().sum();
+    magnitudes += residuals.abs().sum();
+    if (observed.minCoeff() == observed.maxCoeff()) continue;
+    spread += (observed - observed.mean()).square().sum();
+    unexplained += residuals.square().sum();
+  }
+  return {.rmse = std::sqrt(squares / n),
+          .mae = magnitudes / n,
+          .r2 = spread > 0 ? 1 - unexplained / spread : kNaN};
+}
+
+Indices listed_axes(const Space& space, const Smoothing& smoothing) {
+  Indices axes = first_indices(space.size());
+  std::erase_if(axes, [&](std::size_t i) {
+    const Axis& axis = space.axes[i];
+    return axis.is_latent() || ((axis.is_pinned() || smoothing.holds(i)) && !axis.is_order());
+  });
+  return axes;
+}
+
+}  // namespace fracalib
