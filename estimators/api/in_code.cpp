@@ -38,6 +38,30 @@ void choose(const Variable& variable, Choices& choices) {
   choices.lists_free = true;
 }
 
+// A value that one group fixes is then read from every group's constants.
+void choose_own_values(const ProblemInCode& problem, Choices& choices, Cases& cases) {
+  for (std::size_t g = 0; g < problem.groups.size(); ++g) {
+    for (const auto& [name, value, min, max, is_free] : problem.groups[g].own) {
+      const Location where{fmt::format("the parameter {} of the group {}", in_quotes(name),
+                                       in_quotes(cases.groups[g].name))};
+      if (is_free) {
+        choices.each.push_back({name, where});
+        choices.starts.push_back(
+            Formula::number(label_of(name, cases.groups[g].name), value, where));
+        continue;
+      }
+      const Variable* const usual = find_named(problem.parameters, name);
+      if (usual == nullptr || usual->free)
+        refuse(where, "the other groups need a value too. Fix it in the problem's parameters.");
+      std::erase_if(choices.set,
+                    [&](const Formula& formula) { return formula.name == usual->name; });
+      if (!choices.sets(name)) choices.set_by_column.push_back({name, where, name});
+      for (GroupCases& group : cases.groups) group.constants.emplace(name, usual->value);
+      cases.groups[g].constants[name] = value;
+    }
+  }
+}
+
 void check_shape(const ObservedSeries& series, const Location& where) {
   const std::size_t count = series.values.size();
   const auto require = [&](bool holds, std::size_t length, std::string_view noun) {
@@ -72,13 +96,12 @@ class SeriesTable {
     rows_ = std::move(rows);
   }
 
-  /// Of series `k`: a value for each of its times, or one for all. Returns the column.
-  std::size_t add(std::size_t k, const std::string& name, const Vector& values) {
+  /// Of series `k`: a value for each of its times, or one for all.
+  void add(std::size_t k, const std::string& name, const Vector& values) {
     table_.names.push_back(name);
     Vector& column = table_.columns.emplace_back(table_.size(), kNaN);
     for (std::size_t i = 0; i < keys_[k].size(); ++i)
       column[rows_.at(keys_[k][i])] = values[std::min(i, values.size() - 1)];
-    return table_.columns.size() - 1;
   }
 
   std::shared_ptr<const Series> finish(const std::vector<Observation>& observations,
@@ -100,26 +123,45 @@ class SeriesTable {
   std::map<Key, std::size_t> rows_;
 };
 
-Cases cases_of(const std::vector<ObservedSeries>& all, Specification& spec) {
-  spec.data.observe.clear();
-  for (const ObservedSeries& series : all) {
+// Returns a group's series in the order of `kinds`, with one of no values for each that it lacks. A
+// series of a kind that no earlier group has adds that kind.
+std::vector<ObservedSeries> by_kind(const GroupInCode& group, std::vector<ObservedSeries>& kinds) {
+  std::vector<ObservedSeries> own(kinds.size());
+  if (group.series.empty()) refuse("a problem, and each of its groups, needs at least one series");
+  for (const ObservedSeries& series : group.series) {
     const Location where{"the series " + in_quotes(series.output)};
     check_shape(series, where);
-    ObserveChoice& choice = spec.data.observe.emplace_back();
-    choice.target = Target::parse(series.output);
-    choice.column.name = series.output;
-    choice.location = where;
+    std::size_t k = 0;
+    while (k < kinds.size() && (kinds[k].output != series.output || !own[k].t.empty())) ++k;
+    if (k == kinds.size()) kinds.push_back(series);
+    if (series.noise != kinds[k].noise || series.sizes.empty() != kinds[k].sizes.empty() ||
+        series.weights.empty() != kinds[k].weights.empty())
+      refuse(where,
+             "it must have the same noise in every group, and sizes or weights in all or none");
+    own.resize(kinds.size());
+    own[k] = series;
   }
-  Cases cases{.observations = ObservationPlan(spec, {}).observations};
-  SeriesTable table(all);
-  for (std::size_t k = 0; k < all.size(); ++k) table.add(k, all[k].output, all[k].values);
+  return own;
+}
+
+// The columns of each group's table are the values of every kind, and then any weights and sizes.
+std::vector<Observation> observations_of(const std::vector<ObservedSeries>& all,
+                                         Specification& spec) {
+  spec.data.observe.clear();
+  for (const ObservedSeries& series : all) {
+    spec.data.observe.push_back({Target::parse(series.output),
+                                 {.name = series.output},
+                                 false,
+                                 {"the series " + in_quotes(series.output)}});
+  }
+  std::vector<Observation> observations = ObservationPlan(spec, {}).observations;
+  std::size_t columns = all.size();
   for (std::size_t k = 0; k < all.size(); ++k) {
     const ObservedSeries& series = all[k];
-    Observation& observation = cases.observations[k];
+    Observation& observation = observations[k];
     if (observation.size_column)
       refuse(observation.noise.location, "there are no columns here. Give the series its sizes.");
-    if (!series.weights.empty())
-      observation.weight_columns = {table.add(k, series.output, series.weights)};
+    if (!series.weights.empty()) observation.weight_columns = {columns++};
     if (!series.noise && series.sizes.empty()) continue;
     const Location& where = spec.data.observe[k].location;
     if (spec.loss.options.kind != LossOptions::Kind::kLikelihood)
@@ -128,27 +170,43 @@ Cases cases_of(const std::vector<ObservedSeries>& all, Specification& spec) {
                          .family = series.noise.value_or(observation.noise.family),
                          .location = where};
     spec.loss.noise.push_back(observation.noise);
-    if (!series.sizes.empty()) observation.size_column = table.add(k, series.output, series.sizes);
+    if (!series.sizes.empty()) observation.size_column = columns++;
   }
-  cases.groups = {{.series = table.finish(cases.observations, spec.data.series)}};
+  return observations;
+}
+
+Cases cases_of(const std::vector<GroupInCode>& groups, Specification& spec) {
+  std::vector<ObservedSeries> kinds;
+  for (const GroupInCode& group : groups) by_kind(group, kinds);
+  Cases cases{.observations = observations_of(kinds, spec)};
+  for (const GroupInCode& group : groups) {
+    const std::vector<ObservedSeries> own = by_kind(group, kinds);
+    SeriesTable table(own);
+    for (std::size_t k = 0; k < own.size(); ++k) table.add(k, kinds[k].output, own[k].values);
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      if (!kinds[k].weights.empty()) table.add(k, kinds[k].output, own[k].weights);
+      if (!kinds[k].sizes.empty()) table.add(k, kinds[k].output, own[k].sizes);
+    }
+    cases.groups.push_back(
+        {groups.size() > 1 ? group.name : "", table.finish(cases.observations, spec.data.series)});
+  }
   return cases;
 }
 
 }  // namespace
 
-CalibrationPtr calibration_in_code(const Model& model, const std::vector<ObservedSeries>& series,
-                                   const std::vector<Variable>& parameters, const Study& options) {
-  const Call call(caller_of(options));
-  const Settings settings(options);
+CalibrationPtr calibration_in_code(const ProblemInCode& problem) {
+  const Call call(caller_of(problem.options));
+  const Settings settings(problem.options);
   refuse_data_options(settings);
-  if (series.empty()) refuse("a problem needs at least one series");
   Specification spec = specify(settings);
-  spec.model.model = model;
+  spec.model.model = problem.model;
   if (!spec.model.choices.set_by_column.empty())
     refuse(spec.model.choices.set_by_column[0].location,
            "there are no columns here. Give the number.");
-  for (const Variable& variable : parameters) choose(variable, spec.model.choices);
-  const Cases cases = cases_of(series, spec);
+  for (const Variable& variable : problem.parameters) choose(variable, spec.model.choices);
+  Cases cases = cases_of(problem.groups, spec);
+  choose_own_values(problem, spec.model.choices, cases);
   return completed(std::make_shared<const Calibration>(std::move(spec), cases));
 }
 

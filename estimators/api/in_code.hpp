@@ -5,8 +5,20 @@
 
 namespace fracalib {
 
-/// The arguments are those of `Problem`. They fill the specification as they are, with no text.
-CalibrationPtr calibration_in_code(const Model& model, const std::vector<ObservedSeries>& series,
-                                   const std::vector<Variable>& parameters, const Study& options);
+struct GroupInCode {
+  std::string name;
+  std::vector<ObservedSeries> series;
+  std::vector<Variable> own;
+};
+
+/// What `Problem` has been given. It fills the specification as it is, with no text.
+struct ProblemInCode {
+  Study options;
+  Model model;
+  std::vector<Variable> parameters;
+  std::vector<GroupInCode> groups;
+};
+
+CalibrationPtr calibration_in_code(const ProblemInCode& problem);
 
 }  // namespace fracalib

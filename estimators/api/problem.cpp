@@ -31,6 +31,17 @@ Vector part_of_axes(const Space& space, double Axis::*part) {
 
 }  // namespace
 
+// It has no groups if the problem came from a study.
+struct Problem::Recipe : ProblemInCode {
+  [[nodiscard]] Recipe to_extend() const {
+    if (groups.empty())
+      refuse(
+          "this problem came from a study. Add the series or the group to its data, or make it in "
+          "code.");
+    return *this;
+  }
+};
+
 struct Problem::State {
   void require_length(std::size_t length, std::string_view what) const {
     if (length == objective.space.size()) return;
@@ -70,20 +81,46 @@ struct Problem::State {
 
   CalibrationPtr calibration;
   Objective objective;
-  Caller caller;
+  Recipe recipe;
 };
 
-Problem::Problem(std::shared_ptr<const Calibration> calibration, const Study& options) {
+Problem::Problem(CalibrationPtr calibration, const Recipe& recipe) {
   Objective objective = in_natural_units(calibration->objective);
-  state_ = std::make_shared<const State>(
-      State{std::move(calibration), std::move(objective), caller_of(options)});
+  state_ =
+      std::make_shared<const State>(State{std::move(calibration), std::move(objective), recipe});
 }
+
+Problem::Problem(CalibrationPtr calibration, const Study& options)
+    : Problem(std::move(calibration), Recipe{{options}}) {}
+
+Problem::Problem(const Recipe& recipe) : Problem(calibration_in_code(recipe), recipe) {}
 
 Problem::Problem(const Study& study) : Problem(calibration_of(study), study) {}
 
 Problem::Problem(const Model& model, const std::vector<ObservedSeries>& series,
                  const std::vector<Variable>& parameters, const Study& options)
-    : Problem(calibration_in_code(model, series, parameters, options), options) {}
+    : Problem(Recipe{{options, model, parameters, {{"first", series}}}}) {}
+
+Problem Problem::with_term(const ObservedSeries& series) const {
+  Recipe recipe = state_->recipe.to_extend();
+  recipe.groups.back().series.push_back(series);
+  return Problem(recipe);
+}
+
+Problem Problem::with_group(const std::string& name, const std::vector<ObservedSeries>& series,
+                            const std::vector<Variable>& own) const {
+  Recipe recipe = state_->recipe.to_extend();
+  if (name.empty() || find_named(recipe.groups, name) != nullptr)
+    refuse("a new group needs a name that no other has, and {} is none", in_quotes(name));
+  recipe.groups.push_back({name, series, own});
+  return Problem(recipe);
+}
+
+Problem Problem::with_prior(const std::string& name, const std::string& distribution) const {
+  Recipe recipe = state_->recipe;
+  recipe.options.prior.push_back(name + "=" + distribution);
+  return recipe.groups.empty() ? Problem(recipe.options) : Problem(recipe);
+}
 
 Names Problem::names() const { return state_->objective.space.names(); }
 
@@ -168,7 +205,7 @@ double Problem::log_density(std::span<const double> x, std::span<double> gradien
 }
 
 Fit Problem::fit(std::span<const double> start) const {
-  const Call call(state_->caller);
+  const Call call(caller_of(state_->recipe.options));
   return run_fit(restarted(*state_->calibration, start));
 }
 

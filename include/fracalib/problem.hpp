@@ -42,6 +42,19 @@ class Problem {
   Problem(const Model& model, const std::vector<ObservedSeries>& series,
           const std::vector<Variable>& parameters = {}, const Study& options = {});
 
+  /// Returns this problem with one more term in its loss, for another series of its last group.
+  /// This
+  /// and `with_group` are for a problem that was made in code.
+  [[nodiscard]] Problem with_term(const ObservedSeries& series) const;
+  /// Returns it with one more group, which makes the fit joint. The constructor's group is called
+  /// "first". Each of the group's `own` parameters is fixed for it alone or, if `free`, is
+  /// estimated apart in every group. The others are shared.
+  [[nodiscard]] Problem with_group(const std::string& name,
+                                   const std::vector<ObservedSeries>& series,
+                                   const std::vector<Variable>& own = {}) const;
+  /// Returns it with a prior on a free or a derived value, such as ("R0", "lognormal(1, 0.2)").
+  [[nodiscard]] Problem with_prior(const std::string& name, const std::string& distribution) const;
+
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] std::vector<double> lower() const;
   [[nodiscard]] std::vector<double> upper() const;
@@ -77,6 +90,9 @@ class Problem {
 
  private:
   struct State;
+  struct Recipe;
+  explicit Problem(const Recipe& recipe);
+  Problem(std::shared_ptr<const Calibration> calibration, const Recipe& recipe);
 
   std::shared_ptr<const State> state_;
 };

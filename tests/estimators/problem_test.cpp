@@ -26,6 +26,41 @@ Model straight_line() {
 
 }  // namespace
 
+TEST_CASE("a problem gains a term, a group and a prior in code") {
+  const ObservedSeries y{"y", {0, 1, 2, 3}, {1.1, 2.9, 5.2, 6.8}, NoiseFamily::kNormal, {0.5}};
+  const ObservedSeries z{"z", {1, 2}, {2.5, 3.5}, NoiseFamily::kNormal, {0.5}};
+  const Problem line(straight_line(), {y});
+  const Vector x = {1, 2};
+  const auto half_squares = [](const Vector& misses) {
+    return as_column(misses).squaredNorm() / 0.5;
+  };
+  const double of_y = half_squares({0.1, 0.1, 0.2, 0.2});
+  const double of_z = half_squares({0.5, 0.5});
+  CHECK(line.value(x) == near(of_y, 1e-12));
+  CHECK(line.with_term(z).value(x) == near(of_y + of_z, 1e-12));
+  CHECK(line.with_prior("b", "normal(1, 2)").value(x) == near(of_y + 0.125, 1e-12));
+  // The second group observes what the first does not.
+  CHECK(line.with_group("other", {z}).value(x) == near(of_y + of_z, 1e-12));
+
+  const Problem apart = line.with_group("other", {z}, {{.name = "b", .value = 3, .free = true}});
+  CHECK(apart.names() == Names{"a", "b[first]", "b[other]"});
+  CHECK(apart.start()[2] == 3);
+  CHECK(apart.fit()["b[other]"].value == near((2.5 + 2 * 3.5) / 5, 1e-7));
+
+  const Problem shifted =
+      Problem(straight_line(), {y}, {{"a", 1}}).with_group("other", {y}, {{"a", 0}});
+  CHECK(shifted.predictions(Vector{2}) == Vector{1, 3, 5, 7, 0, 2, 4, 6});
+
+  CHECK_THROWS_WITH(line.with_group("first", {y}), Contains("no other has"));
+  CHECK_THROWS_WITH(line.with_group("other", {y}, {{"a", 0}}),
+                    Contains("other groups need a value"));
+  CHECK_THROWS_WITH(line.with_group("other", {{"y", {1}, {1}}}),
+                    Contains("same noise in every group"));
+  const Problem studied(settings_of("fit boarding-school --model sir"));
+  CHECK_THROWS_WITH(studied.with_term(y), Contains("came from a study"));
+  CHECK(studied.with_prior("beta", "lognormal(0, 1)").residuals(studied.start()).size() == 15);
+}
+
 TEST_CASE("a problem's value, gradient, residuals and density agree with each other") {
   const std::string options =
       GENERATE("", "--loss negbin", "--loss log-rmse --separate-variances",
