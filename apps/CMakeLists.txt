@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS commands/*.cpp output/*.cpp report/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS files/*.cpp published/*.cpp commands/*.cpp output/*.cpp report/*.cpp)
 add_library(fracalib_commands STATIC ${sources})
 target_include_directories(fracalib_commands PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(fracalib_commands PUBLIC FRACALIB_VERSION="${PROJECT_VERSION}")

@@ -102,7 +102,8 @@ Presentation fit_problem(const OpenProblem& open, const Vector& start) {
     // The saved study is to begin where this fit does.
     Settings settings = open.invocation.settings;
     const Names names = open.problem.names();
-    if (!start.empty() && std::ranges::none_of(calibration->objective.space.axes, &Axis::is_latent)) {
+    if (!start.empty() &&
+        std::ranges::none_of(calibration->objective.space.axes, &Axis::is_latent)) {
       settings.start.clear();
       settings.starts = 1;
       for (std::size_t i = 0; i < start.size(); ++i)

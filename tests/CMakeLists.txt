@@ -8,6 +8,7 @@ foreach(name table expression model study)
   endif()
   target_link_libraries(fuzz_${name} PRIVATE fracalib_estimators)
 endforeach()
+target_link_libraries(fuzz_study PRIVATE fracalib_commands)
 target_include_directories(fuzz_table SYSTEM PRIVATE "${FRACALIB_ZIP_INCLUDE}")
 
 add_library(fracalib_differential STATIC

@@ -4,8 +4,8 @@
 #include "commands/batch_collector.hpp"
 #include "commands/batch_work.hpp"
 #include "commands/output_folder.hpp"
+#include "commands/provenance.hpp"
 #include "study/specify.hpp"
-#include "study/study_file.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "files/folder.hpp"
 #include "output/json.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "commands/output_plan.hpp"
+#include "files/folder.hpp"
 #include "fracalib/results.hpp"
 #include "study/options.hpp"
 #include "support/call.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 

@@ -4,8 +4,8 @@
 
 #include <fstream>
 
+#include "files/folder.hpp"
 #include "support/errors.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 namespace {

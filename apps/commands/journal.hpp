@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "support/open_file.hpp"
+#include "files/open_file.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {

@@ -4,7 +4,7 @@
 #include <set>
 #include <string>
 
-#include "support/files.hpp"
+#include "files/folder.hpp"
 #include "support/text.hpp"
 
 namespace fracalib {

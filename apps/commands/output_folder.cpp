@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "support/open_file.hpp"
+#include "files/open_file.hpp"
 
 namespace fracalib {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "files/folder.hpp"
 #include "study/options.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 

@@ -4,8 +4,9 @@
 
 #include "commands/output_plan.hpp"
 #include "data/formats/records.hpp"
-#include "study/study_file.hpp"
+#include "study/options.hpp"
 #include "support/byte_stream.hpp"
+#include "support/toml_file.hpp"
 
 namespace fracalib {
 namespace {
@@ -67,6 +68,24 @@ void copy_data(Settings& settings, const DataRecord* data, std::vector<OutputFil
 }
 
 }  // namespace
+
+std::string study_text(const Settings& settings, const Names& models) {
+  std::string text = "format = 1\n";
+  for (const Option& option : all_options()) {
+    if (!option.is_kept_in_study()) continue;
+    Names values = option.name == "model" ? models : option.values(settings);
+    if (values.empty()) continue;
+    const bool is_text = option.is_list() ||
+                         std::holds_alternative<std::string Settings::*>(option.field) ||
+                         (option.name == "period" && settings.period_since_last) ||
+                         (option.name == "seed" && settings.seed > INT64_MAX);
+    for (std::string& value : values) value = is_text ? toml_string(value) : value;
+    const bool is_array = values.size() > 1 || (option.is_list() && option.name != "model");
+    text += fmt::format("{} = {}\n", option.name, is_array ? "[" + join(values) + "]" : values[0]);
+  }
+  if (!settings.checksum.empty()) text += "checksum = " + toml_string(settings.checksum) + "\n";
+  return text;
+}
 
 std::vector<Column> series_columns(const Series& series) {
   std::vector<Column> columns = {{"time", series.has_dates ? Vector() : series.times}};

@@ -6,6 +6,9 @@
 
 namespace fracalib {
 
+/// Returns a study file for what differs from the defaults. `models` stand for the models' origins.
+std::string study_text(const Settings& settings, const Names& models);
+
 /// Ends a report with what made it, and returns its files with a study.toml that reruns it. That
 /// study has its own copy of each model file, and of data that came from no file. `data` is null
 /// if none were read.

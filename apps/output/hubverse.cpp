@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "support/files.hpp"
+#include "files/folder.hpp"
 
 namespace fracalib {
 namespace {

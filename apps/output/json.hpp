@@ -5,9 +5,9 @@
 #include "jobs/backtest.hpp"
 #include "jobs/batch.hpp"
 #include "jobs/compare.hpp"
-#include "jobs/reproduction.hpp"
 #include "jobs/sweep.hpp"
 #include "output/text_table.hpp"
+#include "published/reproduction.hpp"
 
 /// The documents that docs/output.md describes.
 namespace fracalib {

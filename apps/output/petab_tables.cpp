@@ -6,6 +6,30 @@
 namespace fracalib {
 namespace {
 
+std::string tsv_cell(const std::string& text) {
+  const bool is_plain = text.find_first_of("\t\n\"") == std::string::npos;
+  return is_plain ? text : '"' + replace_all(text, "\"", "\"\"") + '"';
+}
+
+// The text has the columns of all the rows.
+std::string tsv_text(const petab::Tsv& rows) {
+  Names columns;
+  for (const petab::Row& row : rows) {
+    for (const std::string& name : row.header->names) {
+      if (!name.empty() && !contains(columns, name)) columns.push_back(name);
+    }
+  }
+  const auto line_of = [&](const auto& cell_in) {
+    Names cells;
+    for (const std::string& name : columns) cells.push_back(tsv_cell(cell_in(name)));
+    return join(cells, "\t") + "\n";
+  };
+  std::string text = line_of([](const std::string& name) { return name; });
+  for (const petab::Row& row : rows)
+    text += line_of([&](const std::string& name) { return row[name].text; });
+  return text;
+}
+
 // With `value` in the column `old_name`, which is added if need be, and is then called `new_name`.
 // Any other column of that name is dropped.
 petab::Row with_cell(petab::Row row, const std::string& old_name, const std::string& new_name,
@@ -67,8 +91,8 @@ petab::Tsv simulation_rows(const petab::Problem& problem, const FittedModel& fit
 std::vector<OutputFile> petab_tables(const FittedModel& fit) {
   const auto& problem = fit.experiment->spec.data.problem;
   if (!problem) return {};
-  return {{kPetabParameters, petab::tsv_text(parameter_rows(*problem, fit))},
-          {kPetabSimulations, petab::tsv_text(simulation_rows(*problem, fit))}};
+  return {{kPetabParameters, tsv_text(parameter_rows(*problem, fit))},
+          {kPetabSimulations, tsv_text(simulation_rows(*problem, fit))}};
 }
 
 }  // namespace fracalib

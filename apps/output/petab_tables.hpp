@@ -1,7 +1,7 @@
 #pragma once
 
+#include "files/folder.hpp"
 #include "jobs/fitted_model.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 

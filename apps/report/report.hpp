@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
+#include "files/folder.hpp"
 #include "fracalib/results.hpp"
 #include "output/text_table.hpp"
 #include "report/figure.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 

@@ -96,7 +96,7 @@ class SeriesTable {
     rows_ = std::move(rows);
   }
 
-  /// Of series `k`: a value for each of its times, or one for all.
+  /// Adds a column for series `k`, which has a value for each of its times, or one for all.
   void add(std::size_t k, const std::string& name, const Vector& values) {
     table_.names.push_back(name);
     Vector& column = table_.columns.emplace_back(table_.size(), kNaN);

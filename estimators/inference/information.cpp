@@ -10,6 +10,10 @@
 namespace fracalib {
 namespace {
 
+// A function is not determined if it changes along a flat direction by this share of its greatest
+// slope, which is well above the noise in its gradient.
+constexpr double kFeltShare = 1e-4;
+
 // Below this, an eigenvalue of the scaled curvature is rounding or solver noise.
 constexpr double kFlat = 1e-12;
 constexpr double kOnBound = 1e-7;
@@ -197,7 +201,7 @@ bool Information::determines(const Gradient& gradient) const {
   const auto changes_along = [&](const Vector& direction) {
     const double change = std::abs(dot(gradient.slopes, values_at(direction, gradient.axes)));
     return change > 0 &&
-           change > 1e-4 * largest_magnitude(gradient.slopes) * largest_magnitude(direction);
+           change > kFeltShare * largest_magnitude(gradient.slopes) * largest_magnitude(direction);
   };
   return all_finite(gradient.slopes) &&
          std::none_of(flat_directions.begin(), flat_directions.end(), changes_along);

@@ -1,5 +1,3 @@
-#include <algorithm>
-#include <cmath>
 
 #include "inference/information.hpp"
 #include "objective/least_squares.hpp"

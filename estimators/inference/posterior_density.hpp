@@ -15,12 +15,12 @@ class PosteriorDensity {
   /// No axis may be pinned.
   explicit PosteriorDensity(Objective objective);
 
-  /// A `LogDensity`.
+  /// This makes it a `LogDensity`.
   double operator()(const Eigen::VectorXd& position, Eigen::VectorXd& gradient) const;
 
   [[nodiscard]] Vector point_at(const Eigen::VectorXd& position) const;
 
-  /// The peak that lies uphill from a point. Unlike an optimum, it is never on a bound.
+  /// Returns the peak that lies uphill from a point. Unlike an optimum, it is never on a bound.
   [[nodiscard]] Mode mode_near(const Vector& point) const;
 
  private:
@@ -48,7 +48,7 @@ class PosteriorDensity {
   Indices with_jacobian_;  ///< the logarithmic axes whose values have priors
 };
 
-/// By axis, the prior that is on its value alone, if any.
+/// Returns for each axis the prior that is on its value alone, if there is one.
 std::vector<std::optional<Prior>> priors_by_axis(const Objective& objective);
 
 }  // namespace fracalib

@@ -19,7 +19,7 @@ Vector row_of(const std::vector<Vector>& curves, std::size_t row) {
   return values;
 }
 
-// Those that can be solved, of `count`.
+// Tries to solve `count` curves, and returns those that can be solved.
 template <class Solve>
 auto solved_curves(std::size_t count, const Solve& solve) {
   std::vector<std::optional<decltype(solve(0))>> tried(count);

@@ -28,7 +28,7 @@ class Forecaster {
   Forecaster(const BestFit& best, const Uncertainty& uncertainty, WorkMeter& work)
       : best_(best), uncertainty_(uncertainty), work_(work) {}
 
-  /// The model's own values, which may be negative, with their bands.
+  /// Returns the model's own values, which may be negative, with their bands.
   [[nodiscard]] std::vector<Prediction> predict(const Outlook& outlook) const;
   /// Lifts the outlook's negative values of counts to 0.
   void floor_counts(const Outlook& outlook, std::vector<Prediction>& rows) const;
@@ -63,11 +63,11 @@ class Forecaster {
   WorkMeter& work_;
 };
 
-/// At `kQuantileLevels`, of sorted draws.
+/// Returns the quantiles of sorted draws at `kQuantileLevels`.
 Vector quantiles_of(const Vector& draws);
 
-/// Twice the mean pinball loss of those quantiles, which is the weighted interval score over eleven
-/// central intervals and the median (Bracher and others, 2021). NaN if there are none.
+/// Returns twice the mean pinball loss of those quantiles, which is the weighted interval score
+/// over eleven central intervals and the median (Bracher and others, 2021). NaN if there are none.
 double weighted_interval_score(const Vector& quantiles, double observed);
 
 }  // namespace fracalib

@@ -13,6 +13,12 @@
 namespace fracalib {
 namespace {
 
+// A profile is level if a decade of distance adds less than this share, both of its rise and of
+// what is left to the threshold. A derived value is pulled by a penalty this share of its error
+// wide: a stiffer one would make refits crawl.
+constexpr double kLevelShare = 0.2;
+constexpr double kPullWidth = 0.3;
+
 constexpr int kMostSteps = 40;
 // The data are indifferent to a bound if a unit's move past it would change the deviance by less.
 constexpr double kIndifferent = 0.05;
@@ -22,7 +28,7 @@ double threshold_of(const Optimum& optimum) {
   const double freedom = optimum.information.freedom;
   const double quantile = two_sided_quantile(optimum.options.level, freedom);
   if (std::isinf(freedom)) return quantile * quantile;
-  // With an estimated variance: exact for a linear model.
+  // With an estimated variance, this threshold is exact for a linear model.
   return static_cast<double>(optimum.objective.loss->rows().size()) *
          std::log1p(quantile * quantile / freedom);
 }
@@ -48,7 +54,7 @@ class Walk {
     stops_[centre_] = {optimum.outcome.point, estimate.value, 0};
   }
 
-  /// The end of the interval: infinite if it is open, NaN if it could not be found.
+  /// Returns the end of the interval: infinite if it is open, NaN if it could not be found.
   double go(double direction) {
     const Axis axis = is_free_ ? objective_.space.axes[index_] : Axis();
     double here = centre_;
@@ -104,7 +110,8 @@ class Walk {
     if (earlier == nullptr || earlier->value == estimate) return false;
     // A rise that has hardly begun, or is gathering pace, may yet reach the threshold.
     const double gain = std::abs(last.rise - earlier->rise);
-    return last.rise > 1e-4 && gain < 0.2 * last.rise && gain < 0.2 * (threshold_ - last.rise);
+    return last.rise > 1e-4 && gain < kLevelShare * last.rise &&
+           gain < kLevelShare * (threshold_ - last.rise);
   }
 
   // A limit of the search may be what stops a derived value. If the data are indifferent to that
@@ -146,7 +153,7 @@ class Walk {
       axis.pin(axis.value(target));
       return held;
     }
-    held.penalties.push_back(optimum_.quantities->penalty(index_, {target, 0.3 * width_}));
+    held.penalties.push_back(optimum_.quantities->penalty(index_, {target, kPullWidth * width_}));
     return held;
   }
 

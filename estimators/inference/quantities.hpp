@@ -29,16 +29,16 @@ class Quantities {
   Quantities(Space space, std::vector<DerivedSet> sets);
 
   [[nodiscard]] const Space& space() const { return space_; }
-  /// With their names, and no values yet.
+  /// Returns the quantities with their names, and no values yet.
   [[nodiscard]] const std::vector<Parameter>& list() const { return list_; }
 
   [[nodiscard]] Vector values(const Vector& point) const;
   [[nodiscard]] std::vector<Gradient> gradients(const Vector& point) const;
 
-  /// The set of a derived value, and which result of the set's function it is.
+  /// Returns the set of a derived value, and which result of the set's function it is.
   [[nodiscard]] std::pair<const DerivedSet*, std::size_t> place_of(std::size_t index) const;
 
-  /// A prior on one of them. It may outlive this.
+  /// Returns a prior on one of them. It may outlive this.
   [[nodiscard]] Penalty penalty(std::size_t index, const Prior& prior) const;
 
  private:
@@ -49,7 +49,7 @@ class Quantities {
 
 /// NAME[group], or NAME if there is no group.
 std::string label_of(const std::string& name, const std::string& group);
-/// The reverse.
+/// Returns the name without its group.
 std::string plain_name(const Parameter& parameter);
 
 }  // namespace fracalib

@@ -41,10 +41,10 @@ struct Uncertainty {
   /// The free parameters, then the derived values.
   std::vector<Parameter> estimates;
   std::vector<Profile> profiles;
-  /// By replicate of the bootstrap, or for some draws of the posterior, in the order of
-  /// `estimates`.
+  /// Each replicate of the bootstrap, or each of some draws of the posterior, has its values here,
+  /// in the order of `estimates`.
   std::vector<Vector> replicates;
-  /// By replicate too: the size of each series's noise, where the loss estimates that.
+  /// Each replicate also has the size of each series's noise, where the loss estimates that.
   std::vector<Vector> replicate_sizes;
   std::size_t failed_replicates = 0;
   /// The sizes of the noise that the loss estimated by itself.
@@ -88,8 +88,8 @@ std::vector<Limit> limits_under(const Optimum& optimum, const Vector& point,
 /// Values, and for a likelihood, Wald standard errors and intervals. The other methods start here.
 Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method);
 
-/// Of the estimates that are `wanted`. Returns a better optimum if it meets one; the intervals are
-/// then unfinished.
+/// Profiles the estimates that are `wanted`. Returns a better optimum if it meets one; the
+/// intervals are then unfinished.
 std::optional<Outcome> profile_intervals(const Optimum& optimum, Indices wanted,
                                          Uncertainty& uncertainty);
 

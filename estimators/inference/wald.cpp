@@ -30,7 +30,8 @@ Uncertainty wald_intervals(const Optimum& optimum, IntervalMethod method) {
     if (std::isnan(error) || (!estimate.free && error == 0)) continue;
     estimate.standard_error = error;
     if (estimate.free) {
-      // In the search coordinate, so that a positive parameter's interval stays positive.
+      // The interval is symmetric in the search coordinate, so that a positive parameter's stays
+      // positive.
       const Axis& axis = space.axes[k];
       const double half = reach * std::sqrt(information.covariance(k, k));
       estimate.lower = axis.value(point[k] - half);

@@ -16,16 +16,17 @@ class Advisor {
   /// `remedy`, if the run could switch to that method.
   [[nodiscard]] std::string with(IntervalMethod method, const std::string& remedy) const;
 
-  /// The option that frees these entries, such as K=LO:HI, and keeps free all that is free now.
+  /// Returns the option that frees these entries, such as K=LO:HI, and keeps free all that is free
+  /// now.
   [[nodiscard]] std::string to_free(Names entries) const;
-  /// The option that fixes a free parameter.
+  /// Returns the option that fixes a free parameter.
   [[nodiscard]] std::string to_fix(const std::string& name, double value) const;
 
-  /// The free rate of transmission, if the model shows which that is and it could vary.
+  /// Returns the free rate of transmission, if the model shows which that is and it could vary.
   [[nodiscard]] std::string parameter_to_vary() const;
-  /// The options that let it vary.
+  /// Returns the options that let it vary.
   [[nodiscard]] std::string to_vary() const;
-  /// The options that fit new cases in place of running totals.
+  /// Returns the options that fit new cases in place of running totals.
   [[nodiscard]] std::string to_fit_new_cases() const;
 
  private:

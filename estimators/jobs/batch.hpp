@@ -11,14 +11,14 @@ class BatchJob {
   /// Refuses a specification that would fail for every group.
   BatchJob(Specification spec, const Shard& shard);
 
-  /// Those of this shard, by name.
+  /// Returns the groups of this shard, sorted by name.
   [[nodiscard]] const std::vector<RowGroup>& groups() const { return groups_; }
   [[nodiscard]] const Source& source() const { return source_; }
 
   /// A group that fails has the status "failed", no findings, and its reason as a warning.
   [[nodiscard]] FitResult fit(std::size_t group) const;
 
-  /// What stands for a group that a stop has left undone.
+  /// Returns what stands for a group that a stop has left undone.
   [[nodiscard]] FitResult undone() const;
 
  private:

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "jobs/fit_summary.hpp"
 #include "jobs/rivals.hpp"
 #include "model/scope.hpp"
 #include "study/orders.hpp"

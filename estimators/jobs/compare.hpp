@@ -6,7 +6,7 @@ namespace fracalib {
 
 struct CandidateResult : FitResult {
   std::string label;
-  /// Of a fit that did not see the last rows, on those rows.
+  /// This is the error on the last rows, of a fit that did not see them.
   double held_out_mae = kNaN;
 };
 

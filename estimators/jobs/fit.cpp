@@ -99,10 +99,6 @@ void note_other_methods(const FitResult& fit, Names& notes) {
         "the size of the noise is estimated with the smoothness, so its interval is Wald's");
 }
 
-std::string status_of(const Outcome& best) {
-  return best.converged && !best.is_out_of_time ? "converged" : "not-converged";
-}
-
 // A stop may come at any stage, and leaves out what that stage would have added.
 void mark_if_interrupted(FitResult& fit) {
   if (!stop_requested() || fit.status == "interrupted") return;
@@ -154,7 +150,8 @@ FitResult conclude(Found found) {
   fit.factorizations = work.factorizations;
   fit.model = fit.experiment->model().name;
   fit.observations = objective.loss->rows().size();
-  fit.status = status_of(fit.estimate.best);
+  const Outcome& best = fit.estimate.best;
+  fit.status = best.converged && !best.is_out_of_time ? "converged" : "not-converged";
   mark_if_interrupted(fit);
   return fit;
 }

@@ -18,19 +18,20 @@ Vector losses_of_starts(const FitResult& fit);
 /// Adds intervals, diagnostics and predictions. Throws `ComputationError` if the search failed.
 FitResult conclude(Found found);
 
-/// The search and that, timed.
+/// Searches and concludes, and times both.
 FitResult calibrate(const CalibrationPtr& calibration);
 
-/// The result of a fit that could not be made.
+/// Returns the result of a fit that could not be made.
 FitResult failed_fit(const std::string& model, const std::string& reason);
 
 /// Reads the data. Their notes come first in the calibration's.
 CalibrationPtr prepare(const Specification& spec);
 
-/// With a whole objective. That of curves needs a fit, for their smoothness, and starts at its end.
+/// Returns the calibration with a whole objective. One with curves needs a fit, for their
+/// smoothness, and then starts at that fit's end.
 CalibrationPtr completed(const CalibrationPtr& calibration);
 
-/// A copy that has made no solves yet. Given `values`, its search begins there alone.
+/// Returns a copy that has made no solves yet. Given `values`, its search begins there alone.
 CalibrationPtr restarted(const Calibration& calibration, std::span<const double> values);
 
 /// `calibrate`, on the specification's threads; and with Rt, even if no parameter varies.

@@ -1,8 +1,6 @@
 #include "jobs/fit_warnings.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <map>
 
 #include "analysis/solution_checks.hpp"
 #include "jobs/likelihood_checks.hpp"

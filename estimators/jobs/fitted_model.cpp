@@ -1,6 +1,5 @@
 #include "jobs/fitted_model.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace fracalib {

@@ -69,7 +69,7 @@ struct Pearson {
     variance += (mean + 2 * mean * mean) / (scale * scale);
   }
 
-  // By Wilson and Hilferty's cube root, for a chi-squared with the same mean and variance.
+  // This uses Wilson and Hilferty's cube root, for a chi-squared with the same mean and variance.
   [[nodiscard]] double p_value(double ratio, double spent) const {
     const double spread = variance / (expected * expected * (1 - spent)) / 9;
     return upper_tail((std::cbrt(ratio) - 1 + spread) / std::sqrt(spread), kInfinity);

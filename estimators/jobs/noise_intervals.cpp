@@ -8,7 +8,7 @@
 namespace fracalib {
 namespace {
 
-// On the log scale.
+// The interval is symmetric on the log scale.
 void add_wald_interval(Parameter& size, const SeriesNoise& noise, double level) {
   if (!(noise.log_size_error < 5)) return;
   const double factor = std::exp(two_sided_quantile(level, kInfinity) * noise.log_size_error);

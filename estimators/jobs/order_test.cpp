@@ -88,9 +88,7 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
                          const Names& orders, double observed, std::size_t draws) {
   const Objective& objective = fractional.optimum->objective;
   const SearchOptions& search = fractional.optimum->options.search;
-  const auto gain = [](const Outcome& at_one, const Outcome& at_free) {
-    return 2 * (at_one.cost - at_free.cost);
-  };
+
   const Objective null = held_at(objective, orders, 1);
   const Vector truth = classical_point(null, classical);
   const std::vector<Vector> starts = starts_across_orders(fractional, orders);
@@ -108,7 +106,7 @@ double simulated_p_value(const FitResult& fractional, const FitResult& classical
     if (!at_one.is_usable()) return;
     ++usable;
     const auto gains_as_much = [&](const Vector& start) {
-      return gain(at_one, refine(drawn, start, search)) >= observed;
+      return 2 * (at_one.cost - refine(drawn, start, search).cost) >= observed;
     };
     if (std::any_of(starts.begin(), starts.end(), gains_as_much)) ++as_large;
   });

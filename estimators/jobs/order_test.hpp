@@ -4,7 +4,7 @@
 
 namespace fracalib {
 
-/// Of two fits that differ only in whether these `orders` are free, or are all 1.
+/// Tests two fits that differ only in whether these `orders` are free, or are all 1.
 OrderTest test_order(const FitResult& fractional, const FitResult& classical, const Names& orders);
 
 }  // namespace fracalib

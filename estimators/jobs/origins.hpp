@@ -5,7 +5,8 @@
 
 namespace fracalib {
 
-/// In the data's own time, ascending. `unit` is that of model time. Refuses one outside `data`.
+/// Returns the origins in the data's own time, ascending, and refuses one outside `data`. `unit` is
+/// that of model time.
 Vector origins_of(const OriginsSpec& wanted, const Source& source, double unit,
                   const Interval& data);
 

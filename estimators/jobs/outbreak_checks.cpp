@@ -4,7 +4,6 @@
 
 #include "analysis/transmission.hpp"
 #include "jobs/advice.hpp"
-#include "jobs/fit_summary.hpp"
 #include "model/scope.hpp"
 #include "model/system.hpp"
 
@@ -14,7 +13,7 @@ namespace {
 // With n infections, chance alone moves an estimate of R0 by about sqrt(2 / n): 4.5% at this size.
 constexpr double kSmallOutbreak = 1000;
 
-// By more than this factor, and by more than counts scatter.
+// Whether the value is above the other by more than this factor, and by more than counts scatter.
 bool is_far_above(double value, double other, double factor) {
   return value > factor * other && value - other > 3 * std::sqrt(std::max(other, 0.0) + 1);
 }

@@ -5,7 +5,6 @@
 
 #include "jobs/advice.hpp"
 #include "jobs/posterior_checks.hpp"
-#include "model/definition.hpp"
 
 namespace fracalib {
 namespace {
@@ -212,10 +211,9 @@ Finding flat_finding(const Space& space, const Vector& point, const FlatSpan& sp
                             : "a combination of them")};
 }
 
-// Of another optimum that fits almost as well, the first parameter that lies far outside its
-// interval.
+// If another optimum fits almost as well, this returns its first parameter that lies far outside
+// its interval.
 std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& run) {
-  const Objective& objective = optimum.objective;
   const Information& information = optimum.information;
   if (!run.converged || information.covariance.rows() == 0 ||
       !information.flat_directions.empty() || run.cost - optimum.outcome.cost > 2) {
@@ -226,7 +224,7 @@ std::optional<std::string> rival_optimum(const Optimum& optimum, const Outcome& 
     if (information.undetermined[i] || error == 0 ||
         std::abs(run.point[i] - optimum.outcome.point[i]) < 4 * error)
       continue;
-    const Axis& axis = objective.space.axes[i];
+    const Axis& axis = optimum.space.axes[i];
     return fmt::format("{} = {:.4g}", axis.name, axis.value(run.point[i]));
   }
   return std::nullopt;

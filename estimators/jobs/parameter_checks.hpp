@@ -4,10 +4,11 @@
 
 namespace fracalib {
 
-/// Of parameters that are on a bound, or that the data do not determine; each with what to do next.
+/// Warns of parameters that are on a bound, or that the data do not determine, and says what to do
+/// next.
 std::vector<Warning> check_parameters(const FitResult& fit);
 
-/// Of a search that may have missed the best optimum, or found a rival to it.
+/// Warns if the search may have missed the best optimum, or has found a rival to it.
 std::vector<Warning> check_starts(const Optimum& optimum, const Estimate& estimate);
 
 }  // namespace fracalib

@@ -1,6 +1,5 @@
 #include "jobs/peaks.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "analysis/derived.hpp"

@@ -4,7 +4,7 @@
 
 namespace fracalib {
 
-/// A warning, if the problem's nominal values fit better than what the search found.
+/// Returns a warning, if the problem's nominal values fit better than what the search found.
 std::vector<Warning> check_against_nominal(const FitResult& fit);
 
 }  // namespace fracalib

@@ -10,7 +10,7 @@ namespace fracalib {
 /// unit, which its level at `point` may be far from.
 Smoothing guess_at(const Calibration& calibration, const Vector& point);
 
-/// From the best constant models, and from more of them if no curve then follows the data.
+/// Descends from the best constant models, and from more of them if no curve then follows the data.
 Outcome first_pilot(const Calibration& calibration, const Objective& rough);
 
 /// `smoothed` is the rough objective with some smoothing applied.

@@ -250,7 +250,7 @@ class PosteriorJob {
   PosteriorDensity density_;
   Indices places_;  // of the optimum's axes, in `space_`
   std::vector<Mode> modes_;
-  // By draw.
+  // These two have an entry for each draw.
   std::vector<Vector> points_;
   std::vector<Vector> estimates_;
   Posterior posterior_;

@@ -11,7 +11,7 @@ Names notes_on_posterior(const FitResult& fit);
 /// Whether an optimum lies well outside the interval of its draws.
 bool is_far_from_draws(const Parameter& estimate);
 
-/// Of the values that have draws, those with a spread, in the order of the draws.
+/// Returns the values whose draws have a spread, in the order of the draws.
 std::vector<Parameter> sampled_estimates(const Uncertainty& uncertainty);
 
 }  // namespace fracalib

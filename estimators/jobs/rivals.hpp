@@ -10,10 +10,10 @@ struct Entrant {
   Specification spec;  ///< with only what applies to this model
 };
 
-/// The study's model, and then its rivals.
+/// Returns the study's model, and then its rivals.
 std::vector<Entrant> entrants_of(const Specification& spec);
 
-/// The first one's, with the values that any of them takes from a column.
+/// Returns the first one's, with the values that any of them takes from a column.
 Specification for_reading(const Specification& spec);
 
 }  // namespace fracalib

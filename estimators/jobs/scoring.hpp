@@ -5,8 +5,8 @@
 
 namespace fracalib {
 
-/// The quantiles of a forecast that knows no model, for each horizon from 1: the last value, moved
-/// by random past changes of either sign. That is the baseline of the forecast hubs.
+/// Returns the quantiles of a forecast that knows no model, for each horizon from 1: the last
+/// value, moved by random past changes of either sign. That is the baseline of the forecast hubs.
 std::vector<Vector> naive_forecast(const Series& past, std::size_t column, int periods,
                                    std::uint64_t seed);
 

@@ -12,14 +12,15 @@ struct SimulationResult : Simulation {
   Names notes;
 };
 
-/// The model as simulate and analyze use it: with the starting guesses of a study file as values.
+/// Returns the model as simulate and analyze use it: with the starting guesses of a study file as
+/// values.
 ModelDefinition model_at_starts(Specification spec);
 
 SimulationResult run_simulation(const Specification& spec, const TimesSpec& times);
 /// A time scale is checked up to `horizon`.
 Analysis run_analysis(const Specification& spec, double horizon);
 
-/// The states and outputs at `times`, in any order, with `inputs` at `values`.
+/// Returns the states and outputs at `times`, in any order, with `inputs` at `values`.
 Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vector& values,
                     const SolverOptions& solver, const Vector& times);
 

@@ -87,10 +87,9 @@ FitResult conclude_point(const SweepResult& sweep, std::size_t i, const std::str
 double misfit_of(const FitResult& point) {
   if (point.calibration->has_curves())
     return std::fmin(-point.calibration->smoothing.evidence, kInfinity);
-  const Optimum& optimum = *point.optimum;
-  const Objective& objective = optimum.objective;
-  return objective.terms[0].has_sizes() ? -objective.log_density(optimum.outcome.point, nullptr)
-                                        : optimum.outcome.cost;
+  const Objective& objective = point.optimum->objective;
+  return objective.terms[0].has_sizes() ? -objective.log_density(point.best->point, nullptr)
+                                        : point.estimate.best.cost;
 }
 
 void choose_best(SweepResult& sweep) {

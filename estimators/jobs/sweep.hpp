@@ -13,7 +13,7 @@ struct SweepResult {
   Work work;
   bool was_interrupted = false;
 
-  /// The swept values of a point.
+  /// Returns the swept values of a point.
   [[nodiscard]] Vector values_at(std::size_t point) const;
 };
 

@@ -98,7 +98,7 @@ void add_wald_band(const BestFit& best, Indices axes, const Curve& scale, const 
   }
 }
 
-// From the draws of the posterior, or the replicates of the bootstrap.
+// The bands come from the draws of the posterior, or the replicates of the bootstrap.
 void add_percentile_bands(const FittedModel& fit, const Indices& axes, CurveSolver& solver,
                           std::vector<Varying>& curves) {
   std::vector<std::vector<Matrix>> by_draw;

@@ -29,11 +29,11 @@ class Mode {
   double log_volume_;
 };
 
-/// The heaviest first, without those that are negligible or that no valley parts from a heavier
-/// one.
+/// Returns the heaviest first, without those that are negligible or that no valley parts from a
+/// heavier one.
 std::vector<Mode> distinct_modes(const LogDensity& density, std::vector<Mode> modes);
 
-/// The one that a position belongs to.
+/// Returns the one that a position belongs to.
 std::size_t nearest_mode(const std::vector<Mode>& modes, const Eigen::VectorXd& position);
 
 /// Trajectories seldom cross a valley. This Metropolis move goes to the matching place about

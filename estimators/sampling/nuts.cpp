@@ -86,7 +86,8 @@ class Orbit {
     return dynamics_.spread.transpose() * site.gradient;
   }
 
-  // Of 2^depth steps; nothing if it diverges, fails or turns back within itself.
+  // Returns a stretch of 2^depth steps, or nothing if it diverges, fails or turns back within
+  // itself.
   std::optional<Stretch> grow(const Phase& from, int depth, double step) {
     if (depth == 0) return leapfrog(from, step);
     std::optional<Stretch> near = grow(from, depth - 1, step);

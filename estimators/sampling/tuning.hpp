@@ -12,7 +12,7 @@ class StepTuner {
   StepTuner(double step, double target);
 
   void learn(double acceptance);
-  /// The next to try.
+  /// Returns the next step size to try.
   [[nodiscard]] double trial() const { return std::exp(log_trial_); }
   [[nodiscard]] double settled() const { return std::exp(log_settled_); }
 
@@ -25,11 +25,10 @@ class StepTuner {
   double count_ = 0;
 };
 
-/// A better `Dynamics::spread`, from the sites that each chain has visited.
-///
-/// The covariance is the geometric mean of that of the positions and the inverse of that of the
-/// gradients (Seyboldt, Carlson and Carpenter's choice for nutpie). For a normal target that is
-/// exact from barely more sites than dimensions, so warm-up can be short.
+/// Returns a better `Dynamics::spread`, from the sites that each chain has visited.  The covariance
+/// is the geometric mean of that of the positions and the inverse of that of the gradients
+/// (Seyboldt, Carlson and Carpenter's choice for nutpie). For a normal target that is exact from
+/// barely more sites than dimensions, so warm-up can be short.
 Matrix adapted_spread(const Matrix& spread, const std::vector<std::vector<Site>>& by_chain);
 
 }  // namespace fracalib

@@ -16,6 +16,13 @@
 namespace fracalib {
 namespace {
 
+// The first damping is a small share of the least curvature, so that it hardly changes a step that
+// is short already. A step of nearly its full length counts as undamped. A round that gains less
+// than the solver's default tolerance has stalled.
+constexpr double kFirstDampingShare = 0.01;
+constexpr double kNearlyFull = 0.9;
+constexpr double kStalledShare = 1e-7;
+
 constexpr int kIterationsPerRound = 100;
 constexpr int kMostRounds = 10;
 constexpr double kLongestFirstStep = 2;
@@ -60,7 +67,8 @@ class CeresBridge final : public ceres::IterationCallback {
     const Eigen::ArrayXd slopes = eigen.vectors.transpose() * moves.cwiseProduct(here_.gradient);
     const Eigen::ArrayXd values = eigen.values;
     const double greatest = std::max(values.maxCoeff(), 1e-250);
-    double damping = (values > 1e-13 * greatest).select(0.01 * values, greatest).minCoeff();
+    double damping =
+        (values > 1e-13 * greatest).select(kFirstDampingShare * values, greatest).minCoeff();
     while ((slopes / (values.abs() + damping)).matrix().norm() > kLongestFirstStep) damping *= 2;
     return damping * own_value().second;
   }
@@ -118,7 +126,7 @@ class CeresBridge final : public ceres::IterationCallback {
     if (last_.point.empty() || !objective_.loss->traits().is_smooth) return false;
     const double length =
         (as_column(here_.point) - as_column(last_.point)).lpNorm<Eigen::Infinity>();
-    return length > 0.9 * undamped_length_ &&
+    return length > kNearlyFull * undamped_length_ &&
            last_.cost - here_.cost < kCreepingGain * objective_.magnitude(last_.cost);
   }
 
@@ -220,7 +228,8 @@ Outcome descend_with_ceres(const Objective& objective, const Vector& start) {
     point = bridge.outcome().point;
     // No step helps any more: the minimum is found to within the solver's noise, or is on a kink.
     // Ceres says so once its steps have shrunk to nothing; it may also have failed, or run out.
-    const bool has_stalled = before - bridge.outcome().cost <= 1e-7 * objective.magnitude(before);
+    const bool has_stalled =
+        before - bridge.outcome().cost <= kStalledShare * objective.magnitude(before);
     if (round > 0 && has_stalled) {
       bridge.converged = summary.termination_type == ceres::CONVERGENCE;
       if (summary.termination_type != ceres::NO_CONVERGENCE) break;

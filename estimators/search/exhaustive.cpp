@@ -1,7 +1,6 @@
 // Grid and random search, as published studies use them. Neither refines its best point.
 
 #include <cmath>
-#include <numeric>
 
 #include "search/optimizer.hpp"
 #include "support/call.hpp"

@@ -32,6 +32,10 @@ Matrix ScaledSpectrum::pseudo_inverse(double floor) const {
 
 namespace {
 
+// A step that shows less than this share of the modelled curvature has crossed a bend, and would
+// make the matrix nearly singular.
+constexpr double kLeastShareSeen = 0.02;
+
 // How far ahead a quadratic is believed, and by what share of the way it may miss.
 constexpr double kLongestForesight = 2;
 constexpr double kMiss = 0.3;
@@ -59,7 +63,7 @@ void correct_along_step(const Loss& loss, Quadratic& here, const Quadratic& last
   const double seen = step.dot(change);
   // In a curved valley the change points across it, and says nothing of the curvature along it.
   const double across = change.dot(divided(change, here.curvature, Mask::Ones(step.size())));
-  if (!(seen > 0.02 * modelled && across < 10 * seen)) return;
+  if (!(seen > kLeastShareSeen * modelled && across < 10 * seen)) return;
   here.curvature += change * change.transpose() / seen - expected * expected.transpose() / modelled;
 }
 

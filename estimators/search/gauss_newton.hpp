@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "objective/objective.hpp"
 
 namespace fracalib {
@@ -9,7 +7,8 @@ namespace fracalib {
 /// Which coordinates count.
 using Mask = Eigen::Array<bool, Eigen::Dynamic, 1>;
 
-/// The root of a curvature's diagonal; 0 for a coordinate that is not used or has no effect.
+/// Returns the root of a curvature's diagonal; 0 for a coordinate that is not used or has no
+/// effect.
 Eigen::VectorXd curvature_scales(const Eigen::VectorXd& diagonal, const Mask& used);
 /// 1 / scale, or 0 for a scale of 0.
 Eigen::VectorXd reciprocals(const Eigen::VectorXd& scales);
@@ -19,15 +18,12 @@ Eigen::VectorXd reciprocals(const Eigen::VectorXd& scales);
 struct ScaledSpectrum {
   ScaledSpectrum(const Matrix& curvature, const Mask& used);
 
-  /// Over the eigenvalues above `floor`.
+  /// Only the eigenvalues above `floor` are inverted.
   [[nodiscard]] Matrix pseudo_inverse(double floor) const;
 
   Eigen::VectorXd inverse_scales;
   SymmetricEigen eigen;
 };
-
-/// With a unit diagonal, even for coordinates whose inverse scale is 0.
-Matrix scaled_curvature(const Matrix& curvature, const Eigen::VectorXd& inverse_scales);
 
 /// The cost about one point, to second order.
 struct Quadratic {

@@ -12,6 +12,9 @@
 namespace fracalib {
 namespace {
 
+// Finalists whose shared values differ by less than about 5% would lead to one optimum.
+constexpr double kSameSharedValue = 0.05;
+
 constexpr std::size_t kMostPilots = 8;
 constexpr std::size_t kMostFinalists = 3;
 // Shared values that fit the pilots worse than the best by so many nats are not tried on all
@@ -147,13 +150,13 @@ class JointSearch {
 
   [[nodiscard]] bool share_values(const Vector& a, const Vector& b) const {
     for (std::size_t i = 0; i < a.size(); ++i) {
-      if (is_shared_[i] && std::abs(a[i] - b[i]) > 0.05) return false;
+      if (is_shared_[i] && std::abs(a[i] - b[i]) > kSameSharedValue) return false;
     }
     return true;
   }
 
-  // For each of the groups, its best own values at the point's shared ones. A group that is in the
-  // right basin already, and near its bottom, stays as it is.
+  // Finds each group's best own values at the point's shared ones. A group that is in the right
+  // basin already, and near its bottom, stays as it is.
   [[nodiscard]] Vector with_own_values(const Vector& point, const Indices& groups,
                                        std::uint64_t seed) const {
     Vector result = point;

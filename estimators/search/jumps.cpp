@@ -32,7 +32,7 @@ Vector moved_to(Vector point, std::size_t axis, double x) {
   return point;
 }
 
-// Empty if there are none.
+// The result is empty if the model cannot be solved there.
 Vector means_at(const Objective& objective, const Vector& point) {
   try {
     return objective.predict(point, false).means;

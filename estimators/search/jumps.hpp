@@ -15,7 +15,8 @@ struct FlatStep {
 
 FlatStep flat_step(const Objective& objective, const Vector& point, std::size_t axis);
 
-/// The point with the best value on each axis with jumps, taken in turn over its whole range.
+/// Returns the point with the best value on each axis with jumps, taken in turn over its whole
+/// range.
 Vector scan_jumps(const Objective& objective, Vector point);
 
 /// Descends from the neighbouring steps while that helps, and ends in the middle of its own.

@@ -12,6 +12,15 @@
 namespace fracalib {
 namespace {
 
+// Runs agree if they end within a hundredth of a nat, or a ten-thousandth of the cost, or at one
+// point. Optima that are further apart than the loose solver can err are distinct. That solver may
+// be wrong by a hundredth of the cost.
+constexpr double kAgreeingNats = 0.01;
+constexpr double kAgreeingShare = 1e-4;
+constexpr double kSamePoint = 1e-4;
+constexpr double kDistinctOptima = 1e-3;
+constexpr double kRoughError = 0.01;
+
 constexpr std::size_t kScreenedPerStart = 8;
 constexpr std::size_t kOptimaWatched = 6;
 constexpr int kMostRoundsOfStarts = 3;
@@ -22,7 +31,7 @@ std::size_t usual_starts(const Space& space) {
 
 // By more than the rough objective can be wrong.
 bool is_far_above(double cost, double other, const Objective& objective) {
-  return cost > other + 1 + 0.01 * objective.magnitude(other);
+  return cost > other + 1 + kRoughError * objective.magnitude(other);
 }
 
 // The user's guesses, with the best values found for the parameters that have none.
@@ -170,9 +179,10 @@ std::size_t Estimate::agreeing(const Objective& objective) const {
   // A perfect fit has a cost of mere noise, so runs that end at one point agree too.
   return static_cast<std::size_t>(std::count_if(runs.begin(), runs.end(), [&](const Outcome& run) {
     if (!run.is_usable()) return false;
-    const double slack = objective.loss->traits().is_likelihood ? 0.01 : 0;
-    return run.cost - best.cost <= std::max(slack, 1e-4 * objective.magnitude(best.cost)) ||
-           distance_between(run.point, best.point) < 1e-4;
+    const double slack = objective.loss->traits().is_likelihood ? kAgreeingNats : 0;
+    return run.cost - best.cost <=
+               std::max(slack, kAgreeingShare * objective.magnitude(best.cost)) ||
+           distance_between(run.point, best.point) < kSamePoint;
   }));
 }
 
@@ -180,7 +190,7 @@ std::vector<Outcome> Estimate::optima() const {
   std::vector<Outcome> distinct;
   for (const Outcome& run : runs) {
     const auto is_same = [&](const Outcome& other) {
-      return distance_between(run.point, other.point) < 1e-3;
+      return distance_between(run.point, other.point) < kDistinctOptima;
     };
     if (run.converged && std::ranges::none_of(distinct, is_same)) distinct.push_back(run);
     if (distinct.size() == kOptimaWatched) break;
@@ -195,7 +205,7 @@ void Estimate::add(std::vector<Outcome> more) {
   // A run that only rounding puts ahead must not hide that another converged at the same place.
   const auto settled = std::find_if(runs.begin(), runs.end(), [&](const Outcome& run) {
     return run.converged && run.cost - runs[0].cost <= 1e-10 * std::abs(run.cost) &&
-           distance_between(run.point, runs[0].point) < 1e-4;
+           distance_between(run.point, runs[0].point) < kSamePoint;
   });
   if (settled != runs.end()) std::rotate(runs.begin(), settled, settled + 1);
   best = runs.front();

@@ -13,7 +13,7 @@ struct Estimate {
   Outcome best;
   std::vector<Outcome> runs;  ///< one for each start, best first
 
-  /// How many runs reached the best cost.
+  /// Returns how many runs reached the best cost.
   [[nodiscard]] std::size_t agreeing(const Objective& objective) const;
   /// The best few places where runs have converged.
   [[nodiscard]] std::vector<Outcome> optima() const;
@@ -29,7 +29,7 @@ struct LocalSearch {
                                    double cost_to_beat = kInfinity) const;
   /// Keeps to the start's own basin.
   [[nodiscard]] Outcome from_given(const Vector& start, std::span<const Outcome> known = {}) const;
-  /// The accurate descent alone.
+  /// Returns the accurate descent alone.
   [[nodiscard]] Outcome finished(const Vector& start) const;
   [[nodiscard]] bool approaches_roughly() const;
 
@@ -43,7 +43,7 @@ struct LocalSearch {
 /// promising points. If they leave doubt, `auto` goes on with a scatter search.
 Estimate minimize(const Objective& objective, const Objective& rough, const SearchOptions& options);
 
-/// With every order pinned to its upper bound, and so with no need of derivatives by them.
+/// Pins every order to its upper bound, so that no derivatives by them are needed.
 Objective at_highest_orders(Objective objective);
 
 /// `minimize` for a joint fit, in a time that is linear in its groups.

@@ -62,7 +62,7 @@ struct Optimizer {
 /// Refuses an unknown optimiser, or one that does not suit the loss.
 Optimizer find_optimizer(const SearchOptions& options, const Objective& objective);
 
-/// The user's own optimiser if there is one, or else the local search that suits the loss.
+/// Returns the user's own optimiser if there is one, or else the local search that suits the loss.
 Outcome refine(const Objective& objective, const Vector& start, const SearchOptions& options);
 
 struct Approach {
@@ -71,12 +71,12 @@ struct Approach {
   bool was_crawling = false;             ///< whether it gained too slowly to reach an optimum
 };
 
-/// A descent on a cheap form of the objective, to give the accurate one a close start. It stops
-/// early if it heads for a `known` optimum, or crawls far above `cost_to_beat`.
+/// Returns a descent on a cheap form of the objective, to give the accurate one a close start. It
+/// stops early if it heads for a `known` optimum, or crawls far above `cost_to_beat`.
 Approach approach_optimum(const Objective& rough, const Vector& start,
                           double cost_to_beat = kInfinity, std::span<const Outcome> known = {});
 
-/// The greatest difference between two points in any coordinate.
+/// Returns the greatest difference between two points in any coordinate.
 double distance_between(const Vector& a, const Vector& b);
 
 Outcome run_ceres(const Objective& objective, const Vector& start, const SearchOptions& options);
@@ -88,11 +88,11 @@ Outcome run_grid(const Objective& objective, const Vector& start, const SearchOp
 Outcome run_random(const Objective& objective, const Vector& start, const SearchOptions& options);
 Outcome run_nlopt(const Objective& objective, const Vector& start, const SearchOptions& options);
 
-/// The global stage of `run_nlopt` alone, which finds a basin but not many digits.
+/// Returns the global stage of `run_nlopt` alone, which finds a basin but not many digits.
 Outcome explore_with_nlopt(const Objective& objective, const Vector& start,
                            const SearchOptions& options);
 
-/// Nothing if NLopt has no such algorithm for bounded problems.
+/// Returns nothing if NLopt has no such algorithm for bounded problems.
 std::optional<Optimizer> find_nlopt_optimizer(const std::string& name, const Objective& objective);
 
 /// Refuses an infinite bound, which `optimizer` cannot work with.

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "model/definition.hpp"
-
 namespace fracalib {
 
 Outcome with_logarithmic_orders(const Objective& objective, const Vector& start,

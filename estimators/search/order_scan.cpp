@@ -12,6 +12,9 @@
 namespace fracalib {
 namespace {
 
+// The top of a parabola is worth a refit if it promises so many nats.
+constexpr double kWorthARefit = 0.01;
+
 constexpr double kScanStride = 0.1;
 constexpr double kHopelessNats = 6;
 // The evidence rests on the form of the curves' prior, which is only roughly right.
@@ -105,7 +108,7 @@ class OrderScan {
       const double b = high->first - x;
       const double move = (left * b * b - right * a * a) / (2 * (left * b + right * a));
       const double gain = (left / a + right / b) / (a + b) * move * move;
-      if (gain > 0.01 && !tried_vertex_) {
+      if (gain > kWorthARefit && !tried_vertex_) {
         tried_vertex_ = true;
         return visit(x + move, x);
       }

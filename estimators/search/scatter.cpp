@@ -14,6 +14,12 @@
 namespace fracalib {
 namespace {
 
+// The second start from each set weighs novelty against cost by these shares. Fresh points are
+// novel already, and so need less. A gain counts once it passes the error of the loose solver.
+constexpr double kNoveltyOfChild = 0.6;
+constexpr double kNoveltyOfFresh = 0.4;
+constexpr double kClearGain = 1e-4;
+
 constexpr std::size_t kMembers = 8;
 constexpr std::size_t kFreshPerAxis = 12;
 constexpr int kMostIdleGenerations = 3;  // of a member, before a fresh point takes its place
@@ -68,8 +74,9 @@ class Scatter {
   }
 
  private:
-  // In generations with no gain. It is more patient with a best that only one descent has found,
-  // and where they have ended at many levels, since there a good basin is likely to be small.
+  // Returns how many generations with no gain end the search. It waits longer if only one descent
+  // has found the best, or if they have ended at many levels, since a good basin is then likely to
+  // be small.
   [[nodiscard]] std::size_t patience() const {
     const std::size_t least = estimate_.agreeing(local_.objective) > 1 ? 1 : 2;
     return std::clamp(levels() / kLevelsPerPatience, least, kMostPatience) * (axes_ + 1);
@@ -87,7 +94,7 @@ class Scatter {
   }
 
   [[nodiscard]] bool is_clear_gain(double before, double after) const {
-    return before - after > 1e-4 * local_.objective.magnitude(after);
+    return before - after > kClearGain * local_.objective.magnitude(after);
   }
 
   // Best first.
@@ -116,7 +123,8 @@ class Scatter {
     sort_by_cost(members_);
   }
 
-  // In a box about the parent: towards a better mate, and away from a worse one.
+  // The child lies in a box about the parent, which leans towards a better mate and away from a
+  // worse one.
   Vector child_of(std::size_t parent, std::size_t mate) {
     const double bias = (static_cast<double>(parent) - static_cast<double>(mate)) / kMembers;
     Vector child = members_[parent].point;
@@ -150,7 +158,8 @@ class Scatter {
     return children;
   }
 
-  // Of candidates that are sorted by cost: the least sum of the ranks by cost and by novelty.
+  // Takes the candidate with the least sum of its ranks by cost and by novelty. They must be sorted
+  // by cost.
   Vector take_start(const Members& candidates, double weight_of_novelty) {
     Vector nearness(candidates.size(), -kInfinity);
     for (std::size_t i = 0; i < candidates.size(); ++i) {
@@ -177,8 +186,9 @@ class Scatter {
   }
 
   void descend_from(const Members& children, const Members& fresh) {
-    const std::vector<Vector> starts = {take_start(children, 0), take_start(children, 0.6),
-                                        take_start(fresh, 0), take_start(fresh, 0.4)};
+    const std::vector<Vector> starts = {take_start(children, 0),
+                                        take_start(children, kNoveltyOfChild), take_start(fresh, 0),
+                                        take_start(fresh, kNoveltyOfFresh)};
     const std::vector<Outcome> known = estimate_.optima();
     std::vector<Outcome> runs(starts.size());
     parallel_for(starts.size(), [&](std::size_t i) {

@@ -10,6 +10,9 @@
 namespace fracalib {
 namespace {
 
+// A flatter direction is given this curvature, or a Newton step along it would run off.
+constexpr double kLeastBend = 0.1;
+
 constexpr int kMostSmoothingRounds = 30;
 constexpr int kMostStepsPerRound = 100;
 constexpr int kMostStrains = 3;  // descents that run out of steps
@@ -26,7 +29,7 @@ constexpr double kNoiseWidth = 2.5;
 // A coordinate that the data do not fix counts as known to within about 10.
 constexpr double kVaguePrecision = 0.01;
 
-// For each curve the logarithms of its deviation, memory and inertia, and then the noise's
+// Lists the logarithms of each curve's deviation, memory and inertia, and then the noise's
 // coordinates.
 Eigen::VectorXd coordinates_of(const Smoothing& smoothing) {
   Vector all;
@@ -54,7 +57,7 @@ class Marginal {
   Marginal(const Objective& base, const Smoothing& guess, const Outcome& optimum)
       : base_(base), guess_(guess), optimum_(optimum) {}
 
-  /// With the optimum moved to suit the coordinates.
+  /// Returns the value once the optimum has moved to suit the coordinates.
   double operator()(const Eigen::VectorXd& coordinates) const {
     const auto [nats, gain] = at(coordinates);
     return nats - gain;
@@ -140,7 +143,8 @@ NewtonStep improve(const Marginal& f, const Eigen::VectorXd& x) {
   }
   if (!hessian.allFinite()) give_up("the smoothness cannot be estimated at these values");
   const auto [values, vectors] = symmetric_eigen(hessian);
-  const Matrix inverse = with_spectrum(vectors, values.cwiseAbs().cwiseMax(0.1).cwiseInverse());
+  const Matrix inverse =
+      with_spectrum(vectors, values.cwiseAbs().cwiseMax(kLeastBend).cwiseInverse());
   Eigen::VectorXd step = -inverse * gradient;
   step /= std::max(step.lpNorm<Eigen::Infinity>(), 1.0);
   for (int halvings = 0; halvings < 6; ++halvings, step /= 2) {

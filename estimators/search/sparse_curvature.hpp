@@ -16,12 +16,13 @@ class SparseFactors {
   SparseFactors& operator=(const SparseFactors&) = delete;
   ~SparseFactors();
 
-  /// The x for which curvature * x is `side`; 0 in the absent coordinates.
+  /// Returns the x for which curvature * x is `side`; 0 in the absent coordinates.
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& side) const;
 
-  /// By coordinate, the share of its curvature that those eliminated before it do not explain.
+  /// Returns for each coordinate the share of its curvature that those eliminated before it do not
+  /// explain.
   [[nodiscard]] Eigen::VectorXd pivots() const;
-  /// Of the curvature between the coordinates that are used.
+  /// Only the curvature between the coordinates that are used counts.
   [[nodiscard]] double log_determinant() const;
 
  private:

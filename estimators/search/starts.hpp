@@ -17,7 +17,7 @@ class StartSampler {
   ~StartSampler();
 
   std::vector<Vector> draw(std::size_t count);
-  /// The same, but most of them range widely.
+  /// Most of these points range widely.
   std::vector<Vector> draw_widely(std::size_t count);
 
  private:
@@ -35,10 +35,10 @@ class StartSampler {
 /// Infinite for a point that cannot be solved, or that a stop has left untried.
 Vector costs_at(const Objective& objective, const std::vector<Vector>& points);
 
-/// The places of the values, least first.
+/// Returns the places of the values, least first.
 Indices ranking(const Vector& values);
 
-/// The `count` points of least cost.
+/// Returns the `count` points of least cost.
 std::vector<Vector> most_promising(const Objective& objective, std::vector<Vector> points,
                                    std::size_t count);
 

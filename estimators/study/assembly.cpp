@@ -56,7 +56,7 @@ InferenceOptions inference_for(const Specification& spec, const Loss& loss) {
   return {method, wanted.level, wanted.replicates, spec.search, wanted.chains};
 }
 
-// With the population of a bundled data set, unless the study has its own.
+// A bundled data set gives the population, unless the study has its own.
 Choices choices_for(const ModelSpec& spec, const Cases& cases, Names& notes) {
   Choices choices = spec.choices;
   const ModelDefinition& model = spec.model.definition();

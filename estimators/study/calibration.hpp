@@ -21,21 +21,22 @@ struct Calibration : Experiment {
 
   [[nodiscard]] Calibration smoothed(Smoothing settled) const;
 
-  /// The objective with a looser solver, which is good enough to explore with.
+  /// Returns the objective with a looser solver, which is good enough to explore with.
   [[nodiscard]] Objective rough_objective() const;
-  /// The same at this tolerance, unless the study's is looser.
+  /// Returns the objective with a solver of this tolerance, unless the study's is looser.
   [[nodiscard]] Objective objective_to(double tolerance) const;
 
-  /// The objective's, with the bounds that the estimates held beside a curve had before.
+  /// Returns the objective's, with the bounds that the estimates held beside a curve had before.
   [[nodiscard]] Space unheld_space() const;
 
-  /// The free and derived values. One that is the same for all groups about `point` is given once.
+  /// Returns the free and derived values. One that is the same for all groups about `point` is
+  /// given once.
   [[nodiscard]] Quantities quantities(const Vector& point) const;
 
   Objective objective;
   InferenceOptions inference;
   std::vector<EstimatedSize> estimated_sizes;  ///< those that results list
-  /// By kind of series, the name of its size if the loss estimates that.
+  /// Each kind of series has the name of its size here, if the loss estimates that.
   Names implied_sizes;
 
   bool is_smoothed = false;

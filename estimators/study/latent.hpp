@@ -17,7 +17,7 @@ struct FutureModel {
   Vector deviations;  ///< the standard deviations of those
 };
 
-/// Nothing unless the probes reach past a curve's last knot.
+/// Returns nothing unless the probes reach past a curve's last knot.
 std::optional<FutureModel> with_future_knots(const ModelDefinition& model,
                                              const Smoothing& smoothing,
                                              const std::vector<Probe>& probes);

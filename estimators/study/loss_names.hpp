@@ -7,7 +7,7 @@
 
 namespace fracalib {
 
-/// In the order of `NoiseFamily`.
+/// The names are in the order of `NoiseFamily`.
 constexpr std::array<std::string_view, 6> kNoiseFamilies = {"normal",  "lognormal", "laplace",
                                                             "poisson", "negbin",    "loglaplace"};
 

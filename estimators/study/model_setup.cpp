@@ -7,7 +7,6 @@
 #include "expression/lowering.hpp"
 #include "inference/quantities.hpp"
 #include "model/initial_room.hpp"
-#include "model/scope.hpp"
 #include "study/orders.hpp"
 
 namespace fracalib {
@@ -27,7 +26,7 @@ void take_bounds(Axis& axis, const FreeChoice& choice) {
     refuse(where, "an order must lie in {}", kOrderRange);
 }
 
-// That by its full name, or else that for all groups.
+// A prior by the axis's full name goes before one for all groups.
 const PriorChoice* prior_of(const Axis& axis, const Choices& choices) {
   const PriorChoice* const own = find_named(choices.priors, label_of(axis.name, axis.group));
   return own != nullptr ? own : find_named(choices.priors, axis.name);

@@ -5,12 +5,12 @@
 
 namespace fracalib {
 
-/// The model with the values and the time scale that were chosen, and with `more` quantities. What
-/// was chosen overrides the settings of a `condition`.
+/// Returns the model with the values and the time scale that were chosen, and with `more`
+/// quantities. What was chosen overrides the settings of a `condition`.
 ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quantity>& more = {},
                                  const std::vector<Formula>& condition = {});
 
-/// The free parameters of one group. `data_sizes` are the values of `guess_variables()`.
+/// Returns the free parameters of one group. `data_sizes` are the values of `guess_variables()`.
 Space free_space(const Choices& choices, const ModelDefinition& model, const Vector& data_sizes,
                  const std::string& group = "");
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "expression/parser.hpp"
 #include "study/loss_names.hpp"
 
 namespace fracalib {

@@ -25,7 +25,7 @@ class NoisePlan {
 
   [[nodiscard]] const std::vector<Kind>& kinds() const { return kinds_; }
 
-  /// What the model lacks, with first guesses that suit `rows`.
+  /// Returns what the model lacks, with first guesses that suit `rows`.
   [[nodiscard]] std::vector<Quantity> quantities(const Rows& rows) const;
 
  private:

@@ -8,8 +8,8 @@ namespace fracalib {
 /// when the parameters in `free` have values of their own.
 bool has_order(const ModelDefinition& model, Names free = {});
 
-/// The free parameters that are orders: `order`, a state's own, or one that a state's is set to.
-/// A classical fit holds them all at 1.
+/// Returns the free parameters that are orders: `order`, a state's own, or one that a state's is
+/// set to. A classical fit holds them all at 1.
 Names free_orders(const ModelSpec& spec);
 
 }  // namespace fracalib

@@ -5,7 +5,7 @@
 
 namespace fracalib {
 
-/// From a text such as gamma(2,10).
+/// Reads a text such as gamma(2,10).
 Prior parse_prior(const std::string& text, const Location& where);
 
 }  // namespace fracalib

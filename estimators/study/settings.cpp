@@ -1,6 +1,5 @@
 #include "study/settings.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "expression/lowering.hpp"
@@ -65,7 +64,7 @@ std::vector<double> parse_values(const std::string& text, std::size_t most, cons
     }
     values.push_back(parts[0]);
     for (std::size_t k = 1; static_cast<double>(k) <= steps + 1e-9; ++k) {
-      // To 15 digits, so that 0.1 * 3 is 0.3.
+      // The value is rounded to 15 digits, so that 0.1 * 3 is 0.3.
       const double value = parts[0] + static_cast<double>(k) * parts[2];
       values.push_back(std::abs(value) < 1e-12 * std::abs(parts[2])
                            ? 0

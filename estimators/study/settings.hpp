@@ -25,10 +25,10 @@ struct Settings : Study, Delivery {
   explicit Settings(const Study& study) : Study(study) {}
 
   std::string checksum;  ///< that the data had when the study was saved
-  /// By option, and by "option value" for each entry of a list.
+  /// The key is an option's name, or "option value" for an entry of a list.
   std::map<std::string, Location> locations;
 
-  /// The place in a study file, or else the flag.
+  /// Returns the place in a study file, or else the flag.
   [[nodiscard]] Location location(const std::string& option, const std::string& entry = "") const;
 };
 
@@ -41,7 +41,7 @@ struct Assignment {
   bool has_value = false;
 };
 
-/// For options that take lists: "a,b" means both, and "none" neither.
+/// In an option that takes a list, "a,b" means both, and "none" means neither.
 Names list_items(const Names& entries);
 
 /// FROM:TO:STEP, or a list of numbers and such ranges.

@@ -25,16 +25,16 @@ class Source {
   [[nodiscard]] const SeriesReader& reader() const { return *reader_; }
   [[nodiscard]] Series read_all() const { return series_of(table().all_rows()); }
 
-  /// The columns of --by, as the table heads them.
+  /// Returns the columns of --by, as the table heads them.
   [[nodiscard]] Names key_names() const;
-  /// By name.
+  /// Returns the groups, sorted by name.
   [[nodiscard]] std::vector<RowGroup> groups() const;
 
-  /// For one fit to all the rows, which is a joint one if they are in groups.
+  /// Returns the cases of one fit to all the rows, which is a joint one if they are in groups.
   [[nodiscard]] Cases cases(const Specification& spec) const;
-  /// For a fit to these rows alone.
+  /// Returns the cases of a fit to these rows alone.
   [[nodiscard]] Cases cases(const Specification& spec, const RowList& rows) const;
-  /// What the columns measure in the model of `spec`, which may differ from the first.
+  /// Returns what the columns measure in the model of `spec`, which may differ from the first.
   [[nodiscard]] ObservationPlan plan(const Specification& spec) const;
 
   [[nodiscard]] const DataRecord& record() const { return record_; }

@@ -96,7 +96,7 @@ struct InferenceSpec {
   Location holdout_location;
 };
 
-/// The method of intervals where none was chosen.
+/// Returns the method of intervals where none was chosen.
 inline IntervalMethod usual_method(const InferenceSpec& spec, bool has_likelihood) {
   if (has_likelihood) return IntervalMethod::kWald;
   return spec.forecast > 0 || spec.holdout > 0 ? IntervalMethod::kBootstrap : IntervalMethod::kNone;

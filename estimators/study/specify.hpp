@@ -8,7 +8,7 @@ namespace fracalib {
 
 Specification specify(const Settings& settings, Command command = kFit);
 
-// Its parts.
+// These are the parts of `specify`.
 ModelSpec specify_model(const Settings& settings);
 DataSpec specify_data(const Settings& settings);
 LossSpec specify_loss(const Settings& settings);
@@ -18,7 +18,7 @@ SweepSpec specify_sweep(const Settings& settings);
 TimesSpec specify_times(const Settings& settings);
 OriginsSpec specify_origins(const Settings& settings);
 std::optional<Shard> specify_shard(const Settings& settings);
-/// The time up to which `analyze` checks a time scale.
+/// Returns the time up to which `analyze` checks a time scale.
 double specify_horizon(const Settings& settings);
 
 /// FAMILY(ARGUMENTS), or FAMILY alone.

@@ -10,7 +10,7 @@ class StudyData {
   explicit StudyData(const Specification& spec);
 
   [[nodiscard]] Cases cases(const Specification& spec) const;
-  /// What the series measure in the model of `spec`, which may differ from the first.
+  /// Returns what the series measure in the model of `spec`, which may differ from the first.
   [[nodiscard]] std::vector<Observation> observations(const Specification& spec) const;
   /// What was assumed in reading, and whether the data have changed.
   [[nodiscard]] const Names& notes() const { return notes_; }

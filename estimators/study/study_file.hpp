@@ -11,7 +11,4 @@ Settings read_study_file(const std::string& path);
 void read_options(const TomlValue& table, const std::string& path, Settings& settings,
                   const Names& other_keys);
 
-/// A study file for what differs from the defaults. `models` stand for the models' origins.
-std::string study_text(const Settings& settings, const Names& models);
-
 }  // namespace fracalib

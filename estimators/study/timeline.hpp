@@ -21,18 +21,18 @@ struct Timeline {
   /// A group of a joint fit may lack some of the observations.
   Timeline(const Specification& spec, const Cases& cases, const GroupCases& group);
 
-  /// A target at some of the data's times, which need not be those of rows.
+  /// Returns a target at some of the data's times, which need not be those of rows.
   [[nodiscard]] Probe probe(const Target& target, const Vector& data_times) const;
-  /// The reverse: the time that the data would give to a row of that target at model time `t`.
+  /// Returns the time that the data would give to a row of that target at model time `t`.
   [[nodiscard]] double row_time(const Target& target, double t) const;
-  /// The model time at which the last row, or a forecast beyond it, ends.
+  /// Returns the model time at which the last row, or a forecast beyond it, ends.
   [[nodiscard]] double end(int periods_ahead) const;
   /// Rows with no values, for the fitted series at other times. Each has the weight of the nearest
   /// fitted row, and its size of the noise.
   [[nodiscard]] Sample unseen(std::vector<Probe> probes) const;
-  /// The model times of the fitted rows of all the series, ascending, and each once.
+  /// Returns the model times of the fitted rows of all the series, ascending, and each once.
   [[nodiscard]] Vector fitted_times() const;
-  /// The values of `guess_variables()`.
+  /// Returns the values of `guess_variables()`.
   [[nodiscard]] Vector data_sizes() const;
 
   std::shared_ptr<const Series> data;

@@ -33,7 +33,7 @@ class CurveReader {
   [[nodiscard]] Slopes slopes(const Vector& inputs, double time) const;
 
   [[nodiscard]] CurveReading::Kind kind() const { return kind_; }
-  /// The first and last times at which it looks for a peak.
+  /// Returns the first and last times at which it looks for a peak.
   [[nodiscard]] Interval span() const { return {grid_.front(), grid_.back()}; }
   [[nodiscard]] double peak_time(const Vector& inputs) const { return summit(inputs).time; }
 

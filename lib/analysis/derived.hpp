@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
 #include "analysis/curve_reader.hpp"
 #include "analysis/next_generation.hpp"
@@ -20,12 +19,12 @@ class DerivedValues {
 
   [[nodiscard]] const Names& names() const { return names_; }
 
-  /// NaN for one that has no value.
+  /// One that has no value is NaN.
   [[nodiscard]] Vector values(const Vector& inputs, const Indices& wanted) const;
   [[nodiscard]] Vector values(const Vector& inputs) const {
     return values(inputs, first_indices(names_.size()));
   }
-  /// By wanted value, then by coordinate of the inputs.
+  /// Returns a list for each wanted value, with its derivative by each coordinate of the inputs.
   [[nodiscard]] std::vector<Vector> slopes(const Vector& point, const Indices& wanted) const;
 
   [[nodiscard]] bool reads_curve(std::size_t index) const { return !needs_[index].empty(); }
@@ -51,7 +50,7 @@ class DerivedValues {
   Tape tape_;  ///< from the inputs, R0 and the readings, to the values and each reading's time
 };
 
-/// The value of each of the model's quantities; NaN for one that varies in time.
+/// Returns the value of each of the model's quantities; NaN for one that varies in time.
 Vector quantity_values(const ModelDefinition& model, const Names& inputs = {},
                        const Vector& values = {});
 

@@ -81,7 +81,7 @@ bool are_close(const Vector& root, const Vector& here, const Vector& start, cons
   });
 }
 
-// At order 1, which gets there soonest. Returns the count of steps.
+// Follows the model at order 1, which gets there soonest. Returns the count of steps.
 std::size_t follow(const System& system, std::span<const double> inputs, double duration,
                    Vector& states) {
   const std::size_t n = states.size();

@@ -26,13 +26,13 @@ class NextGeneration {
 
 double spectral_radius(const Matrix& square);
 
-/// The share of a state's new infections that must be prevented to end transmission, with no other
-/// state protected: 1 - 1/T, for its type reproduction number T (Roberts and Heesterbeek, 2003).
-/// NaN if the other states keep transmission going without it.
+/// Returns the share of a state's new infections that must be prevented to end transmission, with
+/// no other state protected: 1 - 1/T, for its type reproduction number T (Roberts and Heesterbeek,
+/// 2003). NaN if the other states keep transmission going without it.
 double coverage_of_one_state(const Matrix& generation, Eigen::Index state);
 
-/// What results call the two reproduction numbers. That is R0 and Rt, unless the model has taken
-/// the name for something of its own.
+/// Returns what results call the two reproduction numbers. That is R0 and Rt, unless the model has
+/// taken the name for something of its own.
 std::string name_of_r0(const ModelDefinition& model);
 std::string name_of_rt(const ModelDefinition& model);
 bool is_name_of_r0(std::string_view name);

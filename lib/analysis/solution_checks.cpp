@@ -13,7 +13,8 @@ namespace {
 
 constexpr double kToleratedStepError = 0.01;
 constexpr double kToleratedDrift = 1e-4;
-// As a share of a state's own largest size. The solver's error stays well below it.
+// A state may dip below 0 by this share of its own largest size. The solver's error stays well
+// below it.
 constexpr double kToleratedDip = 1e-4;
 
 void check_conservation(const System& system, const Vector& inputs, const Samples& states,

@@ -9,7 +9,6 @@
 #include "analysis/disease_free.hpp"
 #include "analysis/transmission.hpp"
 #include "solver/simulator.hpp"
-#include "support/special.hpp"
 
 namespace fracalib {
 namespace {

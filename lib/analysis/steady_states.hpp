@@ -17,17 +17,17 @@ class SteadyStates {
   /// Newton's method from `start`, changing only the `unknown` states.
   std::optional<Vector> settle(Vector start, const Indices& unknown);
 
-  /// Those with no negative state that many starts lead to, after the `known` ones. Of a continuum,
-  /// one point. `sizes` are magnitudes that the states might reach.
+  /// Returns the `known` steady states, and then those with no negative state that many starts lead
+  /// to. One point stands for a continuum. `sizes` are magnitudes that the states might reach.
   std::vector<Vector> find_all(std::vector<Vector> known, const Vector& sizes);
 
   bool is_isolated(const Vector& point);
 
   Matrix jacobian(const Vector& point);
-  /// The Jacobian on the directions that keep the conserved totals.
+  /// Returns the Jacobian on the directions that keep the conserved totals.
   Matrix reduced_jacobian(const Vector& point);
 
-  /// All states but those that merely count, which never come to rest.
+  /// Returns all states but those that merely count, which never come to rest.
   [[nodiscard]] const Indices& active() const { return active_; }
   [[nodiscard]] const Vector& initial() const { return initial_; }
   [[nodiscard]] const std::vector<Vector>& invariants() const { return invariants_; }
@@ -48,8 +48,8 @@ class SteadyStates {
   Indices active_;
 };
 
-/// Of a model that `is_at_rest`: whether where it has come to rest depends on the way there, as an
-/// outbreak's final size does. Only then can the order, which changes the way, change that state.
+/// Whether the place where a model comes to rest depends on the way there, as an outbreak's final
+/// size does. Only then can the order, which changes the way, change that state.
 bool is_rest_path_dependent(const ModelDefinition& model, const Names& inputs,
                             std::span<const double> values);
 

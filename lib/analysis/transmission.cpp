@@ -45,7 +45,7 @@ class Trials {
     tape_ = Tape(scope.graph(), scope.on_real_line(nodes), {states_, 0, inputs.size()});
   }
 
-  /// A column for each point. Each `seed` has its own points, with states up to `size`.
+  /// Returns a column for each point. Each `seed` has its own points, with states up to `size`.
   [[nodiscard]] Matrix at(const Vector& values, std::initializer_list<std::uint64_t> seeds,
                           double size = 1) const {
     Evaluator evaluator(tape_, values);

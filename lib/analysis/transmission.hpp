@@ -12,9 +12,9 @@ namespace fracalib {
 /// warning if there were any.
 std::optional<Warning> list_all_infected_states(ModelDefinition& model);
 
-/// The first of the `inputs` that is a rate of transmission, or an empty name. Such a rate scales a
-/// whole inflow of new infections and no exit. A model that lists no inflows has it in the part of
-/// a rate that is not linear in the states.
+/// Returns the first of the `inputs` that is a rate of transmission, or an empty name. Such a rate
+/// scales a whole inflow of new infections and no exit. A model that lists no inflows has it in the
+/// part of a rate that is not linear in the states.
 std::string transmission_parameter(const ModelDefinition& model, const Names& inputs,
                                    const Vector& values);
 

@@ -1,7 +1,5 @@
 #include "data/caption.hpp"
 
-#include <algorithm>
-
 #include "data/cell_kind.hpp"
 #include "data/words.hpp"
 

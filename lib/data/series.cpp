@@ -217,30 +217,4 @@ void smooth(Series& series, std::size_t column, int periods) {
   }
 }
 
-std::string describe_spans(const Series& series, std::size_t column) {
-  double shortest = kInfinity;
-  double longest = 0;
-  std::optional<Span> first;
-  for (std::size_t row = 0; row < series.size(); ++row) {
-    const auto [start, end] = series.span(row, column);
-    if (std::isnan(series.columns[column][row] + start)) continue;
-    shortest = std::min(shortest, end - start);
-    longest = std::max(longest, end - start);
-    if (!first) first = series.days(row, column);
-  }
-  const std::string name = in_quotes(series.names[column]);
-  if (!first || longest == 0)
-    return fmt::format("nothing shows what period a count of {} covers", name);
-  const std::string length =
-      !series.has_uneven_spans(column) ? period_text(series.period, series.has_dates)
-      : shortest == longest
-          ? period_text({longest}, series.has_dates)
-          : fmt::format("from {:g} to {:g}{}", shortest, longest, series.has_dates ? " days" : "");
-  const std::string start = time_text(first->start, series.has_dates);
-  return fmt::format("each count of {} covers {}; the first, {}", name, length,
-                     first->start == first->end
-                         ? start
-                         : start + " to " + time_text(first->end, series.has_dates));
-}
-
 }  // namespace fracalib

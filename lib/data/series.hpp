@@ -90,7 +90,4 @@ void treat_negatives(Series& series, std::size_t column, const std::string& poli
 /// A centred moving average over `periods`, narrowed at the ends so that it stays centred.
 void smooth(Series& series, std::size_t column, int periods);
 
-/// In words, what a column's counts cover.
-std::string describe_spans(const Series& series, std::size_t column);
-
 }  // namespace fracalib

@@ -12,7 +12,8 @@ struct Term {
     return {graph, graph->apply(op, id, other.id)};
   }
   [[nodiscard]] Term then(Op op) const { return with(op, *this); }
-  /// A product in which 0 outweighs infinity, for slopes that are infinite where values are not.
+  /// Returns a product in which 0 outweighs infinity, for slopes that are infinite where values are
+  /// not.
   [[nodiscard]] Term times(Term other) const { return with(Op::kChain, other); }
   Term operator+(Term other) const { return with(Op::kAdd, other); }
   Term operator-(Term other) const { return with(Op::kSubtract, other); }

@@ -44,10 +44,10 @@ class Graph {
     return (nodes_[id].dependence & roles) != 0;
   }
 
-  /// The nodes that `roots` need, arguments first.
+  /// Returns the nodes that `roots` need, arguments first.
   [[nodiscard]] Nodes reachable(const Nodes& roots) const;
 
-  /// The indices of the inputs that `roots` need, ascending.
+  /// Returns the indices of the inputs that `roots` need, ascending.
   [[nodiscard]] std::vector<std::size_t> inputs_under(const Nodes& roots) const;
 
   /// Rebuilds `roots` from the leaves up, putting `replace(node)` for each rebuilt node.
@@ -69,8 +69,8 @@ class Graph {
   std::unordered_map<Node, NodeId, Hash, Same> ids_;
 };
 
-/// The derivatives of `roots` with respect to a variable, or to any node as if it were one. A knot
-/// counts for nothing here: go by its `kKnots` node.
+/// Returns the derivatives of `roots` with respect to a variable, or to any node as if it were one.
+/// A knot counts for nothing here: go by its `kKnots` node.
 Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable);
 
 }  // namespace fracalib

@@ -7,7 +7,7 @@ namespace fracalib {
 
 /// Values at the places 0, 1, 2 and so on, joined by lines, and constant beyond. At least two.
 struct Knots {
-  /// Between one knot and the next.
+  /// A place lies between one knot and the next.
   struct Place {
     std::size_t knot;
     double share;

@@ -30,10 +30,10 @@ class Lowering {
 NodeId lower_with(Graph& graph, const SyntaxPtr& expression, const Names& names,
                   const Nodes& nodes);
 
-/// The value of an expression, given those of its names.
+/// Returns the value of an expression, given those of its names.
 double evaluate(const SyntaxPtr& expression, const Names& names = {}, const Vector& values = {});
 
-/// A number, arithmetic such as 1/3, "inf" or "-inf".
+/// Returns a number, arithmetic such as 1/3, "inf" or "-inf".
 double parse_constant(std::string_view text, const Location& where);
 
 }  // namespace fracalib

@@ -43,8 +43,8 @@ enum class Op : std::uint8_t {
   kRampSlope,
   // three
   kSelect,
-  /// At place a, the line through the `Knots` that are the c inputs from b on. A tape computes it
-  /// in a time that does not grow with c.
+  /// This is the value at place a of the line through the `Knots` that are the c inputs from b on.
+  /// A tape computes it in a time that does not grow with c.
   kKnots,
   kKnotSlope,
 };

@@ -20,7 +20,7 @@ Range negated(const Range& a) { return {-a.high, -a.low}; }
 
 Range magnitudes(const Range& a) { return {a.least(), a.most()}; }
 
-// Of a function that is monotone on its domain.
+// Returns the range of a function that is monotone on its domain.
 Range monotone(Op op, const Range& a, const Range& domain = kEverything) {
   if (a.high < domain.low || a.low > domain.high) return kUndefined;
   return Range::between(compute(op, std::max(a.low, domain.low), 0, 0),

@@ -22,7 +22,7 @@ struct Range {
   [[nodiscard]] bool is_bounded() const { return std::isfinite(low) && std::isfinite(high); }
   [[nodiscard]] bool holds(double x) const { return low <= x && x <= high; }
   [[nodiscard]] double width() const { return is_point() ? 0 : high - low; }
-  /// The greatest and the least absolute value.
+  /// Returns the greatest and the least absolute value.
   [[nodiscard]] double most() const { return std::max(std::abs(low), std::abs(high)); }
   [[nodiscard]] double least() const { return std::max({0.0, low, -high}); }
 };

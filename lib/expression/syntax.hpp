@@ -24,7 +24,7 @@ struct Syntax {
   std::vector<SyntaxPtr> arguments;
   int depth = 1;
 
-  /// A call such as peak(I), which stands for a value as a name does. See `readings.hpp`.
+  /// Returns a call such as peak(I), which stands for a value as a name does. See `readings.hpp`.
   [[nodiscard]] bool is_reading() const { return op == Op::kVariable && !arguments.empty(); }
 };
 

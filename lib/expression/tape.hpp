@@ -55,15 +55,15 @@ class Tape {
   [[nodiscard]] const std::vector<Partial>& by_state() const { return by_state_; }
   [[nodiscard]] const std::vector<Partial>& by_input() const { return by_input_; }
   [[nodiscard]] const std::vector<Partial>& by_time() const { return by_time_; }
-  /// By the value of each line through knots.
+  /// Returns the partial derivatives by the value of each line through knots.
   [[nodiscard]] const std::vector<Partial>& by_curve() const { return by_curve_; }
-  /// How many inputs come before the first knot.
+  /// Returns how many inputs come before the first knot.
   [[nodiscard]] std::size_t plain_inputs() const { return plain_inputs_; }
   /// Whether every input from that one on acts only as a knot.
   [[nodiscard]] bool has_only_knots_from(std::size_t input) const {
     return direct_inputs_ <= input && (curves_.empty() || plain_inputs_ >= input);
   }
-  /// The last section that derivatives by so many inputs need.
+  /// Returns the last section that derivatives by so many inputs need.
   [[nodiscard]] Section section_for(std::size_t directions) const {
     return directions > plain_inputs_ ? kOtherPartials : kPlainPartials;
   }
@@ -140,7 +140,7 @@ class Evaluator {
   const Lanes& operator[](const Partial& partial) const { return slots_[partial.slot]; }
   [[nodiscard]] const Tape& tape() const { return *tape_; }
 
-  /// The first lane, in dense form.
+  /// Returns the first lane, in dense form.
   [[nodiscard]] Vector values() const;
   [[nodiscard]] Matrix state_jacobian() const;
   [[nodiscard]] Matrix input_jacobian() const;

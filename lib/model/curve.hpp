@@ -26,15 +26,15 @@ struct Curve {
   std::size_t future_knots = 0;
   Vector carried;  ///< the nearest first
 
-  /// The name of a knot's input, counting the future ones too. One that is no input is 0.
+  /// Returns the name of a knot's input, counting the future ones too. One that is no input is 0.
   [[nodiscard]] std::string knot_name(std::size_t knot) const;
   [[nodiscard]] Vector knot_times() const;
 
-  /// The value at time t. `input` gives the node of a knot's input.
+  /// Returns the value at time t. `input` gives the node of a knot's input.
   NodeId lower(Graph& graph, NodeId level,
                const std::function<NodeId(const std::string&)>& input) const;
 
-  /// The deviation at which the curve has this value, less a constant; and its inverse.
+  /// Returns the deviation at which the curve has this value, less a constant; and its inverse.
   [[nodiscard]] double link(double value) const;
   [[nodiscard]] double link_slope(double value) const;
   [[nodiscard]] double inverse_link(double linked) const;

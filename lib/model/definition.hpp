@@ -3,7 +3,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "expression/syntax.hpp"
@@ -42,7 +41,7 @@ struct Quantity {
   [[nodiscard]] const std::string& name() const { return value.name; }
 };
 
-/// The names that `Quantity::guess` may use.
+/// Returns the names that `Quantity::guess` may use.
 Names guess_variables();
 
 class Kernel;
@@ -85,9 +84,9 @@ struct ModelDefinition {
 
   [[nodiscard]] Names quantity_names() const;
   [[nodiscard]] Names state_names() const;
-  /// The declared outputs, then the states.
+  /// Returns the declared outputs, then the states.
   [[nodiscard]] Names output_names() const;
-  /// The states, then the declared outputs.
+  /// Returns the states, then the declared outputs.
   [[nodiscard]] Names column_names() const;
 
   /// Adds `order` and each `order.S` that the author left to their defaults.
@@ -105,7 +104,7 @@ Model checked_model(ModelDefinition definition);
 
 /// Parses the text of a model file.
 ModelDefinition read_model_file(const std::string& text, const std::string& file);
-/// The same for text that was made from `file`, so that its lines are not those of the file.
+/// Parses text that was made from `file`, so that its lines are not those of the file.
 ModelDefinition read_translated_model(const std::string& text, const std::string& file);
 
 }  // namespace fracalib

@@ -6,7 +6,7 @@
 
 namespace fracalib {
 
-/// The parts of [from, to] on which the model has a value.
+/// Returns the parts of [from, to] on which the model has a value.
 std::vector<Interval> domain_of(const ModelDefinition& model, double from, double to);
 
 /// Times that show those parts well: each isolated point, and about `count` along the intervals.

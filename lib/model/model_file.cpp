@@ -1,7 +1,6 @@
 #include <cmath>
 
 #include "expression/lowering.hpp"
-#include "expression/parser.hpp"
 #include "model/definition.hpp"
 #include "support/files.hpp"
 #include "support/toml_file.hpp"

@@ -17,7 +17,7 @@ inline bool is_order(std::string_view name) { return name == "order" || is_order
 inline bool is_initial_value(std::string_view name) { return name.starts_with("init."); }
 
 constexpr bool is_valid_order(double value) { return value > 0 && value <= 1; }
-/// The same, as messages write it.
+/// Messages write that range so.
 constexpr std::string_view kOrderRange = "(0, 1]";
 /// The lower bound of a free order, unless the model or the study gives another.
 constexpr double kLowestSearchedOrder = 0.05;

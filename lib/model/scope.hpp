@@ -24,10 +24,10 @@ class Scope {
   NodeId operator[](const std::string& name) { return lower(make_name(name)); }
   Nodes lower_each(const std::vector<Formula>& formulas);
 
-  /// Nothing if the name depends on time, a state or an input.
+  /// Returns nothing if the name depends on time, a state or an input.
   std::optional<double> constant_value(const std::string& name);
 
-  /// With each next(S) replaced by S.
+  /// Replaces each next(S) by S.
   Nodes on_real_line(const Nodes& expressions);
   NodeId at_time_zero(NodeId expression);
 
@@ -46,7 +46,7 @@ class Scope {
   Names being_defined_;
 };
 
-/// Those of the `candidates` that the states, or these outputs, depend on.
+/// Returns the `candidates` that the states, or these outputs, depend on.
 Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, const Names& outputs);
 
 }  // namespace fracalib

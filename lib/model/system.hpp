@@ -54,7 +54,7 @@ struct System {
   Tape guards;
   std::vector<bool> guard_uses_states;
 
-  /// On a time scale, `rates` as functions of the states followed by their next values.
+  /// On a time scale, these are the rates as functions of the states followed by their next values.
   Tape jump_rates;
 
   Vector kinks;  ///< the times at which the rates have a kink, ascending

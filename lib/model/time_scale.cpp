@@ -25,7 +25,7 @@ class Sequence {
     return {evaluator_.value(0)[0], evaluator_.value(1)[0]};
   }
 
-  // NaN if there is none.
+  // Returns NaN if there is no limit.
   double limit() {
     const double far = (*this)(1e100).from;
     const double farther = (*this)(1e150).from;

@@ -21,8 +21,9 @@ class TimeScale {
  public:
   static TimeScale parse(std::string_view text, const Location& where);
 
-  /// The disjoint pieces in ascending order, from time 0 to at least `horizon`, or to the scale's
-  /// end. Near a limit point, where jumps no longer matter, one interval stands for the rest.
+  /// Returns the disjoint pieces in ascending order, from time 0 to at least `horizon`, or to the
+  /// scale's end. Near a limit point, where jumps no longer matter, one interval stands for the
+  /// rest.
   [[nodiscard]] std::vector<Interval> pieces(double horizon) const;
 
  private:

@@ -22,7 +22,7 @@ double rough_dispersion_information(double mean, double k) {
   return (trigamma(k) - 1 / k) * std::pow(mean / (k + mean), 2);
 }
 
-// The same from its series (Lawless, 1987), where that is short.
+// The information comes from its series (Lawless, 1987), where that is short.
 double dispersion_information(double mean, double k) {
   if (mean > 200 || k > 100) return rough_dispersion_information(mean, k);
   double probability = std::pow(k / (k + mean), k);

@@ -35,7 +35,7 @@ using ForwardPtr = std::shared_ptr<const Forward>;
 
 ForwardPtr make_forward(const ModelDefinition& model, const Space& inputs, const Names& outputs);
 
-/// For a model with a solver of its own. Differences stay within the bounds of the inputs.
+/// This serves a model with a solver of its own. Differences stay within the bounds of the inputs.
 ForwardPtr make_user_forward(const ModelDefinition& model, const Space& inputs,
                              const Names& outputs);
 

@@ -56,10 +56,11 @@ class GaussianLoss final : public Loss {
                      std::reduce(rows().weights.begin(), rows().weights.end()));
   }
 
-  // Of the observations themselves, so that it compares with other losses on the same data.
+  // This is the likelihood of the observations themselves, so that it compares with other losses on
+  // the same data.
   [[nodiscard]] double log_likelihood(const Predictions& predicted) const override {
-    double sum =
-        -count() / 2 * (std::log(4 * std::numbers::pi * own_value(predicted, nullptr) / count()) + 1);
+    double sum = -count() / 2 *
+                 (std::log(4 * std::numbers::pi * own_value(predicted, nullptr) / count()) + 1);
     for (std::size_t i = 0; i < targets_.size(); ++i) {
       if (rows().weights[i] != 1) sum += std::log(rows().weights[i]) / 2;
       if (log_offset_) sum -= targets_[i];

@@ -14,7 +14,7 @@ struct LeastSquares {
   Matrix jacobian;            ///< with any estimated size of the noise held at its value
 };
 
-/// The derivatives of every prediction by every coordinate.
+/// Returns the derivatives of every prediction by every coordinate.
 Matrix prediction_jacobian(const Objective& objective, const Predicted& predicted);
 
 }  // namespace fracalib

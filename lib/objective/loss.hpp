@@ -3,7 +3,6 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <string>
 
 #include "expression/syntax.hpp"
 #include "fracalib/loss.hpp"
@@ -99,34 +98,35 @@ class Loss {
   /// The loss as it is usually written, such as half the sum of squares. `slopes` may be null.
   [[nodiscard]] virtual double own_value(const Predictions& predicted, Slopes* slopes) const = 0;
 
-  /// The loss in nats, so that a prior adds to it and every threshold has one meaning. With an
-  /// estimated noise level that is `power()` times the logarithm of its own value. A loss that is
-  /// no likelihood is treated as if it were one.
+  /// Returns the loss in nats, so that a prior adds to it and every threshold has one meaning. With
+  /// an estimated noise level that is `power()` times the logarithm of its own value. A loss that
+  /// is no likelihood is treated as if it were one.
   [[nodiscard]] double cost(const Predictions& predicted, Slopes* slopes) const;
-  /// The number of rows over the degree, or 0 if the loss's own value is in nats already.
+  /// Returns the number of rows over the degree, or 0 if the loss's own value is in nats already.
   [[nodiscard]] double power() const {
     return traits_.degree == 0 ? 0 : static_cast<double>(rows_.size()) / traits_.degree;
   }
-  /// The inverse of `cost`, and its slope. It is for least-squares solvers and users' optimisers,
-  /// which work best where a perfect fit is a smooth minimum. With a `power()`, the value is 1 at
-  /// the cost `unit`.
+  /// Returns the inverse of `cost`, and its slope. It is for least-squares solvers and users'
+  /// optimisers, which work best where a perfect fit is a smooth minimum. With a `power()`, the
+  /// value is 1 at the cost `unit`.
   [[nodiscard]] std::pair<double, double> own_value_at(double cost, double unit = 0) const;
 
-  /// The figure that users know the loss by, such as the RMSE.
+  /// Returns the figure that users know the loss by, such as the RMSE.
   [[nodiscard]] virtual double reported(const Predictions& predicted) const {
     return traits_.is_likelihood ? -log_likelihood(predicted) : own_value(predicted, nullptr);
   }
 
-  /// With all its constants. NaN unless it is a likelihood.
+  /// Returns it with all its constants, or NaN if the loss is no likelihood.
   [[nodiscard]] virtual double log_likelihood(const Predictions& /*predicted*/) const {
     return kNaN;
   }
 
-  /// By series. Parameters have used up the share `spent` of the degrees of freedom.
+  /// Returns the noise of each series. Parameters have used up the share `spent` of the degrees of
+  /// freedom.
   [[nodiscard]] virtual std::vector<SeriesNoise> noise(const Predictions& predicted,
                                                        double spent) const;
 
-  /// How many sizes it estimates by itself.
+  /// Returns how many sizes it estimates by itself.
   [[nodiscard]] virtual std::size_t noise_parameters() const { return 0; }
 
   [[nodiscard]] const Rows& rows() const { return rows_; }
@@ -141,9 +141,9 @@ using LossPtr = std::shared_ptr<const Loss>;
 
 LossPtr make_loss(const LossOptions& options, Rows rows);
 
-/// A sum over the families that the series have.
+/// Returns a sum over the families that the series have.
 LossPtr make_likelihood(const LossOptions& options, Rows rows);
-// Its parts. In each, all series have the family of `noise`.
+// These make its parts. In each, all series have the family of `noise`.
 LossPtr make_gaussian_loss(const LossOptions& options, const NoiseModel& noise, Rows rows);
 LossPtr make_sized_loss(const LossOptions& options, const NoiseModel& noise, Rows rows);
 LossPtr make_count_loss(const NoiseModel& noise, Rows rows);
@@ -153,13 +153,13 @@ LossPtr make_huber_loss(Rows rows, double delta);
 LossPtr make_expression_loss(const LossOptions& options, Rows rows);
 LossPtr make_custom_loss(CustomLoss loss, Rows rows);
 
-/// The logarithms of the observations plus `offset`. Refuses a row that has none.
+/// Returns the logarithms of the observations plus `offset`. Refuses a row that has none.
 Vector logarithms_of(const Rows& rows, double offset);
 
-/// The stated size of the noise in a row. Throws `ComputationError` unless it is positive.
+/// Returns the stated size of the noise in a row. Throws `ComputationError` unless it is positive.
 double stated_size(const Rows& rows, const Predictions& predicted, std::size_t row);
 
-/// A guess at the standard deviation, which needs no fit.
+/// Returns a guess at the standard deviation, which needs no fit.
 double noise_level(const Rows& rows);
 
 }  // namespace fracalib

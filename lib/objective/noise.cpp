@@ -1,7 +1,6 @@
 #include "objective/noise.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 
 namespace fracalib {

@@ -32,9 +32,9 @@ struct Noise {
   /// A weight narrows the noise, except that of counts.
   [[nodiscard]] Noise weighted(double weight) const;
 
-  /// The residual in standard deviations.
+  /// Returns the residual in standard deviations.
   [[nodiscard]] double standardize(double observed, double predicted) const;
-  /// The observation that has this standardised residual.
+  /// Returns the observation that has this standardised residual.
   [[nodiscard]] double restore(double residual, double predicted) const;
   /// `spread` multiplies the residual, except that of counts.
   [[nodiscard]] double draw(double predicted, Random& random, double spread = 1) const;

@@ -1,7 +1,6 @@
 #include "objective/noise_size.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "expression/tape.hpp"
 #include "model/scope.hpp"

@@ -68,7 +68,8 @@ void require_finite(const Evaluation& result) {
   if (!is_finite) give_up("the slope of the loss is not a finite number");
 }
 
-// In parallel. Of several failures the first is told, whichever thread meets it.
+// The terms are solved in parallel. Of several failures the first is told, whichever thread meets
+// it.
 template <class Solve>
 void solve_terms(const Objective& objective, const Solve& solve) {
   const auto solve_and_count = [&](std::size_t k) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <memory>
 
 #include "objective/curvature.hpp"
@@ -67,19 +66,20 @@ struct Objective {
 
   /// Solves the terms, in parallel.
   [[nodiscard]] Predicted predict(const Vector& point, bool with_derivatives) const;
-  /// The rest of `evaluate`. Derivatives are worked out if there is a `use` for them.
+  /// Finishes what `evaluate` does, from the predictions. Derivatives are worked out if there is a
+  /// `use` for them.
   [[nodiscard]] Evaluation score(const Vector& point, const Predicted& predicted,
                                  std::optional<Slopes::Use> use) const;
   [[nodiscard]] PenaltyValue value_of(const Penalty& penalty, const Vector& point,
                                       bool with_derivatives) const;
 
-  /// The cost and its gradient, with no curvature. With many knots that is far cheaper.
+  /// Returns the cost and its gradient, with no curvature. With many knots that is far cheaper.
   [[nodiscard]] Evaluation cost_and_gradient(const Vector& point) const;
   /// This leaves out the penalties too.
   [[nodiscard]] Evaluation loss_and_gradient(const Vector& point) const;
 
-  /// The log-likelihood plus the priors' log densities, with all their constants. A size of the
-  /// noise that is no parameter takes its likeliest value. `gradient` may be null.
+  /// Returns the log-likelihood plus the priors' log densities, with all their constants. A size of
+  /// the noise that is no parameter takes its likeliest value. `gradient` may be null.
   [[nodiscard]] double log_density(const Vector& point, Eigen::VectorXd* gradient) const;
 
   /// Returns the decrease in a Gauss-Newton model that goes with a gain of so many nats. They are
@@ -96,11 +96,11 @@ struct Objective {
            (space.size() > kMostDenseAxes && terms[0].axes.size() < space.size());
   }
 
-  /// The same, with other observed values.
+  /// Returns the same objective for other observed values.
   [[nodiscard]] Objective with_rows(Rows rows) const;
 };
 
-/// The sum over a term's rows of weight * derivative * derivative, for a matrix of
+/// Returns the sum over a term's rows of weight * derivative * derivative, for a matrix of
 /// `TermPrediction`.
 Matrix weighted_products(const Matrix& predicted, const double* weights);
 

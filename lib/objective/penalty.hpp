@@ -9,7 +9,8 @@ namespace fracalib {
 /// A prior on a function of a few parameters. It adds z^2 / 2 to the negative log-likelihood.
 struct Penalty {
   Indices axes;
-  /// Of the values on those axes. Fills in the derivatives by them, unless `slopes` is null.
+  /// This takes the values on those axes. It fills in the derivatives by them, unless `slopes` is
+  /// null.
   std::function<double(const Vector& values, Vector* slopes)> quantity;
   Prior prior;
   bool is_on_latent = false;  ///< and so part of the model, not a belief about a parameter

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-#include <string>
 #include <vector>
 
 #include "objective/forward.hpp"
@@ -15,8 +13,8 @@ class Predictor {
   /// The model's outputs must include the probes'.
   Predictor(const Forward& forward, const SolverOptions& options, const std::vector<Probe>& probes);
 
-  /// A row for each time, probe after probe. Column 0 holds the values, and column 1 + p their
-  /// derivatives by input p.
+  /// Returns a row for each time, probe after probe. Column 0 holds the values, and column 1 + p
+  /// their derivatives by input p.
   [[nodiscard]] Matrix predict(std::span<const double> inputs, Derivatives wanted) const;
   [[nodiscard]] Matrix predict(std::span<const double> inputs, bool with_derivatives) const {
     return predict(inputs, all_if(with_derivatives));
@@ -27,7 +25,8 @@ class Predictor {
     /// The gradient, by the inputs, of the values' sum with these weights.
     std::function<Vector(std::span<const double> weights)> gradient;
   };
-  /// With many knots, far cheaper than all the derivatives. It must not outlive the predictor.
+  /// With many knots, this is far cheaper than all the derivatives. The result must not outlive the
+  /// predictor.
   [[nodiscard]] Reversible predict_reversibly(std::span<const double> inputs) const;
 
   [[nodiscard]] std::size_t input_count() const { return input_count_; }

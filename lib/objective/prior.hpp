@@ -25,13 +25,13 @@ struct Prior {
   double max = kInfinity;
   double shift = 0;  ///< of z, in a prior that is redrawn
 
-  /// NaN outside the support.
+  /// Returns NaN outside the support.
   [[nodiscard]] double z(double value) const;
   [[nodiscard]] double z_slope(double value) const;
   /// Whether z takes both signs, as it does about a mode inside the support.
   [[nodiscard]] bool is_two_sided() const;
 
-  /// Of the value itself, with all constants.
+  /// This is the density of the value itself, with all constants.
   [[nodiscard]] double log_density(double value) const;
   [[nodiscard]] double log_density_slope(double value) const;
 };

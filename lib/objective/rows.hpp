@@ -26,7 +26,7 @@ struct Rows {
     return {source, row < lines.size() ? lines[row] : 0};
   }
 
-  /// What belongs to one series, of values with an entry for each row.
+  /// Returns what belongs to one series, of values with an entry for each row.
   [[nodiscard]] Vector part(std::span<const double> values, std::size_t series) const {
     return {values.data() + starts[series], values.data() + starts[series + 1]};
   }

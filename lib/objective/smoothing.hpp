@@ -19,7 +19,8 @@ struct CurvePrior {
     double deviation;
   };
 
-  /// Given none, one, and so on. The last holds for all later knots.
+  /// Returns the distributions given no earlier knot, one, and so on. The last holds for all later
+  /// knots.
   [[nodiscard]] std::vector<Step> steps() const;
 };
 

@@ -76,7 +76,7 @@ struct Axis {
     if (x >= upper()) return max;
     return std::clamp(is_logarithmic ? std::exp(x) : x * unit, min, max);
   }
-  /// The derivative of `value`.
+  /// Returns the derivative of `value`.
   [[nodiscard]] double slope(double x) const { return is_logarithmic ? value(x) : unit; }
 };
 
@@ -92,14 +92,14 @@ struct Space {
   [[nodiscard]] Vector point(const Vector& values) const;
   [[nodiscard]] Vector clamp(Vector point) const;
 
-  /// A point of `other`, which differs from this space only in its units and scales.
+  /// Returns a point of `other`, which differs from this space only in its units and scales.
   [[nodiscard]] Vector converted(const Space& other, Vector point) const;
 
-  /// The values on some of the axes.
+  /// Returns the values on some of the axes.
   [[nodiscard]] Vector values(const Vector& point, const Indices& chosen) const;
   [[nodiscard]] Space only(const Indices& chosen) const;
   [[nodiscard]] bool has(Axis::Role role) const;
-  /// The axes that are not pinned.
+  /// Returns the axes that are not pinned.
   [[nodiscard]] Indices moving() const;
 };
 

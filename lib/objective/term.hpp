@@ -6,8 +6,8 @@
 
 namespace fracalib {
 
-/// In both, a row for each observation. Column 0 holds the values, and column 1 + p, if there is
-/// one, their derivatives by the coordinate on the term's axis p.
+/// Both matrices have a row for each observation. Column 0 holds the values, and column 1 + p, if
+/// there is one, their derivatives by the coordinate on the term's axis p.
 struct TermPrediction {
   Matrix means;
   Matrix sizes;  ///< of the noise; empty if none is stated
@@ -16,7 +16,8 @@ struct TermPrediction {
 /// A prediction with no derivatives, but a way to the gradient of any function of it.
 struct ReversiblePrediction {
   TermPrediction values;
-  /// By the coordinates on the term's axes, given the derivatives by each mean and each size.
+  /// Returns the gradient by the coordinates on the term's axes, given the derivatives by each mean
+  /// and each size.
   std::function<Vector(const double* by_means, const double* by_sizes)> gradient;
 };
 
@@ -38,7 +39,7 @@ struct Term {
   ///  The result must not outlive the term or the arguments.
   [[nodiscard]] ReversiblePrediction predict_reversibly(const Space& space,
                                                         const Vector& point) const;
-  /// The sizes of the noise that go with these means.
+  /// Returns the sizes of the noise that go with these means.
   [[nodiscard]] Matrix sizes_at(const Space& space, const Vector& point, const Matrix& means) const;
 };
 

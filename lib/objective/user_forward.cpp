@@ -80,8 +80,8 @@ class UserSolve {
     return by_input;
   }
 
-  // Of second order, and one-sided beside a bound. The step is long enough to bear the noise of an
-  // adaptive solver.
+  // The difference is of second order, and one-sided beside a bound. Its step is long enough to
+  // bear the noise of an adaptive solver.
   [[nodiscard]] Eigen::VectorXd difference(std::span<const double> inputs, std::size_t p,
                                            const Eigen::VectorXd& here) const {
     const Axis& axis = axes_[p];

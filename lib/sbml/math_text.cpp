@@ -1,8 +1,6 @@
 #include "sbml/math_text.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "support/limits.hpp"
 

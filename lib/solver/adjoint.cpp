@@ -3,7 +3,6 @@
 #include "solver/adjoint.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "solver/kernel.hpp"

@@ -284,7 +284,7 @@ class Run {
 
   bool finished_ = false;
 
-  // Of the last step that was cut at a switch on the states, from before the cut.
+  // These belong to the last step that was cut at a switch on the states, as it was before the cut.
   Vector crossing_sizes_;
   Vector crossing_slopes_;
 };

@@ -110,7 +110,7 @@ void CrossingSearch::bound_states(const Range& part) {
   }
 }
 
-// Of each guard, by u.
+// Bounds the slope of each guard by u.
 void CrossingSearch::bound_slopes() {
   const Tape& tape = guards_.tape();
   guard_slopes_.assign(tape.size(), Range());
@@ -136,7 +136,7 @@ std::optional<Crossing> CrossingSearch::narrow(const Range& part) {
   return crossing;
 }
 
-// At eight points, of which the last is the part's end.
+// Samples the guards at eight points, of which the last is the part's end.
 std::optional<Crossing> CrossingSearch::sample(const Range& part) {
   Lanes points;
   Lanes times;

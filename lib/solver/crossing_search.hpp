@@ -15,7 +15,7 @@ struct Threshold {
   bool is_latched = false;
   double slack = 0;
 
-  /// The sign of a change towards it.
+  /// Returns the sign of a change towards it.
   [[nodiscard]] double onward() const { return is_latched ? -1 : 1; }
   [[nodiscard]] bool is_passed_by(double value) const {
     return is_latched ? value <= -slack : value > slack;

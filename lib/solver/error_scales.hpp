@@ -38,7 +38,7 @@ class ErrorScales {
   /// h^a times the slope of a rate by its own state.
   [[nodiscard]] double stiffness(std::size_t state) const { return scales_[state].damping - 1; }
   [[nodiscard]] const Vector& sizes() const { return sizes_; }
-  /// The greatest size so far, this step's included.
+  /// Returns the greatest size so far, this step's included.
   [[nodiscard]] Vector peaks() const;
   /// Whether `rate_noise` has ever come near a floor.
   [[nodiscard]] bool is_noise_felt() const { return is_noise_felt_; }

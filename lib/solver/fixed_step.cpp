@@ -2,7 +2,6 @@
 // (Diethelm, Ford and Freed) evaluates it at a rectangle-rule prediction, `trapezoid` (Garrappa)
 // solves it.
 
-#include <algorithm>
 #include <cmath>
 
 #include "solver/convolution.hpp"
@@ -28,7 +27,7 @@ class Past {
         rectangle_(predicts ? weights(order, steps, true) : Vector()),
         predicts_(predicts) {}
 
-  /// The weight of the rate at the new point.
+  /// Returns the weight of the rate at the new point.
   [[nodiscard]] double weight() const { return weight_; }
   [[nodiscard]] double predicted() const { return initial_ + weight_ * rectangle_.sum(); }
   [[nodiscard]] double known_part() const {

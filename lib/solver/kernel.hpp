@@ -71,7 +71,7 @@ class Kernels {
   bool scale_to(double length);
   void need_modes(const ModeGrid& grid, std::size_t blocks);
 
-  /// By state.
+  /// These two have an entry for each state.
   [[nodiscard]] const std::vector<const Block*>& local_blocks() const { return local_blocks_; }
   [[nodiscard]] const Vector& gains() const { return gains_; }
 

@@ -33,7 +33,7 @@ struct Pole {
   Complex residue;
 };
 
-// Those of s^(a-b) / (s^a - z) off the negative real axis.
+// Returns the poles of s^(a-b) / (s^a - z) off the negative real axis.
 std::vector<Pole> poles_of(Real a, Real b, Real z) {
   std::vector<Pole> poles;
   const Real radius = std::pow(std::abs(z), 1 / a);

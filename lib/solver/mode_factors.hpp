@@ -6,7 +6,7 @@ namespace fracalib {
 
 /// What one step does to each block of eight modes.
 struct StepFactors {
-  /// For each mode, exp(-L h c) at the nodes c.
+  /// Returns exp(-L h c) for each mode, at the nodes c.
   [[nodiscard]] const Lanes* at_nodes(std::size_t block) const { return decays + first_of(block); }
   /// Across the modes: row 0 is exp(-L h), and row 1 + j the moment of Lagrange polynomial j.
   [[nodiscard]] const double* row(std::size_t index, std::size_t block) const {
@@ -30,7 +30,7 @@ class FactorTable {
   FactorTable(double first, int stride, std::size_t count);
   /// The rows take far longer than the decays, and a solve's last step needs none.
   void fill_rows();
-  /// Of a table of even size.
+  /// The table's size must be even.
   [[nodiscard]] FactorTable every_other(std::size_t first) const;
 
   [[nodiscard]] std::size_t size() const { return decays_.size(); }

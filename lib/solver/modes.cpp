@@ -1,7 +1,5 @@
 #include "solver/modes.hpp"
 
-#include <cmath>
-
 namespace fracalib {
 namespace {
 

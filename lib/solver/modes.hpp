@@ -47,7 +47,7 @@ struct ModeGrid {
   [[nodiscard]] int level(std::size_t mode) const {
     return slowest + stride * static_cast<int>(mode);
   }
-  /// How many blocks of eight modes still matter at the first node of a step.
+  /// Returns how many blocks of eight modes still matter at the first node of a step.
   [[nodiscard]] std::size_t live_blocks(const StepSize& step) const;
 
   int stride;

@@ -42,7 +42,7 @@ void invert(Block& block) {
 
 BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacobian)
     : block_count(states) {
-  // Of the blocks off the diagonal that are not yet eliminated.
+  // A line lists the blocks off the diagonal that are not yet eliminated.
   using Line = std::map<std::uint32_t, std::uint32_t>;
   std::vector<Line> rows(states);
   std::vector<Line> columns(states);

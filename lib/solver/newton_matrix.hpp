@@ -41,7 +41,7 @@ class NewtonMatrix {
   /// `integrals[i]` is h^a A for state i; `jacobian` holds the entries at the nodes.
   void factorize(const std::vector<const Block*>& integrals, const LaneVector& jacobian);
 
-  /// In place, for `count` right-hand sides of one entry per state.
+  /// Solves in place, for `count` right-hand sides of one entry per state.
   void solve(Lanes* sides, std::size_t count) const;
 
  private:

@@ -20,10 +20,10 @@ class Radau {
   /// A(a): the fractional integral of order a, from values at the nodes to values at the nodes.
   void fractional_integral(double order, Block& matrix, Block& derivative) const;
 
-  /// The integral of exp(-x (1 - s)) times each Lagrange polynomial, over s in [0, 1].
+  /// Returns the integral of exp(-x (1 - s)) times each Lagrange polynomial, over s in [0, 1].
   [[nodiscard]] Lanes exponential_moments(double x) const;
 
-  /// The polynomial through `start` at 0 and `values` at the nodes.
+  /// Returns the polynomial through `start` at 0 and `values` at the nodes.
   [[nodiscard]] Monomials interpolate(double start, const Lanes& values) const;
   template <class V>
   [[nodiscard]] Monomials interpolate_change(double start, const V& change) const {
@@ -73,7 +73,7 @@ class Radau {
   Block derivatives_at_1_{};
 };
 
-/// The polynomial and its derivative by theta.
+/// Returns the polynomial and its derivative by theta.
 double value_at(const Monomials& polynomial, double theta);
 double slope_at(const Monomials& polynomial, double theta);
 

@@ -45,7 +45,8 @@ const std::vector<Bound>& RateBounds::bound(const Range& time, Tape::Section las
   return bounds_;
 }
 
-// Of a rate that acts for `length` after the restart. Below order 1 it has faded by then.
+// Returns the effect of a rate that acts for `length` after the restart. Below order 1 it has faded
+// by then.
 double RateBounds::effect_at_onset(std::size_t state, double rate, double length) const {
   return rate * length * std::pow(onset_, orders_[state] - 1);
 }

@@ -18,8 +18,9 @@ class RateBounds {
              const Sliding& sliding, const Vector& orders, std::size_t directions,
              double tolerance);
 
-  /// After any change of a latch. Returns how long, up to `at_most`, the forcing stays resolved or
-  /// negligible. Throws `ComputationError` if it is too singular for there to be such a time.
+  /// Call this after any change of a latch. Returns how long, up to `at_most`, the forcing stays
+  /// resolved or negligible. Throws `ComputationError` if it is too singular for there to be such a
+  /// time.
   double restart(double time, std::span<const double> states, double at_most);
 
   /// What the nodes of a step may have missed, as a multiple of the tolerance on states of these
@@ -27,12 +28,12 @@ class RateBounds {
   double unseen_ratio(const Segment& segment, double elapsed, std::span<const Lanes> slopes,
                       const Vector& sizes);
 
-  /// The rounding noise in each rate, throughout a step from these states.
+  /// Returns the rounding noise in each rate, throughout a step from these states.
   Vector rounding_noise(const Interval& step, std::span<const double> states);
 
  private:
   std::vector<RangeEvaluator>& sides();
-  /// Of each rate, over every side.
+  /// Bounds each rate, over every side.
   const std::vector<Bound>& bound(const Range& time, Tape::Section last = Tape::kValues);
   [[nodiscard]] double effect_at_onset(std::size_t state, double rate, double length) const;
   double negligible_time(double time, const std::vector<Vector>& effects) const;

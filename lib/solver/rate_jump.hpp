@@ -14,7 +14,7 @@ class RateJump {
            const Vector& states, const Vector& errors);
 
   [[nodiscard]] const Vector& sizes() const { return jumps_; }
-  /// How far it moves each state within a short `duration`.
+  /// Returns how far it moves each state within a short `duration`.
   [[nodiscard]] Vector response(const Vector& orders, double duration) const;
 
  private:

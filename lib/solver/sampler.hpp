@@ -19,7 +19,7 @@ class Sampler {
   /// How many inputs derivatives are wanted for, from the first on.
   [[nodiscard]] std::size_t directions() const { return directions_; }
   [[nodiscard]] double horizon() const { return horizon_; }
-  /// For a solver to call at each step: it throws if a long solve is to stop.
+  /// A solver calls this at each step. It throws if a long solve is to stop.
   void check_for_stop() const { patience_.check(); }
   [[nodiscard]] double next_time_after(double time) const;
   /// Whether a segment that ends at `time` would be read.

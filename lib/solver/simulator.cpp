@@ -1,7 +1,5 @@
 #include "solver/simulator.hpp"
 
-#include <cmath>
-
 #include "solver/adjoint.hpp"
 
 namespace fracalib {

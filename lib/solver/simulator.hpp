@@ -17,9 +17,10 @@ class Simulator {
   /// These throw `ComputationError` if the solve fails.
   [[nodiscard]] Samples values(std::span<const double> inputs) const;
   [[nodiscard]] Samples with_derivatives(std::span<const double> inputs) const;
-  /// As `Derivatives::kButOrders`. At order 1 only a derivative by an order needs the memory.
+  /// This serves `Derivatives::kButOrders`. At order 1 only a derivative by an order needs the
+  /// memory.
   [[nodiscard]] Samples but_orders(std::span<const double> inputs) const;
-  /// As `Derivatives::kForGradient`. The simulator must outlive the result.
+  /// This serves `Derivatives::kForGradient`. The simulator must outlive the result.
   [[nodiscard]] Samples for_gradient(std::span<const double> inputs) const;
 
   [[nodiscard]] const System& system() const { return *system_; }

@@ -132,7 +132,7 @@ const Evaluator& Sliding::evaluate(std::span<const Lanes> states, Tape::Section 
   return *mixture_;
 }
 
-// For each surface and node, how its guard changes with these changes of the states.
+// Returns how each surface's guard changes at each node, with these changes of the states.
 Vector Sliding::guard_changes(const Lanes* changes) const {
   const Evaluator& guards = guards_.value();
   Vector result;

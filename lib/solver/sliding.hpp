@@ -39,29 +39,31 @@ class Sliding {
   [[nodiscard]] bool is_active() const { return !surfaces_.empty(); }
   [[nodiscard]] bool holds(std::size_t guard) const;
   [[nodiscard]] const std::vector<Surface>& surfaces() const { return surfaces_; }
-  /// The rates with each choice of a side for every surface.
+  /// Returns the rates with each choice of a side for every surface.
   [[nodiscard]] const std::vector<Evaluator>& sides() const { return sides_; }
 
   void enter(Surface surface) { surfaces_.push_back(std::move(surface)); }
   /// Returns its guards.
   std::vector<std::size_t> leave(std::size_t surface);
-  /// After either, or any change of a latch. Those of the surfaces are on the near side.
+  /// Call this after entering or leaving a surface, or any change of a latch. The surfaces' latches
+  /// are on the near side.
   void prepare(const Evaluator& rates, const Evaluator& guards);
 
   void begin_step(const Lanes& times);
-  /// The mixed rates.
+  /// Returns the mixed rates.
   const Evaluator& evaluate(std::span<const Lanes> states, Tape::Section last);
   /// After `newton` is factorised. False if no shares can hold the guards.
   bool factorize(const NewtonMatrix& newton, const std::vector<const Block*>& integrals);
   /// Adjusts the shares, and with them Newton's correction, so that the guards keep their levels.
   void hold(Lanes* corrections);
-  /// The same for the derivatives by one input, with which time moves at `speed`.
+  /// Holds the derivatives by one input to the surfaces too. Time moves with that input at `speed`.
   void hold_derivatives(std::size_t input, double speed, Lanes* derivatives);
   /// Adds what the last of those two changed in the rates.
   void add_push(Lanes* slopes) const;
   void accept(double length);
 
-  /// The error in the shares, as a share of states of these sizes, or at most `most` times itself.
+  /// Returns the error in the shares, as a share of states of these sizes, or at most `most` times
+  /// itself.
   [[nodiscard]] double error(const Vector& sizes, double most) const;
   [[nodiscard]] std::optional<Exit> first_exit(double length, const Vector& sizes,
                                                double tolerance) const;

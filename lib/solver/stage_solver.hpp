@@ -40,10 +40,10 @@ class StageSolver {
   /// Adds J times each of `count` changes in the stages to those in the rates.
   void add_jacobian_times(const Lanes* changes, Lanes* rates, std::size_t count) const;
 
-  /// The tape's derivatives by the states, made finite, as last evaluated.
+  /// Returns the tape's derivatives by the states, made finite, as last evaluated.
   [[nodiscard]] std::span<const Lanes> jacobian() const { return jacobian_; }
   std::span<const Lanes> jacobian_at(double time, std::span<const double> states);
-  /// The rates as last evaluated: the model's own, or while sliding, the mixed ones.
+  /// Returns the rates as last evaluated: the model's own, or while sliding, the mixed ones.
   [[nodiscard]] const Evaluator& results() const { return *results_; }
   [[nodiscard]] const ErrorScales& scales() const { return scales_; }
   Evaluator& rates() { return rates_; }
@@ -77,7 +77,7 @@ class StageSolver {
   bool has_fresh_factors_ = false;  ///< at the stages that were solved last
   double too_long_for_sweeps_ = kInfinity;
   LaneVector jacobian_;
-  // By state.
+  // These have an entry for each state.
   LaneVector corrections_;
   LaneVector iterates_;   ///< before the last correction; kept only if there are roots
   LaneVector residuals_;  ///< of those

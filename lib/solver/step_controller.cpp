@@ -6,6 +6,10 @@
 namespace fracalib {
 namespace {
 
+// The first step with memory is this share of what the theory allows, so that it is seldom
+// rejected.
+constexpr double kFirstStepSafety = 0.15;
+
 // The error estimate grows as h^8. One level of the lattice multiplies h by sqrt(2), and so the
 // estimate by 16, which is eight levels.
 constexpr int kErrorLevelsPerStepLevel = 8;
@@ -42,7 +46,8 @@ int level_change(double ratio) {
 // h^a, and the allowance multiplies that by h. A classical solution is smooth, and needs no tiny
 // step.
 void StepController::restart(double onset) {
-  const double share = has_memory_ ? 0.15 * std::pow(10 * tolerance_, 1 / (1 + least_order_)) : 2;
+  const double share =
+      has_memory_ ? kFirstStepSafety * std::pow(10 * tolerance_, 1 / (1 + least_order_)) : 2;
   level_ = lattice_level(onset * share);
 }
 

@@ -31,7 +31,7 @@ class StepController {
   /// that, its length is exactly `remaining`.
   [[nodiscard]] StepSize propose(double remaining) const;
 
-  /// The factor by which the error of a step counts. It is below 1 within the onset.
+  /// Returns the factor by which the error of a step counts. It is below 1 within the onset.
   [[nodiscard]] double allowance(const StepSize& step, const Position& start) const;
 
   /// `ratio` is the step's error over the tolerance. Returns false if no shorter step is possible.

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "solver/memory.hpp"
 #include "solver/segment.hpp"
 #include "solver/stage_solver.hpp"
@@ -30,7 +28,7 @@ class Stepper {
   /// Their error, as a multiple of what is allowed. They can move where the states are at rest.
   [[nodiscard]] double derivative_error_ratio() const;
 
-  /// The last attempt.
+  /// Returns the last attempt.
   [[nodiscard]] Segment segment() const {
     return {time_,   step_.length, std::span(start_).first(active_components()),
             values_, speed_,       noise_};
@@ -38,7 +36,7 @@ class Stepper {
   [[nodiscard]] std::span<const Lanes> slopes() const { return {slopes_.data(), states_}; }
   [[nodiscard]] std::span<const Lanes> jacobian() const { return stages_.jacobian(); }
   [[nodiscard]] const ErrorScales& scales() const { return stages_.scales(); }
-  /// How fast the states change with time, at a fraction of it.
+  /// Returns how fast the states change with time, at a fraction of it.
   [[nodiscard]] Vector slopes_at(double fraction) const;
 
   /// Fills in the derivatives at its end, at a fixed time. A moving frame needs the `slopes` there.
@@ -47,11 +45,11 @@ class Stepper {
   /// Moves on to the end of the last attempt.
   void accept();
 
-  /// After `accept`: from here on, time moves with the inputs at `speed`. `slopes` are those of the
-  /// states just before. Returns whether that is a change.
+  /// Makes time move with the inputs at `speed` from here on, and returns whether that is a change.
+  /// Call it after `accept`. `slopes` are those of the states just before.
   bool move_frame(const Vector& speed, const Vector& slopes);
 
-  /// At the present states.
+  /// Returns the Jacobian at the present states.
   std::span<const Lanes> jacobian_at(double time) { return stages_.jacobian_at(time, states()); }
 
   [[nodiscard]] bool is_fractional() const { return memory_.is_fractional(); }
@@ -83,7 +81,7 @@ class Stepper {
   Vector speed_;
   Vector per_input_;  ///< 1 over the size of each input
 
-  // By component.
+  // These have an entry for each component.
   Vector start_;
   LaneVector values_;
   LaneVector slopes_;

@@ -8,6 +8,9 @@
 namespace fracalib {
 namespace {
 
+// A switch is placed to within this share of the tolerance, so that it adds little to the error.
+constexpr double kSwitchShare = 0.1;
+
 // The slack itself keeps a guard that is reached indirectly oscillating, a few times as widely.
 constexpr double kIndirectLeeway = 10;
 
@@ -124,7 +127,7 @@ double Switches::margin_of(std::size_t guard, double time, const Vector& sizes) 
   const Vector gradient = gradient_of(guard);
   double margin = std::numeric_limits<double>::min();
   for (std::size_t i = 0; i < sizes.size(); ++i)
-    margin += 0.1 * tolerance_ * std::abs(gradient[i]) * sizes[i];
+    margin += kSwitchShare * tolerance_ * std::abs(gradient[i]) * sizes[i];
   for (const Partial& partial : system_.guards.by_time()) {
     if (partial.row == guard) margin += 4 * kEpsilon * std::abs(time * guards_[partial][0]);
   }

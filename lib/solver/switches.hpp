@@ -30,9 +30,10 @@ class Switches {
 
   void start(double time, std::span<const double> states);
 
-  /// The first change in a comparison that involves no state, in model time. Needs no solution.
+  /// Returns the first change in a comparison that involves no state, in model time. Needs no
+  /// solution.
   std::optional<Crossing> find_in_time(double from, double to);
-  /// The first change in a comparison that involves states, as a fraction of the segment.
+  /// Returns the first change in a comparison that involves states, as a fraction of the segment.
   std::optional<Crossing> find_in_states(const Segment& segment);
   /// Whether the segment ends on that guard's threshold, to the accuracy of states of these sizes.
   bool ends_on_threshold(std::size_t guard, const Segment& segment, const Vector& sizes);
@@ -42,7 +43,7 @@ class Switches {
   Vector cross(std::size_t guard, const Arrival& arrival, const Vector& orders);
   void stop_sliding(const Sliding::Exit& exit, double time, std::span<const double> states);
 
-  /// To be told of each step's end. Returns whether every comparison has an outcome there.
+  /// Takes note of each step's end. Returns whether every comparison has an outcome there.
   bool pass(double time, std::span<const double> states);
 
  private:

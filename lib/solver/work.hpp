@@ -15,8 +15,8 @@ struct Work {
   Work& operator+=(const Work& other);
 };
 
-/// All that the solvers have done on this thread. They add to it without locks, and a `WorkMeter`
-/// takes differences.
+/// Returns all that the solvers have done on this thread. They add to it without locks, and a
+/// `WorkMeter` takes differences.
 Work& work_of_thread();
 
 /// Adds up the work of one fit, on whichever threads it is done.

@@ -16,12 +16,12 @@ class ByteStream {
   static ByteStream open(const std::string& path);
   /// `bytes` must outlive the stream.
   static ByteStream over(std::string_view bytes, std::string name);
-  /// From a function that gives chunks as `next` does.
+  /// Reads from a function that gives chunks as `next` does.
   static ByteStream pulling(std::function<std::string_view()> pull, std::string name);
 
-  /// The first chunk, which `next` will still return.
+  /// Returns the first chunk, which `next` will still return.
   std::string_view peek();
-  /// Empty at the end. Valid until the next call.
+  /// Returns the next chunk, which is valid until the next call, and empty at the end.
   std::string_view next();
 
   [[nodiscard]] const std::string& name() const { return name_; }

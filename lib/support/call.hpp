@@ -35,14 +35,15 @@ class Call {
  public:
   explicit Call(Caller caller) : caller_(std::move(caller)), own_thread_(this) {}
 
-  /// A part of the current call that stops by itself after so many seconds, if any are given.
+  /// Returns a part of the current call that stops by itself after so many seconds, if any are
+  /// given.
   static Call limited_to(std::optional<double> seconds) { return {current(), seconds}; }
 
   /// A part of the current call that writes its log to standard error, or to `write`, if it is
   /// wanted.
   static Call logging(bool is_wanted, std::function<void(std::string_view)> write = {});
 
-  /// That this thread works for, or null.
+  /// Returns the call that this thread works for, or null.
   static Call* current();
 
   /// Makes a helping thread work for a call, for a while.

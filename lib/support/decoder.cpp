@@ -23,7 +23,7 @@ std::shared_ptr<void> open_converter(const std::string& encoding) {
   return {converter, iconv_close};
 }
 
-// Empty for UTF-8 and single-byte encodings.
+// The result is empty for UTF-8 and single-byte encodings.
 std::string detect_wide_encoding(std::string_view start) {
   if (start.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (start.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";

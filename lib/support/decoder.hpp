@@ -17,7 +17,7 @@ class Decoder {
  public:
   Decoder(ByteStream& bytes, const std::string& encoding);
 
-  /// Empty at the end. Valid until the next call.
+  /// Returns the next chunk, which is valid until the next call, and empty at the end.
   std::string_view next();
 
   /// Whether any byte was taken to be Windows-1252.

@@ -29,9 +29,9 @@ inline std::string prefix(const Location& where) {
   return where.source + ": ";
 }
 
-/// An option as the current caller's users write it.
+/// Returns an option as the current caller's users write it.
 std::string option_name(std::string_view option);
-/// The same for each `option` between backticks.
+/// Spells each `option` between backticks as the caller does.
 std::string with_option_names(std::string_view text);
 
 /// Text for the user. Options are named in the format alone, so a user's own text stays as it is.

@@ -43,18 +43,20 @@ Matrix with_spectrum(const Matrix& vectors, const Eigen::VectorXd& values);
 
 double determinant(const Matrix& a);
 
-/// Nothing if `a` is singular.
+/// Returns nothing if `a` is singular.
 std::optional<Matrix> solve(const Matrix& a, const Matrix& b);
 std::optional<Vector> solve(const Matrix& a, const Vector& b);
 
-/// The shortest x that minimises |a x - b|.
+/// Returns the shortest x that minimises |a x - b|.
 Matrix least_squares(const Matrix& a, const Matrix& b);
 
-/// The upper triangular R with R'R = a. Throws `ComputationError` unless `a` is positive definite.
+/// Returns the upper triangular R with R'R = a. Throws `ComputationError` unless `a` is positive
+/// definite.
 Matrix cholesky_root(const Matrix& a);
-/// The same for a diagonal of at most 1, or nothing if the determinant is under 1e-12.
+/// The diagonal must be at most 1. Returns the Cholesky root, or nothing if the determinant is
+/// under 1e-12.
 std::optional<Matrix> clear_cholesky_root(const Matrix& a);
-/// The x with R'R x = side.
+/// Returns the x with R'R x = side.
 Eigen::VectorXd solve_by_root(const Matrix& root, Eigen::VectorXd side);
 Matrix inverse_of_upper(const Matrix& triangle);
 
@@ -66,8 +68,8 @@ struct SymmetricEigen {
 };
 SymmetricEigen symmetric_eigen(const Matrix& a);
 
-/// By columns, a basis of the x with a x = 0, in reduced echelon form so that it has few non-zero
-/// entries.
+/// Returns a basis of the x with a x = 0 as columns, in reduced echelon form so that it has few
+/// non-zero entries.
 Matrix null_space(const Matrix& a, double tolerance);
 
 }  // namespace fracalib

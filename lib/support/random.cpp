@@ -3,7 +3,6 @@
 #include <boost/random/gamma_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
 #include <boost/random/poisson_distribution.hpp>
-#include <cmath>
 
 // Boost's distributions, unlike the standard ones, draw the same numbers with every compiler.
 namespace fracalib {

@@ -17,7 +17,7 @@ class Random {
   static constexpr result_type max() { return UINT64_MAX; }
   result_type operator()() { return mix(state_ += 0x9E3779B97F4A7C15); }
 
-  /// In (0, 1).
+  /// Returns a number in (0, 1).
   double uniform() { return (static_cast<double>((*this)() >> 12) + 0.5) * 0x1p-52; }
   std::size_t below(std::size_t count) { return (*this)() % count; }
   double normal();

@@ -9,15 +9,15 @@ double log_gamma(double x);
 double digamma(double x);
 double trigamma(double x);
 
-/// The x that a standard normal value stays below with this probability.
+/// Returns the x that a standard normal value stays below with this probability.
 double normal_quantile(double share);
-/// The x that |X| stays below with probability `level`, for Student's t. Infinite `freedom` gives
-/// the normal distribution.
+/// Returns the x that |X| stays below with probability `level`, for Student's t. Infinite `freedom`
+/// gives the normal distribution.
 double two_sided_quantile(double level, double freedom);
-/// The probability that X exceeds x.
+/// Returns the probability that X exceeds x.
 double upper_tail(double x, double freedom);
-/// The probability that a sum of `count` squared normal values exceeds x. With finite `freedom`
-/// their variance is estimated, so that the sum over `count` has Fisher's F distribution.
+/// Returns the probability that a sum of `count` squared normal values exceeds x. With finite
+/// `freedom` their variance is estimated, so that the sum over `count` has Fisher's F distribution.
 double upper_tail_of_squares(double x, double count, double freedom);
 
 /// A root between `low` and `high`, where `f` has the given values of opposite sign.

@@ -35,7 +35,7 @@ struct TomlValue {
   [[nodiscard]] std::string text_or(std::string_view name, std::string fallback = "") const;
 };
 
-/// Also refuses a `format` newer than this release reads.
+/// This also refuses a `format` newer than this release reads.
 TomlValue parse_toml(std::string_view text, const std::string& file);
 
 /// `text` as a TOML string.

@@ -19,11 +19,11 @@ double dot(std::span<const double> a, std::span<const double> b);
 bool all_finite(std::span<const double> values);
 double largest_magnitude(std::span<const double> values);
 
-/// Of values in any order, interpolating between ranks.
+/// Takes values in any order, and interpolates between ranks.
 double quantile(Vector values, double share);
 double sorted_quantile(const Vector& ascending, double share);
 
-/// The values at these places.
+/// Returns the values at these places.
 Vector values_at(std::span<const double> values, const Indices& places);
 
 /// 0, 1, ..., count - 1.

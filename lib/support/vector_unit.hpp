@@ -19,7 +19,8 @@ namespace vector_paths {
 extern VectorUnit chosen;  // a plain variable, since every kernel's call reads it
 }
 
-/// The unit in use: the widest, unless FRACALIB_VECTOR_UNIT names another. Tests assign to it.
+/// Returns the unit in use: the widest, unless FRACALIB_VECTOR_UNIT names another. Tests assign to
+/// it.
 inline VectorUnit& vector_unit() { return vector_paths::chosen; }
 
 using Double2 = double __attribute__((vector_size(16)));
@@ -97,7 +98,7 @@ class Pack {
     return fold([](auto& a, const auto& b) { a = a < b ? b : a; });
   }
 
-  /// The product of a matrix and a vector. Two sums halve the chain of dependent additions.
+  /// Returns the product of a matrix and a vector. Two sums halve the chain of dependent additions.
   static Pack product(const Block& matrix, const Lanes& x) {
     Pack even = Pack(matrix[0]) * x[0];
     Pack odd = Pack(matrix[1]) * x[1];

@@ -2,7 +2,7 @@
 
 #include "apps/json_helpers.hpp"
 #include "commands/commands.hpp"
-#include "support/files.hpp"
+#include "files/folder.hpp"
 
 namespace fracalib::testing {
 namespace {

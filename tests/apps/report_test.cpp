@@ -1,12 +1,12 @@
 #include <filesystem>
 
 #include "data/calendar.hpp"
+#include "files/folder.hpp"
 #include "helpers.hpp"
 #include "output/numbers.hpp"
 #include "output/text_table.hpp"
 #include "report/scale.hpp"
 #include "report/thinning.hpp"
-#include "support/files.hpp"
 
 namespace fracalib::testing {
 namespace {

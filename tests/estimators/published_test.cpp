@@ -1,7 +1,7 @@
 #include <filesystem>
 
 #include "helpers.hpp"
-#include "jobs/reproduction.hpp"
+#include "published/reproduction.hpp"
 
 namespace fracalib::testing {
 namespace {

@@ -1,3 +1,4 @@
+#include "commands/provenance.hpp"
 #include "fuzz.hpp"
 #include "study/model_setup.hpp"
 #include "study/specify.hpp"

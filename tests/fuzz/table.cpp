@@ -47,7 +47,7 @@ void read_with_some_options(const std::string& file, std::size_t size) {
   const SeriesReader reader(table.count ? count_rows(*records, "fuzz", table, series, {})
                                         : read_table(*records, "fuzz", table),
                             {request}, series);
-  static_cast<void>(describe_spans(reader.read(reader.table().all_rows()), 0));
+  static_cast<void>(reader.read(reader.table().all_rows()).has_uneven_spans(0));
   static_cast<void>(reader.sign_of_new_cases());
 }
 

@@ -13,7 +13,7 @@ struct Draft {
   void take_conditions(const Tsv& table);
   void take_measurements(const Tsv& observables, const Tsv& table);
 
-  /// What the id in the cell stands for, in the model or the table of parameters.
+  /// Returns what the id in the cell stands for, in the model or the table of parameters.
   [[nodiscard]] const sbml::Translated& meaning_of(const std::string& id, const Cell& cell) const;
 
   sbml::Translation names;
@@ -22,7 +22,7 @@ struct Draft {
   Problem problem;
 };
 
-/// The columns of a table of conditions that set something.
+/// Returns the columns of a table of conditions that set something.
 Names columns_set_by(const Row& condition);
 
 }  // namespace fracalib::petab

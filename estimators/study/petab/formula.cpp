@@ -111,7 +111,8 @@ class FormulaParser {
     return call(fold(word), std::move(arguments), start);
   }
 
-  // In MathML's terms, which put the base of a logarithm first and a condition after its value.
+  // The call is written in MathML's terms, which put the base of a logarithm first and a condition
+  // after its value.
   static Math call(const std::string& name, std::vector<Math> arguments, const Location& where) {
     const std::size_t count = arguments.size();
     if (name == "log" && count == 2)

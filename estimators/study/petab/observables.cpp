@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "expression/lowering.hpp"
-#include "expression/parser.hpp"
 #include "model/scope.hpp"
 #include "sbml/math_text.hpp"
 #include "study/petab/formula.hpp"

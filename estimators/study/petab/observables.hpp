@@ -12,12 +12,13 @@ class Observables {
 
   struct Sorted {
     std::size_t kind = 0;
-    /// Of the noise, where that is a number. Rows that differ only in it stay one series.
+    /// This is the size of the noise, where that is a number. Rows that differ only in it stay one
+    /// series.
     double size = kNaN;
   };
   Sorted sort(const Row& measurement);
 
-  /// The observable of each kind.
+  /// Returns the observable of each kind.
   [[nodiscard]] const Names& ids() const { return ids_; }
 
  private:

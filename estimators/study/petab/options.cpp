@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "study/options.hpp"
-
 namespace fracalib::petab {
 namespace {
 

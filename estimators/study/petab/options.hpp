@@ -9,8 +9,8 @@ namespace fracalib::petab {
 /// Whether a problem's own tables say what this option would, so that it is refused.
 bool is_settled_by_tables(const Option& option);
 
-/// With the problem's model, and `--free estimated` and `--start nominal` written out. Refuses the
-/// options that say what the problem's tables say.
+/// Returns the settings with the problem's model, and with `--free estimated` and `--start nominal`
+/// written out. Refuses the options that say what the problem's tables say.
 Settings settings_for(const Problem& problem, Settings settings);
 
 /// Adds the problem's priors on what is free, unless the study has its own. Refuses a parameter

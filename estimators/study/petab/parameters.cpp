@@ -9,7 +9,8 @@
 namespace fracalib::petab {
 namespace {
 
-// Of the parameter's scale: 0 for lin, or else what turns its logarithms into natural ones.
+// Returns 0 if the parameter's scale is lin, or else the factor that turns its logarithms into
+// natural ones.
 double logarithm_factor(const Row& row) {
   return Vector{0, 1, std::numbers::ln10}[row["parameterScale"].choice({"lin", "log", "log10"})];
 }
@@ -129,7 +130,7 @@ void Draft::take_parameters(const Tsv& table) {
         name, is_estimated && nominal.is_null() ? kNaN : nominal.number(), nominal.place());
     quantity.is_searched_linearly = logarithm_factor(row) == 0;
     if (is_estimated) prepare_estimate(row, quantity, problem.priors);
-    // For a user who frees it after all.
+    // The bounds are kept for a user who frees it after all.
     const double min = row["lowerBound"].as_number().value_or(-kInfinity);
     const double max = row["upperBound"].as_number().value_or(kInfinity);
     if (!is_estimated && min < max) std::tie(quantity.min, quantity.max) = std::pair(min, max);

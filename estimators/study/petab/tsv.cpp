@@ -48,11 +48,6 @@ void add_rows(const std::string& file, const Names& required, Tsv& rows, std::st
   checksums += bytes.checksum();
 }
 
-std::string tsv_cell(const std::string& text) {
-  const bool is_plain = text.find_first_of("\t\n\"") == std::string::npos;
-  return is_plain ? text : '"' + replace_all(text, "\"", "\"\"") + '"';
-}
-
 }  // namespace
 
 Location Cell::place() const {
@@ -106,24 +101,6 @@ Tsv read_tables(const Names& files, const Names& required_columns, std::string& 
   Tsv rows;
   for (const std::string& file : files) add_rows(file, required_columns, rows, checksums);
   return rows;
-}
-
-std::string tsv_text(const Tsv& rows) {
-  Names columns;
-  for (const Row& row : rows) {
-    for (const std::string& name : row.header->names) {
-      if (!name.empty() && !contains(columns, name)) columns.push_back(name);
-    }
-  }
-  const auto line_of = [&](const auto& cell_in) {
-    Names cells;
-    for (const std::string& name : columns) cells.push_back(tsv_cell(cell_in(name)));
-    return join(cells, "\t") + "\n";
-  };
-  std::string text = line_of([](const std::string& name) { return name; });
-  for (const Row& row : rows)
-    text += line_of([&](const std::string& name) { return row[name].text; });
-  return text;
 }
 
 }  // namespace fracalib::petab

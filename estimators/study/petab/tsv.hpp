@@ -24,7 +24,7 @@ struct Cell {
   /// "file:line: column 3, 'time'".
   [[nodiscard]] Location place() const;
 
-  /// Empty, or NaN.
+  /// Whether it is empty, or NaN.
   [[nodiscard]] bool is_null() const;
   /// Infinity counts as a number.
   [[nodiscard]] std::optional<double> as_number() const;
@@ -32,10 +32,10 @@ struct Cell {
   // These refuse anything else.
   [[nodiscard]] double number() const;
   [[nodiscard]] const std::string& id() const;
-  /// Its place among the `choices`. A null one is the first.
+  /// Returns its place among the `choices`. A null one is the first.
   [[nodiscard]] std::size_t choice(const Names& choices) const;
 
-  /// Between semicolons; none if it is null.
+  /// Returns the parts between semicolons, or none if it is null.
   [[nodiscard]] std::vector<Cell> parts() const;
 };
 
@@ -49,10 +49,7 @@ struct Row {
 
 using Tsv = std::vector<Row>;
 
-/// The rows of several files, one after another. Adds their checksums to `checksums`.
+/// Returns the rows of several files, one after another. Adds their checksums to `checksums`.
 Tsv read_tables(const Names& files, const Names& required_columns, std::string& checksums);
-
-/// With the columns of all the rows.
-std::string tsv_text(const Tsv& rows);
 
 }  // namespace fracalib::petab

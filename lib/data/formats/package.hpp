@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <pugixml.hpp>
 #include <string>
 #include <vector>

@@ -1,4 +1,4 @@
-#include "support/open_file.hpp"
+#include "files/open_file.hpp"
 
 #include <fcntl.h>
 #include <sys/file.h>

@@ -1,4 +1,4 @@
-#include "jobs/reproduction.hpp"
+#include "published/reproduction.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include "datasets.hpp"
 #include "expression/lowering.hpp"
 #include "expression/parser.hpp"
+#include "files/folder.hpp"
 #include "study/specify.hpp"
 #include "study/study_file.hpp"
-#include "support/files.hpp"
 
 namespace fracalib {
 namespace {
