@@ -63,5 +63,6 @@ void measure_petab_gradient(const std::string& problem);
 void measure_growth();
 void measure_kernels();
 void measure_knots();
+void measure_descents();
 
 }  // namespace fracalib::benchmark

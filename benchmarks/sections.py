@@ -20,7 +20,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "everyday": fits.everyday_fits,
     **{
         name: functools.partial(subprocess.run, ["fracalib-measure", name], check=True)
-        for name in ("precision", "cvodes", "growth", "knots", "kernels")
+        for name in ("precision", "cvodes", "growth", "knots", "kernels", "descents")
     },
     "threads": fits.threads,
     "reader": large_files.reader,
