@@ -60,7 +60,8 @@ CurveReader::CurveReader(const ModelDefinition& model, const Space& inputs,
       model_(model) {
   if (reading.is_increase && !(period_ > 0))
     refuse(reading.location, "one time does not show how long a period is. Add `period`.");
-  solver_.tolerance = std::min(solver_.tolerance, kLoosestTolerance);
+  if (!setting.may_be_rough || reading.kind != CurveReading::Kind::kAt)
+    solver_.tolerance = std::min(solver_.tolerance, kLoosestTolerance);
   target_ = {reading.is_increase ? Target::Reading::kIncrease : Target::Reading::kValue,
              output_for(model_, reading)};
   forward_ = make_forward(model_, inputs, {target_.output});

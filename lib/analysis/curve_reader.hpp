@@ -14,6 +14,8 @@ struct CurveSetting {
   Interval span;      ///< in which a peak is sought
   double period = 1;  ///< of an increase
   TimeAxis axis;      ///< for dates
+  /// With this, at() solves to the solver's own tolerance, for a caller that takes no differences.
+  bool may_be_rough = false;
 };
 
 /// Makes one reading, for any values of the inputs. It needs only the curve's values at given

@@ -7,6 +7,7 @@
 #include "analysis/conservation.hpp"
 #include "analysis/derived.hpp"
 #include "analysis/disease_free.hpp"
+#include "analysis/mixed_orders.hpp"
 #include "analysis/transmission.hpp"
 #include "solver/simulator.hpp"
 
@@ -108,6 +109,26 @@ void judge(Equilibrium& equilibrium, double order, bool is_isolated) {
   }
 }
 
+// Different orders conserve no total, so the Jacobian keeps the zero eigenvalues of such totals.
+void judge_mixed_orders(Equilibrium& equilibrium, SteadyStates& steady, const Vector& point,
+                        const Vector& orders) {
+  const auto roots =
+      unstable_roots(steady.jacobian(point)(steady.active(), steady.active()), orders);
+  const Spectrum& spectrum = equilibrium.eigenvalues;
+  const bool has_zero = std::count(spectrum.begin(), spectrum.end(), 0.0) > 0;
+  if (!roots || (*roots == 0 && has_zero && steady.is_isolated(point))) {
+    equilibrium.note =
+        "the linearisation cannot decide: a root is on the edge of the stable region";
+    return;
+  }
+  equilibrium.stable = *roots == 0;
+  equilibrium.note = fmt::format(
+      "with these different orders, the characteristic equation has {} with a positive real part",
+      *roots == 0 ? "no root" : count_of(*roots, "root"));
+  if (!steady.invariants().empty())
+    equilibrium.note += ". They conserve no total, so the states may come to rest at another one";
+}
+
 void check_regressivity(const ModelDefinition& model, double horizon, Analysis& analysis) {
   const auto system = std::make_shared<System>(model, Names(), model.state_names());
   const std::vector<Interval> pieces = system->time_scale.value().pieces(horizon);
@@ -154,21 +175,9 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
     if (std::abs(value) > sizes[0]) sizes.push_back(std::abs(value));
   }
   for (const Vector& point : steady.find_all(known, sizes)) {
-    Equilibrium& equilibrium = analysis.equilibria.emplace_back();
-    for (const std::size_t i : steady.active())
-      equilibrium.state.emplace_back(system.states[i], point[i]);
-    equilibrium.disease_free =
-        !infected.empty() &&
-        std::all_of(infected.begin(), infected.end(), [&](auto i) { return point[i] == 0; });
-    equilibrium.eigenvalues = spectrum_at(steady, point);
-    if (system.time_scale) {
-      equilibrium.note =
-          "Matignon's test does not apply on a time scale; the eigenvalues are those on the real "
-          "line";
-    } else if (!analysis.order) {
-      equilibrium.note = "Matignon's test does not apply when the states have different orders";
-    } else {
-      judge(equilibrium, *analysis.order, steady.is_isolated(point));
+    Equilibrium& equilibrium =
+        analysis.equilibria.emplace_back(equilibrium_at(system, {}, steady, point, infected));
+    if (analysis.order && !system.time_scale) {
       find_critical_order(System(with_one_order(model), {"order"}, {}), point, *analysis.order,
                           equilibrium);
     }
@@ -188,9 +197,9 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
   }
 }
 
-void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra, double horizon,
-                 Analysis& analysis) {
-  const DerivedValues derived(model, {}, extra, {.span = {0, horizon}});
+void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra,
+                 const CurveSetting& setting, Analysis& analysis) {
+  const DerivedValues derived(model, {}, extra, setting);
   const Vector values = derived.values({});
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (derived.names()[i] != name_of_r0(model))
@@ -200,8 +209,8 @@ void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra
       analysis.notes.push_back(fmt::format("{} has no value: {}", name, reason));
     } else if (const auto edge = derived.peak_on_edge({}, i)) {
       analysis.notes.push_back(
-          fmt::format("{} is no true peak: from t = 0 to {}, the curve is highest at the {}", name,
-                      horizon, *edge == Edge::kStart ? "start" : "end"));
+          fmt::format("{} is no true peak: from t = {} to {}, the curve is highest at the {}", name,
+                      setting.span.from, setting.span.to, *edge == Edge::kStart ? "start" : "end"));
     }
   }
   if (model.new_infections.empty()) {
@@ -222,7 +231,29 @@ void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra
 
 }  // namespace
 
-Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derived, double horizon) {
+Equilibrium equilibrium_at(const System& system, std::span<const double> inputs,
+                           SteadyStates& steady, const Vector& point, const Indices& infected) {
+  Equilibrium equilibrium;
+  for (const std::size_t i : steady.active())
+    equilibrium.state.emplace_back(system.states[i], point[i]);
+  equilibrium.disease_free =
+      !infected.empty() && std::ranges::all_of(infected, [&](auto i) { return point[i] == 0; });
+  equilibrium.eigenvalues = spectrum_at(steady, point);
+  const Vector orders = values_at(system.initial_conditions(inputs).orders, steady.active());
+  if (system.time_scale) {
+    equilibrium.note =
+        "Matignon's test does not apply on a time scale; the eigenvalues are those on the real "
+        "line";
+  } else if (std::ranges::min(orders) == std::ranges::max(orders)) {
+    judge(equilibrium, orders[0], steady.is_isolated(point));
+  } else {
+    judge_mixed_orders(equilibrium, steady, point, orders);
+  }
+  return equilibrium;
+}
+
+Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derived,
+                       const CurveSetting& setting) {
   if (model.rates.empty())
     refuse("the model {} has no states, and so no equilibria", in_quotes(model.name));
   const System system(model, {}, {});
@@ -230,8 +261,8 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
   analysis.model = model.name;
   analysis.order = shared_order(system);
   if (const auto unlisted = list_all_infected_states(model)) analysis.warnings.push_back(*unlisted);
-  add_derived(model, derived, horizon, analysis);
-  if (system.time_scale) check_regressivity(model, horizon, analysis);
+  add_derived(model, derived, setting, analysis);
+  if (system.time_scale) check_regressivity(model, setting.span.to, analysis);
   if (system.is_forced) {
     analysis.notes.emplace_back(
         message("the rates depend on t, so equilibria, R0 and Matignon's test do not apply. "

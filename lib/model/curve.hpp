@@ -26,7 +26,8 @@ struct Curve {
   std::size_t future_knots = 0;
   Vector carried;  ///< the nearest first
 
-  /// Returns the name of a knot's input, counting the future ones too. One that is no input is 0.
+  /// Returns the name of a knot's input, counting the future ones too. One that is neither an input
+  /// nor a quantity is 0.
   [[nodiscard]] std::string knot_name(std::size_t knot) const;
   [[nodiscard]] Vector knot_times() const;
 

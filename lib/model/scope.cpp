@@ -75,8 +75,8 @@ NodeId Scope::with_curve(const std::string& name, NodeId level) {
   for (const Curve& curve : curves_) {
     if (curve.parameter != name) continue;
     return curve.lower(graph_, level, [&](const std::string& knot) {
-      const auto input = meanings_.find(knot);
-      return input != meanings_.end() ? input->second : graph_.constant(0);
+      return meanings_.contains(knot) || formulas_.contains(knot) ? (*this)[knot]
+                                                                  : graph_.constant(0);
     });
   }
   return level;
@@ -114,7 +114,8 @@ NodeId Scope::define(const Formula& formula) {
 Names Scope::known_names() const {
   Names names = states_;
   for (const auto& [name, formula] : formulas_) {
-    if (!is_order_of_state(name)) names.push_back(name);
+    // A name with a space is one of our own, which no expression can hold.
+    if (!is_order_of_state(name) && name.find(' ') == std::string::npos) names.push_back(name);
   }
   names.insert(names.end(), {"t", "pi"});
   return names;

@@ -20,6 +20,11 @@ bool is_file(const std::string& path) {
   return fs::exists(path, ignored) && !fs::is_directory(path, ignored);
 }
 
+bool is_folder(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_directory(path, ignored);
+}
+
 bool is_stream(const std::string& path) {
   std::error_code ignored;
   return path == "-" || path == "/dev/stdin" ||

@@ -5,6 +5,7 @@
 namespace fracalib {
 
 bool is_file(const std::string& path);
+bool is_folder(const std::string& path);
 
 /// Whether it can be read only once, as standard input ("-") or a pipe can.
 bool is_stream(const std::string& path);

@@ -113,4 +113,12 @@ Matrix null_space(const Matrix& a, double tolerance) {
   return factors.kernel();
 }
 
+std::complex<double> log_determinant(const Eigen::MatrixXcd& a) {
+  const Eigen::PartialPivLU<Eigen::MatrixXcd> factors(a);
+  std::complex<double> sum =
+      std::log(std::complex<double>(static_cast<double>(factors.permutationP().determinant())));
+  for (Eigen::Index i = 0; i < a.rows(); ++i) sum += std::log(factors.matrixLU()(i, i));
+  return sum;
+}
+
 }  // namespace fracalib

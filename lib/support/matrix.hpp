@@ -42,6 +42,8 @@ Matrix outer_square(const Matrix& a);
 Matrix with_spectrum(const Matrix& vectors, const Eigen::VectorXd& values);
 
 double determinant(const Matrix& a);
+/// Returns the logarithm of the determinant, whose imaginary part is known only up to whole turns.
+std::complex<double> log_determinant(const Eigen::MatrixXcd& a);
 
 /// Returns nothing if `a` is singular.
 std::optional<Matrix> solve(const Matrix& a, const Matrix& b);

@@ -26,6 +26,20 @@ double digamma(double x) { return boost::math::digamma(x, Policy()); }
 
 double trigamma(double x) { return boost::math::trigamma(x, Policy()); }
 
+double gamma_share(double shape, double x) {
+  return std::isinf(x) ? 1 : boost::math::gamma_p(shape, x, Policy());
+}
+
+double gamma_quantile(double shape, double share) {
+  return boost::math::gamma_p_inv(shape, share, Policy());
+}
+
+double beta_share(double a, double b, double x) { return boost::math::ibeta(a, b, x, Policy()); }
+
+double beta_quantile(double a, double b, double share) {
+  return boost::math::ibeta_inv(a, b, share, Policy());
+}
+
 double normal_quantile(double share) {
   return quantile(boost::math::normal_distribution<double, Policy>(), share);
 }

@@ -9,6 +9,13 @@ double log_gamma(double x);
 double digamma(double x);
 double trigamma(double x);
 
+/// Returns the share of a gamma distribution of rate 1 that lies below x, and the inverse of that.
+double gamma_share(double shape, double x);
+double gamma_quantile(double shape, double share);
+/// These are the same for a beta distribution.
+double beta_share(double a, double b, double x);
+double beta_quantile(double a, double b, double share);
+
 /// Returns the x that a standard normal value stays below with this probability.
 double normal_quantile(double share);
 /// Returns the x that |X| stays below with probability `level`, for Student's t. Infinite `freedom`

@@ -110,8 +110,8 @@ TEST_CASE("the critical order of the Brusselator is where its eigenvalues enter 
 
 TEST_CASE("analysis says where a test does not apply") {
   const Equilibrium mixed = analysis_of("sirc --set order.I=0.7").equilibria.at(1);
-  CHECK_FALSE(mixed.stable.has_value());
-  CHECK_THAT(mixed.note, Contains("different orders"));
+  CHECK(mixed.stable == true);
+  CHECK_FALSE(mixed.critical_order.has_value());
   const Analysis forced = analysis_of("sir --set 'beta=0.3 + 0.1*sin(t)'");
   CHECK(forced.equilibria.empty());
   CHECK_THAT(join(forced.notes), Contains("depend on t"));
