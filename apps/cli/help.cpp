@@ -38,7 +38,7 @@ std::string roff(std::string_view text) {
 std::string general_help() {
   std::string text = fmt::format("fracalib: {}\n\nUsage: fracalib COMMAND [OPTIONS]\n\n", kPurpose);
   for (const CommandInfo& command : all_commands())
-    text += fmt::format("  {:<20}{}\n", command.usage(), command.summary);
+    text += fmt::format("  {:<21}{}\n", command.usage(), command.summary);
   text += "\n" + wrapped(kDataMeaning, 0) + "\nExamples:\n";
   for (const char* name : {"fit", "simulate", "reproduce"})
     text += "  fracalib " + find_command(name).examples[0] + "\n";

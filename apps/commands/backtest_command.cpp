@@ -68,7 +68,7 @@ Names skill_verdicts(const BacktestResult& backtest) {
 std::vector<OutputFile> backtest_files(const BacktestResult& backtest, const Settings& settings) {
   Report report(fmt::format("Backtest of {} on {}", settings.model.name(),
                             file_stem(backtest.outcomes[0].series.source)),
-                backtest_conclusion(backtest) + ".");
+                {backtest_conclusion(backtest) + "."}, Wording(settings));
   report.list(skill_verdicts(backtest));
   report.warnings(backtest.warnings);
   report.figures(score_figures(backtest));

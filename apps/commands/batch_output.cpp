@@ -177,7 +177,7 @@ std::vector<OutputFile> batch_report(const BatchJob& batch, const std::vector<Gr
   const Table& table = batch.source().table();
   Report report(fmt::format("{} for each {} of {}", settings.model.name(),
                             join(batch.source().key_names(), " and "), file_stem(table.source)),
-                batch_summary(results) + ".");
+                {batch_summary(results) + "."}, Wording(settings));
   add_problems(report, results);
   const auto usable = std::find_if(results.begin(), results.end(), [](const GroupResult& result) {
     return !result.parameters.empty();

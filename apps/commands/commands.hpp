@@ -14,6 +14,7 @@ namespace fracalib {
 
 struct BatchWork;
 struct Calibration;
+struct OpenModels;
 
 /// What a command may use of the world outside.
 struct Console {
@@ -32,14 +33,20 @@ struct CommandInfo;
 
 /// A command's arguments.
 struct Invocation {
-  /// `subject` is DATA, a study or a name. A study file is read, and `overrides` are applied to it.
+  /// `subject` is DATA, a study or a name. A study file or a result folder is read, and `overrides`
+  /// are applied to it.
   Invocation(const CommandInfo& info, std::string subject_text, Overrides given);
+
+  /// Refuses a --label whose name is not among those of the model, or of `more`.
+  void check_labels(const ModelDefinition& model, const Names& more) const;
+  void check_labels(const OpenModels& open, Names more = {}) const;
 
   /// What the command would write to --out.
   [[nodiscard]] OutputPlan plan() const;
 
   const CommandInfo* command;
   std::string subject;
+  std::string study_file;  ///< that the settings were read from, if any
   Overrides overrides;
   Settings settings;
 };
@@ -57,6 +64,7 @@ struct Presentation {
   /// For --out, besides result.json. They say how to rerun the settings, which name their folder.
   std::function<std::vector<OutputFile>(const Settings&)> files;
   std::function<std::vector<Column>()> draws;  ///< of a fit's posterior
+  std::shared_ptr<const FittedModel> fit;      ///< if it has one that can be put to work
   Names notes;
   std::vector<Warning> warnings;
   bool is_usable = true;
@@ -69,7 +77,7 @@ struct Presentation {
 /// What the word after a command is.
 enum class Subject {
   kData,            ///< data, or a study file that names them
-  kStudy,           ///< a study file, if anything; no data are read
+  kStudy,           ///< a study file or a result folder, if anything; no data are read
   kPublishedStudy,  ///< a study with checks, by its name or its file
   kName,
   kNone
@@ -120,6 +128,9 @@ CommandInfo fit_command();
 CommandInfo sweep_command();
 CommandInfo simulate_command();
 CommandInfo analyze_command();
+CommandInfo scenarios_command();
+CommandInfo sensitivity_command();
+CommandInfo control_command();
 CommandInfo reproduce_command();
 CommandInfo compare_command();
 CommandInfo batch_command();

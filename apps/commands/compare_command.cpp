@@ -8,6 +8,7 @@
 #include "study/orders.hpp"
 #include "study/specify.hpp"
 #include "support/call.hpp"
+#include "uses/saved_fit.hpp"
 
 namespace fracalib {
 namespace {
@@ -75,7 +76,7 @@ std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const 
                                       const Presentation& shown) {
   const CandidateResult& best = comparison.candidates.front();
   Report report("Models compared on " + file_stem(best.experiment->source()),
-                ranking_text(comparison) + ".");
+                {ranking_text(comparison) + "."}, Wording(settings));
   report.list(verdicts(comparison));
   report.warnings(shown.warnings);
   report.table(ranking_table(comparison));
@@ -100,6 +101,7 @@ std::vector<OutputFile> compare_files(const ComparisonResult& comparison, const 
   }
   std::vector<OutputFile> files =
       with_provenance(report, "compare", settings, &best.experiment->cases.record, shown.notes);
+  files.push_back(saved_fit_file(best));
   files.push_back({"compare.csv", csv_text(ranking_columns(comparison))});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
@@ -112,6 +114,7 @@ Presentation perform_compare(const Invocation& invocation, const Console& /*cons
   const CandidateResult& best = comparison->candidates.front();
   Presentation shown{.json = [=] { return json_text(*comparison); },
                      .columns = [=] { return ranking_columns(*comparison); },
+                     .fit = std::shared_ptr<const FittedModel>(comparison, &best),
                      .notes = comparison->notes,
                      .warnings = comparison->warnings,
                      .is_interrupted = stop_requested()};
@@ -146,7 +149,7 @@ CommandInfo compare_command() {
           .run = perform_compare,
           .grouping = Grouping::kJoint,
           .takes_several_models = true,
-          .files = {"compare.csv", "fit.csv", kResultFile, kStudyFile},
+          .files = {"compare.csv", "fit.csv", kSavedFitFile, kResultFile, kStudyFile},
           .figure_stems = {"curves"}};
 }
 

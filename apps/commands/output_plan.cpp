@@ -45,6 +45,10 @@ OutputPlan output_plan(const CommandInfo& command, const std::string& study,
                              {"posterior", "pairs", "predictive", "trace"});
   }
 
+  if (command.subject == Subject::kStudy && (!settings.fitted.empty() || settings.fitted_model))
+    plan.files.emplace_back(kFitCopy);
+  if (is_file(settings.fitted)) add_input(settings.fitted, "the fit", kFitCopy);
+
   const bool reads_data = command.subject != Subject::kStudy;
   add_input(settings.data, "the data", "");  // which the saved study names, even if it is not read
   if (reads_data && petab::is_problem_file(settings.data)) {

@@ -40,6 +40,7 @@ OutputPlan output_plan(const CommandInfo& command, const std::string& study,
 constexpr const char* kStudyFile = "study.toml";
 constexpr const char* kResultFile = "result.json";
 constexpr const char* kDrawsFile = "draws.csv";
+constexpr const char* kFitCopy = "study-fit.json";
 constexpr const char* kDataCopy = "study-data";  ///< with .csv, .xlsx or .xls
 
 /// The name of the copy of a study's model, counting from 0.

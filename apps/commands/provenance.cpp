@@ -4,9 +4,11 @@
 
 #include "commands/output_plan.hpp"
 #include "data/formats/records.hpp"
+#include "report/fit_figures.hpp"
 #include "study/options.hpp"
 #include "support/byte_stream.hpp"
 #include "support/toml_file.hpp"
+#include "uses/saved_fit.hpp"
 
 namespace fracalib {
 namespace {
@@ -85,6 +87,24 @@ std::string study_text(const Settings& settings, const Names& models) {
   }
   if (!settings.checksum.empty()) text += "checksum = " + toml_string(settings.checksum) + "\n";
   return text;
+}
+
+std::vector<OutputFile> with_provenance(Report& report, std::string_view command,
+                                        const Settings& settings, const OpenModels& open) {
+  const WorkingModel& first = open.groups[0];
+  add_equations(report, first.model);
+  if (open.groups.size() == 1) add_values(report, first.model);
+  Settings portable = settings;
+  // Beside data, --over would be taken for that of a sweep.
+  if (!portable.over.empty()) portable.data.clear();
+  if (!open.as_saved.empty()) portable.fitted = kFitCopy;
+  std::vector<OutputFile> files = with_provenance(report, command, portable, nullptr, open.notes);
+  if (!open.as_saved.empty()) files.push_back({kFitCopy, saved_fit_text(open.as_saved)});
+  return files;
+}
+
+OutputFile saved_fit_file(const FittedModel& fit) {
+  return {kSavedFitFile, saved_fit_text(working_models_of(fit))};
 }
 
 std::vector<Column> series_columns(const Series& series) {

@@ -80,11 +80,11 @@ Figure plot_figure(const Reproduction& study, const PlotRequest& plot) {
     } else if (const auto* simulation = std::get_if<SimulationResult>(&run.result)) {
       const TimeAxis axis =
           first_fit != nullptr ? first_fit->experiment->groups[0].axis : TimeAxis();
-      Trace& trace = figure.traces.emplace_back(
-          model_trace(simulation->model, axis, (*simulation)["t"], (*simulation)[plot.output]));
+      Trace& trace = figure.traces.emplace_back(model_trace(
+          simulation->open->groups[0].model, axis, (*simulation)["t"], (*simulation)[plot.output]));
       trace.label = run.label;
       trace.colour = colour++;
-      if (!simulation->model.time_scale.empty())
+      if (!simulation->open->groups[0].model.time_scale.empty())
         figure.caption = "Lines are the intervals of the time scale, and dots its isolated points.";
     }
   }
@@ -109,7 +109,7 @@ std::vector<Column> check_columns(const Studies& studies) {
 
 std::vector<OutputFile> study_files(const Studies& studies, const Names& notes,
                                     const std::string& command) {
-  Report report("Published studies, recomputed", tally(studies));
+  Report report("Published studies, recomputed", {tally(studies)});
   for (const Reproduction& study : studies) {
     report.heading(study.title);
     report.paragraph(study.source);

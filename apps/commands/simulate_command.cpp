@@ -4,7 +4,7 @@
 #include "commands/provenance.hpp"
 #include "output/json.hpp"
 #include "output/numbers.hpp"
-#include "report/fit_figures.hpp"
+#include "report/state_figures.hpp"
 #include "study/specify.hpp"
 
 namespace fracalib {
@@ -12,25 +12,30 @@ namespace {
 
 std::vector<OutputFile> simulation_files(const SimulationResult& simulation,
                                          const Settings& settings) {
-  const ModelDefinition& model = simulation.model;
-  const Vector& times = simulation.columns[0].numbers;
-  const auto [first, last] = std::minmax_element(times.begin(), times.end());
-  Report report("Simulation of " + model.name,
-                fmt::format("{} from t = {} to {}.", count_of(times.size(), "time"),
-                            readable(*first), readable(*last)));
+  const WorkingModel& working = simulation.open->groups[0];
+  const Vector& times = simulation.variants[0]["t"];
+  std::string summary =
+      fmt::format("The model {} was solved at {}, from t = {} to {}.", working.model.name,
+                  count_of(times.size(), "time"), readable(std::ranges::min(times)),
+                  readable(std::ranges::max(times)));
+  if (working.has_bands())
+    summary += fmt::format(
+        " Its values are those of the fit. The {} bands are of the curves themselves, and leave "
+        "out the noise of new observations.",
+        percent(working.level));
+  Report report("Simulation of " + working.model.name, {summary}, Wording(settings));
   report.warnings(simulation.warnings);
-  report.figures(state_figures(simulation, model, {}));
-  add_equations(report, model);
-  add_values(report, model);
-  std::vector<OutputFile> files = with_provenance(report, "simulate", settings, nullptr, {});
+  report.figures(state_figures(simulation.variants, working.model, specify_plot(settings)));
+  std::vector<OutputFile> files = with_provenance(report, "simulate", settings, *simulation.open);
   files.push_back({"simulation.csv", csv_text(simulation.columns)});
   return files;
 }
 
 Presentation perform_simulate(const Invocation& invocation, const Console& /*console*/) {
   const ExpendableWork solving;
-  const auto simulation = std::make_shared<const SimulationResult>(
-      run_simulation(specify(invocation.settings, kSimulate), specify_times(invocation.settings)));
+  const auto simulation =
+      std::make_shared<const SimulationResult>(run_simulation(invocation.settings));
+  invocation.check_labels(*simulation->open);
   return {
       .text = [=](const Console& /*console*/) { return csv_text(simulation->columns); },
       .json = [=] { return json_text(simulation->columns, simulation->warnings); },
@@ -46,12 +51,13 @@ CommandInfo simulate_command() {
   return {.id = kSimulate,
           .name = "simulate",
           .subject = Subject::kStudy,
-          .summary = "solve a model, and print CSV",
+          .summary = "solve a model or a saved fit, and print CSV",
           .examples = {"simulate --model sir --set order=0.8 --times 0:100:10",
-                       "simulate --model sir --set 'beta=if(t < 30, 0.4, 0.1)' --times 10,30,90"},
+                       "simulate --model sir --set 'beta=if(t < 30, 0.4, 0.1)' --times 10,30,90",
+                       "simulate --model sir --over order=0.7,0.85,1 --times 0:100:25"},
           .run = perform_simulate,
           .files = {"simulation.csv", kResultFile, kStudyFile},
-          .figure_stems = {"state"}};
+          .figure_stems = {"state", "phase"}};
 }
 
 }  // namespace fracalib

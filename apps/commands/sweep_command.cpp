@@ -10,6 +10,7 @@
 #include "output/petab_tables.hpp"
 #include "report/fit_figures.hpp"
 #include "study/specify.hpp"
+#include "uses/saved_fit.hpp"
 
 namespace fracalib {
 namespace {
@@ -144,7 +145,7 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   const std::size_t loss = columns.size() - kTrailingColumns;
   Report report(fmt::format("Sweep of {} for {}", join(sweep.swept, " and "),
                             file_stem(best.experiment->source())),
-                sweep_conclusion(sweep) + ".");
+                {sweep_conclusion(sweep) + "."}, Wording(settings));
   report.warnings(best.warnings);
   std::vector<Figure> figures = family_figures(sweep);
   figures.insert(figures.begin(), swept_figure(sweep, best.loss, columns[loss].numbers));
@@ -158,6 +159,7 @@ std::vector<OutputFile> sweep_files(const SweepResult& sweep, const Settings& se
   add_equations(report, best.experiment->model());
   std::vector<OutputFile> files =
       with_provenance(report, "sweep", settings, &best.experiment->cases.record, notes);
+  files.push_back(saved_fit_file(best));
   files.push_back({"sweep.csv", csv_text(columns)});
   files.push_back({"fit.csv", csv_text(fit_columns(best))});
   for (OutputFile& table : petab_tables(best)) files.push_back(std::move(table));
@@ -177,6 +179,7 @@ Presentation perform_sweep(const Invocation& invocation, const Console& /*consol
           .json = [=] { return json_text(*sweep); },
           .columns = [=] { return sweep_columns(*sweep); },
           .files = [=](const Settings& settings) { return sweep_files(*sweep, settings, notes); },
+          .fit = std::shared_ptr<const FittedModel>(sweep, &best_of(*sweep)),
           .notes = notes,
           .warnings = best_of(*sweep).warnings,
           .is_interrupted = sweep->was_interrupted};
@@ -195,7 +198,7 @@ CommandInfo sweep_command() {
            "sweep boarding-school --model sir --over order.S=0.8:1:0.1 --over order.I=0.8:1:0.1"},
       .run = perform_sweep,
       .grouping = Grouping::kJoint,
-      .files = {"sweep.csv", "fit.csv", kResultFile, kStudyFile},
+      .files = {"sweep.csv", "fit.csv", kSavedFitFile, kResultFile, kStudyFile},
       .figure_stems = {"sweep", "curves"}};
 }
 

@@ -138,12 +138,6 @@ Json sweep_point(const SweepResult& sweep, std::size_t index) {
   return json;
 }
 
-Json named_values(const std::vector<std::pair<std::string, double>>& values) {
-  Json json = Json::object();
-  for (const auto& [name, value] : values) json[name] = value;
-  return json;
-}
-
 double number_of(const Json& json) { return json.is_number() ? json.get<double>() : kNaN; }
 
 std::vector<Parameter> read_parameters(const Json& json) {
@@ -221,32 +215,6 @@ std::string json_text(const ComparisonResult& comparison) {
   }
   json["warnings"] = to_json(comparison.warnings);
   json["timing"] = timing(comparison.seconds, comparison.work);
-  return dump(json);
-}
-
-std::string json_text(const Analysis& analysis) {
-  Json json = document();
-  json["model"] = analysis.model;
-  json["order"] = or_null(analysis.order);
-  json["r0"] = or_null(analysis.r0);
-  json["critical_coverage"] = or_null(analysis.critical_coverage);
-  json["coverage_by_state"] = named_values(analysis.coverage_by_state);
-  json["regressive"] = or_null(analysis.regressive);
-  json["derived"] = named_values(analysis.derived);
-  json["equilibria"] = Json::array();
-  for (const Equilibrium& equilibrium : analysis.equilibria) {
-    Json eigenvalues = Json::array();
-    for (const auto& value : equilibrium.eigenvalues)
-      eigenvalues.push_back({value.real(), value.imag()});
-    json["equilibria"].push_back({{"state", named_values(equilibrium.state)},
-                                  {"disease_free", equilibrium.disease_free},
-                                  {"eigenvalues", eigenvalues},
-                                  {"stable", or_null(equilibrium.stable)},
-                                  {"critical_order", or_null(equilibrium.critical_order)},
-                                  {"note", equilibrium.note}});
-  }
-  json["notes"] = analysis.notes;
-  json["warnings"] = to_json(analysis.warnings);
   return dump(json);
 }
 

@@ -8,6 +8,9 @@
 #include "jobs/sweep.hpp"
 #include "output/text_table.hpp"
 #include "published/reproduction.hpp"
+#include "uses/control.hpp"
+#include "uses/scenarios.hpp"
+#include "uses/sensitivity.hpp"
 
 /// The documents that docs/output.md describes.
 namespace fracalib {
@@ -17,6 +20,9 @@ std::string json_text(const SweepResult& sweep);
 std::string json_text(const ComparisonResult& comparison);
 std::string json_text(const BacktestResult& backtest);
 std::string json_text(const Analysis& analysis);
+std::string json_text(const ScenariosResult& result);
+std::string json_text(const SensitivityResult& result);
+std::string json_text(const ControlResult& result);
 std::string json_text(const std::vector<Reproduction>& studies);
 std::string json_text(const std::vector<Column>& columns, const std::vector<Warning>& warnings);
 /// The columns of a series, with what each measures.

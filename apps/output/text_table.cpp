@@ -21,6 +21,13 @@ std::string latex_escaped(std::string_view text) {
       result += c == '[' || c == '*' ? fmt::format("{{{}}}", c) : std::string(1, c);
     }
   }
+  // Labels often hold Greek letters, which pdflatex takes only as mathematics.
+  for (const std::string& pair : split("αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta "
+                                       "ιiota κkappa λlambda μmu νnu ξxi πpi "
+                                       "ρrho σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma "
+                                       "ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega",
+                                       ' '))
+    result = replace_all(std::move(result), pair.substr(0, 2), "$\\" + pair.substr(2) + "$");
   return result;
 }
 

@@ -91,9 +91,9 @@ Run perform(const TomlValue& entry, Settings settings, const std::string& path,
     if (new_cases != nullptr && new_cases->as_boolean()) take_increases(spec.data);
     run.result = run_fit(spec);
   } else if (command == "simulate") {
-    run.result = run_simulation(specify(settings), specify_times(settings));
+    run.result = run_simulation(settings);
   } else if (command == "analyze") {
-    run.result = run_analysis(specify(settings), specify_horizon(settings));
+    run.result = Analysis(run_analysis(settings));
   } else {
     refuse(entry.at("command").location, "unknown command {}. {}", in_quotes(command),
            suggest(command, {"fit", "simulate", "analyze"}));
@@ -151,9 +151,11 @@ PlotRequest read_plot(const TomlValue& entry, const Reproduction& study) {
     plot.runs.push_back(find_run(study, name, false));
     const auto* const simulation =
         std::get_if<SimulationResult>(&study.runs[plot.runs.back()].result);
-    if (simulation == nullptr || contains(simulation->model.column_names(), plot.output)) continue;
+    if (simulation == nullptr ||
+        contains(simulation->open->groups[0].model.column_names(), plot.output))
+      continue;
     refuse(name.location, "give this plot an 'output' that the run has. {}",
-           suggest(plot.output, simulation->model.column_names()));
+           suggest(plot.output, simulation->open->groups[0].model.column_names()));
   }
   if (plot.runs.empty()) refuse(entry.at("runs").location, "a plot needs at least one run");
   return plot;

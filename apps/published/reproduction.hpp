@@ -3,8 +3,9 @@
 #include <variant>
 
 #include "jobs/fit.hpp"
-#include "jobs/simulate.hpp"
 #include "study/options.hpp"
+#include "uses/long_run.hpp"
+#include "uses/simulation.hpp"
 
 namespace fracalib {
 

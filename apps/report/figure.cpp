@@ -25,7 +25,9 @@ std::vector<Column> figure_columns(const Figure& figure) {
       columns[0].text.push_back(label);
       if (figure.has_dates) columns[1].text.push_back(iso_text(x[i]));
       if (!figure.has_dates) columns[1].numbers.push_back(x[i]);
-      columns[2].numbers.push_back(y[i]);
+      if (figure.categories.empty()) columns[2].numbers.push_back(y[i]);
+      if (!figure.categories.empty())
+        columns[2].text.push_back(figure.categories[std::lround(-y[i])]);
     }
   };
   for (const Trace& trace : figure.traces) {

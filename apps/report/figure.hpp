@@ -16,10 +16,12 @@ struct Trace {
     kChain,  ///< a faint line, so that several show through each other
     kPoints,
     kRings,
-    kBand,    ///< from `y` up to `top`
-    kBars,    ///< of equal width, centred on `x`
-    kRegion,  ///< a shaded polygon, which does not stretch the axes
-    kGuide,   ///< a thin line, likewise; an infinite coordinate is the edge of the plot
+    kBand,      ///< from `y` up to `top`
+    kBars,      ///< of equal width, centred on `x`
+    kRows,      ///< bars from 0 to `x`, centred on `y`, as thick as `top` says
+    kWhiskers,  ///< thin lines, broken at each NaN, that the figure's CSV lists
+    kRegion,    ///< a shaded polygon, which does not stretch the axes
+    kGuide,     ///< a thin line, likewise; an infinite coordinate is the edge of the plot
   };
   static constexpr int kInk = -1;
 
@@ -37,7 +39,8 @@ struct HeatMap {
   Vector y;
   Vector values;
   std::string label;
-  std::size_t marked = 0;
+  std::optional<std::size_t> marked;  ///< as the best
+  Vector limits;                      ///< of the shades; by default each holds as many cells
 };
 
 /// What to draw, and nothing of how.
@@ -54,6 +57,7 @@ struct Figure {
   std::optional<HeatMap> heat_map;
   std::string caption;
   std::vector<Column> pairs;  ///< in place of traces: each is plotted against each
+  Names categories;  ///< these name the heights 0, -1, -2 and so on, in place of a scale in y
 };
 
 /// A standalone SVG document.

@@ -123,8 +123,7 @@ Trace curve_trace(const FittedModel& fit, std::size_t k, const std::string& labe
 
 Figure curve_figure(const FittedModel& fit, std::size_t k, const std::string& name,
                     bool with_band) {
-  Figure figure =
-      data_figure(fit, k, name, fit.experiment->is_joint() ? "data and fit" : "Data and fit");
+  Figure figure = data_figure(fit, k, name, "Data and fit of " + fit.series[k].column);
   figure.traces.push_back(curve_trace(fit, k, fit.model + ": " + fit.series[k].output, 0));
   const std::vector<Prediction> curve =
       with_band ? fitted_curve(fit, k, true) : std::vector<Prediction>();
@@ -175,7 +174,7 @@ std::vector<Figure> residual_figures(const FittedModel& fit) {
     if (figure.traces.empty()) {
       figure = time_figure(group.axis, group.data->time_name,
                            is_alone ? "residuals" : "residuals-" + series.output,
-                           is_alone ? "Residuals" : "Residuals of " + series.column);
+                           "Residuals of " + series.column);
       figure.y_label = "standard deviations";
       figure.caption =
           "Observed less predicted. Runs on one side of zero show a pattern that the model misses.";
@@ -251,30 +250,6 @@ Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t s
       fmt::format("{} of {} reached the best loss", agreeing, count_of(starts, "start")) +
       (points.y.size() < starts ? fmt::format("; {} failed.", starts - points.y.size()) : ".");
   return figure;
-}
-
-std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model,
-                                  const TimeAxis& axis) {
-  constexpr std::size_t kMostAlone = 8;
-  constexpr std::size_t kTogether = 6;
-  const std::size_t count = std::max<std::size_t>(simulation.columns.size(), 1) - 1;
-  const std::size_t group = count <= kMostAlone ? 1 : kTogether;
-  std::vector<Figure> figures;
-  for (std::size_t k = 0; k < count; ++k) {
-    const Column& column = simulation.columns[1 + k];
-    if (k % group == 0) {
-      const std::string last = simulation.columns[std::min(k + group, count)].name;
-      figures.push_back(time_figure(axis, "time", "state-" + column.name,
-                                    last == column.name ? last : column.name + " to " + last));
-      figures.back().y_label = group == 1 ? column.name : "value";
-      figures.back().includes_zero = true;
-    }
-    Trace& trace = figures.back().traces.emplace_back(
-        model_trace(model, axis, simulation.columns[0].numbers, column.numbers));
-    trace.label = group == 1 ? "" : column.name;
-    trace.colour = static_cast<int>(k % group);
-  }
-  return figures;
 }
 
 void add_equations(Report& report, const ModelDefinition& model) {

@@ -36,8 +36,6 @@ std::vector<Figure> uncertainty_figures(const FittedModel& fit);
 Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t starts,
                      std::size_t agreeing);
 
-std::vector<Figure> state_figures(const Simulation& simulation, const ModelDefinition& model,
-                                  const TimeAxis& axis);
 Figure histogram(const std::string& name, const std::string& quantity, Vector values,
                  const std::string& counted);
 

@@ -40,6 +40,16 @@ ul { padding-left: 1.2rem }
 }
 )";
 
+Figure worded(Figure figure, const Wording& wording) {
+  for (std::string* text : {&figure.title, &figure.x_label, &figure.y_label})
+    *text = wording.phrase(*text);
+  for (Trace& trace : figure.traces) trace.label = wording.phrase(trace.label);
+  for (std::string& category : figure.categories) category = wording.name(category);
+  for (Column& column : figure.pairs) column.name = wording.phrase(column.name);
+  if (figure.heat_map) figure.heat_map->label = wording.phrase(figure.heat_map->label);
+  return figure;
+}
+
 // On a phone, each row of such a table becomes a line of labelled values.
 bool is_wide(const TextTable& table) {
   constexpr std::size_t kPhoneCharacters = 44;
@@ -50,9 +60,11 @@ bool is_wide(const TextTable& table) {
 
 }  // namespace
 
-Report::Report(std::string title, const std::string& conclusion) : title_(std::move(title)) {
-  body_ = fmt::format("<h1>{}</h1>\n<p class=\"conclusion\">{}</p>\n", escaped(title_),
-                      escaped(conclusion));
+Report::Report(const std::string& title, const Names& conclusions, Wording wording)
+    : wording_(std::move(wording)), title_(wording_.title.empty() ? title : wording_.title) {
+  body_ = "<h1>" + escaped(title_) + "</h1>\n";
+  for (const std::string& text : conclusions)
+    body_ += "<p class=\"conclusion\">" + escaped(text) + "</p>\n";
 }
 
 void Report::heading(const std::string& text) { body_ += "<h2>" + escaped(text) + "</h2>\n"; }
@@ -75,7 +87,8 @@ void Report::warnings(const std::vector<Warning>& warnings) {
   }
 }
 
-void Report::table(const TextTable& table) {
+void Report::table(const TextTable& plain) {
+  const TextTable table = wording_.table(plain);
   if (table.rows.empty()) return;
   const auto row = [&](const Names& cells, std::string_view tag, bool is_marked) {
     body_ += is_marked ? "<tr class=\"marked\">" : "<tr>";
@@ -115,7 +128,7 @@ void Report::figures(const std::vector<Figure>& figures) {
   body_ += "<div class=\"figures\">\n";
   for (Figure figure : figures) {
     figure.name = unique_name(figure.name);
-    const std::string svg = svg_text(figure);
+    const std::string svg = svg_text(worded(figure, wording_));
     body_ +=
         "<figure>" + svg +
         (figure.caption.empty() ? "" : "<figcaption>" + escaped(figure.caption) + "</figcaption>") +

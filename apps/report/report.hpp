@@ -6,6 +6,7 @@
 #include "files/folder.hpp"
 #include "fracalib/results.hpp"
 #include "output/text_table.hpp"
+#include "output/wording.hpp"
 #include "report/figure.hpp"
 
 namespace fracalib {
@@ -14,13 +15,14 @@ namespace fracalib {
 /// given to it is escaped.
 class Report {
  public:
-  Report(std::string title, const std::string& conclusion);
+  /// `wording` may replace the title, and names in the figures and tables.
+  Report(const std::string& title, const Names& conclusions, Wording wording = {});
 
   void heading(const std::string& text);
   void paragraph(const std::string& text);
   void list(const Names& items);
   void warnings(const std::vector<Warning>& warnings);
-  void table(const TextTable& table);
+  void table(const TextTable& plain);
   void code(const std::string& text);
   /// Each also becomes an SVG and a CSV file.
   void figures(const std::vector<Figure>& figures);
@@ -31,6 +33,7 @@ class Report {
  private:
   std::string unique_name(const std::string& wanted);
 
+  Wording wording_;
   std::string title_;
   std::string body_;
   Names names_;

@@ -9,6 +9,7 @@
 #include "output/numbers.hpp"
 #include "report/canvas.hpp"
 #include "report/pairs.hpp"
+#include "report/svg_text.hpp"
 #include "report/thinning.hpp"
 
 namespace fracalib {
@@ -38,6 +39,7 @@ std::string stroke(const Trace& trace, const std::string& path) {
         path, colour_of(trace));
   }
   const bool is_guide = trace.style == Style::kGuide;
+  const bool is_thin = is_guide || trace.style == Style::kWhiskers;
   const std::string_view dashes =
       trace.colour == Trace::kInk
           ? (is_guide ? "4 3" : "none")
@@ -45,13 +47,14 @@ std::string stroke(const Trace& trace, const std::string& path) {
   return fmt::format(
       R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}" stroke-linejoin="round"/>)"
       "\n",
-      path, colour_of(trace), is_guide ? 1 : 2, dashes);
+      path, colour_of(trace), is_thin ? 1 : 2, dashes);
 }
 
 std::string fill(const Trace& trace, const std::string& path) {
   return fmt::format(R"(<path d="{}" fill="{}" fill-opacity="{}"/>)"
                      "\n",
-                     path, colour_of(trace), trace.style == Style::kBars ? 0.75 : 0.17);
+                     path, colour_of(trace),
+                     trace.style == Style::kBars || trace.style == Style::kRows ? 0.75 : 0.17);
 }
 
 std::string dot(double x, double y, double radius) {
@@ -141,11 +144,23 @@ std::string draw_bars(const Canvas& canvas, const Trace& trace) {
   return fill(trace, path);
 }
 
+std::string draw_rows(const Canvas& canvas, const Trace& trace) {
+  std::string path;
+  for (std::size_t i = 0; i < trace.x.size(); ++i) {
+    if (std::isnan(trace.x[i])) continue;
+    path += fmt::format("M{0:.1f} {1:.1f}H{2:.1f}V{3:.1f}H{0:.1f}z", canvas.x(0),
+                        canvas.y(trace.y[i] + trace.top[i] / 2), canvas.x(trace.x[i]),
+                        canvas.y(trace.y[i] - trace.top[i] / 2));
+  }
+  return fill(trace, path);
+}
+
 void draw(Canvas& canvas, const Trace& trace) {
   std::string sample = fill(trace, "M0 -6h26v12h-26z");
   switch (trace.style) {
     case Style::kBand: canvas.plot(draw_band(canvas, trace)); break;
     case Style::kBars: canvas.plot(draw_bars(canvas, trace)); break;
+    case Style::kRows: canvas.plot(draw_rows(canvas, trace)); break;
     case Style::kPoints:
     case Style::kRings:
       canvas.plot(draw_points(canvas, trace));
@@ -170,7 +185,16 @@ struct Extent {
   [[nodiscard]] bool is_empty() const { return low > high; }
 };
 
+Scale scale_of_categories(const Names& categories) {
+  constexpr double kWidestName = 150;
+  Scale scale{0.4 - static_cast<double>(categories.size()), 0.6};
+  for (const std::string& name : categories)
+    scale.ticks.push_back({-static_cast<double>(scale.ticks.size()), fitted(name, kWidestName)});
+  return scale;
+}
+
 Scale vertical_scale(const Figure& figure) {
+  if (!figure.categories.empty()) return scale_of_categories(figure.categories);
   Extent all;
   Extent points;
   for (const Trace& trace : figure.traces) {
@@ -205,6 +229,7 @@ Scale horizontal_scale(const Figure& figure) {
     for (const double x : trace.style == Style::kRegion ? Vector() : trace.x) {
       extent.add(x - half_bar(trace));
       extent.add(x + half_bar(trace));
+      if (trace.style == Style::kRows) extent.add(0);
     }
   }
   if (extent.is_empty()) extent = {0, 1};
@@ -234,8 +259,8 @@ std::string draw_heat_map(const Figure& figure, const HeatMap& map) {
                                                        "#277f8e", "#365c8d", "#46327e", "#440154"};
   Vector known = map.values;
   std::erase_if(known, [](double value) { return !std::isfinite(value); });
-  Vector limits;
-  for (std::size_t k = 1; k <= kShades.size(); ++k)
+  Vector limits = map.limits;
+  for (std::size_t k = 1; map.limits.empty() && k <= kShades.size(); ++k)
     limits.push_back(quantile(known, static_cast<double>(k) / kShades.size()));
   limits.erase(std::unique(limits.begin(), limits.end()), limits.end());
 
@@ -264,11 +289,14 @@ std::string draw_heat_map(const Figure& figure, const HeatMap& map) {
     canvas.add_key(shaded("M0 -6h26v12h-26z"),
                    (k == 0 ? map.label + " ≤ " : "≤ ") + readable(limits[k], 4));
   }
-  draw(canvas, {Style::kRings,
-                "best",
-                {map.x[map.marked / map.y.size()]},
-                {map.y[map.marked % map.y.size()]},
-                Trace::kInk});
+  for (const Trace& trace : figure.traces) draw(canvas, trace);
+  if (map.marked) {
+    draw(canvas, {Style::kRings,
+                  "best",
+                  {map.x[*map.marked / map.y.size()]},
+                  {map.y[*map.marked % map.y.size()]},
+                  Trace::kInk});
+  }
   return canvas.finish();
 }
 

@@ -112,8 +112,8 @@ std::vector<Figure> fan_figures(const FittedModel& fit) {
   std::vector<Figure> figures;
   for (std::size_t k = 0; k < fit.series.size() && !fit.experiment->is_joint(); ++k) {
     const Group& group = fit.experiment->groups[0];
-    Figure& figure =
-        figures.emplace_back(data_figure(fit, k, "fan-" + fit.series[k].output, "The forecast"));
+    Figure& figure = figures.emplace_back(data_figure(fit, k, "fan-" + fit.series[k].output,
+                                                      "The forecast of " + fit.series[k].column));
     Trace& data = figure.traces[0];
     const long hidden =
         std::max(std::ssize(data.x) - std::max(3 * static_cast<long>(periods), 14L), 0L);
@@ -134,8 +134,8 @@ std::vector<Figure> predictive_figures(const FittedModel& fit) {
     std::vector<Prediction> rows = predicted_rows(fit, k);
     if (rows.empty()) break;
     const TimeAxis& axis = SeriesPlace(*fit.experiment, k).group.axis;
-    Figure& figure = figures.emplace_back(
-        data_figure(fit, k, "predictive-" + series.output, "Posterior predictive check"));
+    Figure& figure = figures.emplace_back(data_figure(
+        fit, k, "predictive-" + series.output, "Posterior predictive check of " + series.column));
     Fan fan;
     fan.line.label = "median";
     std::array<std::size_t, 3> inside{};

@@ -5,14 +5,59 @@
 #include "jobs/backtest.hpp"
 #include "jobs/batch.hpp"
 #include "jobs/compare.hpp"
-#include "jobs/simulate.hpp"
 #include "jobs/sweep.hpp"
 #include "study/specify.hpp"
 #include "study/study_file.hpp"
+#include "support/files.hpp"
+#include "uses/control.hpp"
+#include "uses/long_run.hpp"
+#include "uses/scenarios.hpp"
+#include "uses/sensitivity.hpp"
+#include "uses/simulation.hpp"
 
 namespace fracalib {
 
-Study Study::load(const std::string& path) { return read_study_file(path); }
+namespace {
+
+// In a study that has data, `over` is for its sweep.
+Settings settings_for_use(const Study& study) {
+  Settings settings(study);
+  if (!study.data.empty() || !study.columns.empty()) settings.over.clear();
+  return settings;
+}
+
+}  // namespace
+
+Study Study::load(const std::string& path) {
+  return is_folder(path) ? settings_of_folder(path) : read_study_file(path);
+}
+
+Study Study::of(const Fit& fit) {
+  if (!fit.fitted_model)
+    refuse(
+        "this fit cannot be put to work. Only that of fit(), a candidate of compare() and the best "
+        "point of sweep() can.");
+  Study study;
+  study.fitted_model = fit.fitted_model;
+  return study;
+}
+
+const Scenario& Scenarios::operator[](const std::string& label) const {
+  Names labels;
+  for (const Scenario& scenario : scenarios) {
+    if (scenario.label == label) return scenario;
+    labels.push_back(scenario.label);
+  }
+  refuse("there is no scenario {}. {}", in_quotes(label), suggest(label, labels));
+}
+
+const SensitivityIndex& Sensitivity::of(const std::string& quantity,
+                                        const std::string& parameter) const {
+  for (const SensitivityIndex& index : indices) {
+    if (index.quantity == quantity && index.parameter == parameter) return index;
+  }
+  refuse("there is no index of {} by {}", in_quotes(quantity), in_quotes(parameter));
+}
 
 const Parameter& Fit::operator[](const std::string& name) const {
   Names names;
@@ -36,14 +81,16 @@ const std::vector<double>& Simulation::operator[](const std::string& name) const
 
 Fit fit(const Study& study) {
   const Call call(caller_of(study));
-  return run_fit(specify(Settings(study)));
+  return usable_fit(run_fit(specify(Settings(study))));
 }
 
 Sweep sweep(const Study& study) {
   const Call call(caller_of(study));
   const Settings settings(study);
   const SweepResult result = run_sweep(specify(settings, kSweep), specify_sweep(settings));
-  return {result.swept, {result.points.begin(), result.points.end()}, result.best};
+  Sweep all{result.swept, {result.points.begin(), result.points.end()}, result.best};
+  all.points[all.best] = usable_fit(result.points[all.best]);
+  return all;
 }
 
 Comparison compare(const Study& study) {
@@ -51,7 +98,8 @@ Comparison compare(const Study& study) {
   const ComparisonResult result = run_comparison(specify(Settings(study), kCompare));
   Comparison comparison{result.criterion, {}, result.tests, result.warnings};
   for (const CandidateResult& candidate : result.candidates)
-    comparison.candidates.push_back({candidate, candidate.label, candidate.held_out_mae});
+    comparison.candidates.push_back(
+        {usable_fit(candidate), candidate.label, candidate.held_out_mae});
   return comparison;
 }
 
@@ -68,14 +116,27 @@ Backtest backtest(const Study& study) {
 
 Simulation simulate(const Study& study) {
   const Call call(caller_of(study));
-  const Settings settings(study);
-  return run_simulation(specify(settings, kSimulate), specify_times(settings));
+  return run_simulation(settings_for_use(study));
 }
 
 Analysis analyze(const Study& study) {
   const Call call(caller_of(study));
-  const Settings settings(study);
-  return run_analysis(specify(settings, kAnalyze), specify_horizon(settings));
+  return run_analysis(settings_for_use(study));
+}
+
+Scenarios scenarios(const Study& study) {
+  const Call call(caller_of(study));
+  return run_scenarios(Settings(study));
+}
+
+Sensitivity sensitivity(const Study& study) {
+  const Call call(caller_of(study));
+  return run_sensitivity(Settings(study));
+}
+
+Control control(const Study& study) {
+  const Call call(caller_of(study));
+  return run_control(Settings(study));
 }
 
 }  // namespace fracalib

@@ -206,7 +206,7 @@ double Problem::log_density(std::span<const double> x, std::span<double> gradien
 
 Fit Problem::fit(std::span<const double> start) const {
   const Call call(caller_of(state_->recipe.options));
-  return run_fit(restarted(*state_->calibration, start));
+  return usable_fit(run_fit(restarted(*state_->calibration, start)));
 }
 
 }  // namespace fracalib

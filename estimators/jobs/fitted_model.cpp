@@ -4,6 +4,13 @@
 
 namespace fracalib {
 
+Fit usable_fit(const FittedModel& fit) {
+  Fit summary = fit;
+  summary.fitted_model = std::make_shared<const FittedModel>(
+      FittedModel{{.warnings = fit.warnings}, fit.experiment, fit.best, fit.uncertainty});
+  return summary;
+}
+
 Metrics errors_of(std::span<const FittedSeries> all) {
   double n = 0;
   double squares = 0;

@@ -20,6 +20,9 @@ struct FittedModel : Fit {
   std::string loss;  ///< such as "rmse", or "loss" for the user's own
 };
 
+/// Returns the public summary, with the handle by which `Study::of` puts it to work.
+Fit usable_fit(const FittedModel& fit);
+
 /// Returns only the RMSE, the MAE and R2.
 Metrics errors_of(std::span<const FittedSeries> all);
 

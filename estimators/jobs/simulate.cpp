@@ -4,24 +4,12 @@
 #include <cmath>
 
 #include "analysis/solution_checks.hpp"
-#include "analysis/stability.hpp"
 #include "objective/forward.hpp"
 #include "study/model_setup.hpp"
 #include "study/noise_plan.hpp"
-#include "study/option_notes.hpp"
 
 namespace fracalib {
 namespace {
-
-Vector requested_times(const TimesSpec& wanted, const ModelDefinition& model) {
-  const auto& [listed, from, to, where] = wanted;
-  if (!listed.empty()) return listed;
-  Vector times = from < to && std::isfinite(to - from)
-                     ? times_across(domain_of(model, from, to), 400)
-                     : Vector();
-  if (times.empty()) refuse(where, "the model has no time from {} to {}", from, to);
-  return times;
-}
 
 // An output such as deaths / cases may have no value at some times, where the states do have one.
 void blank_gaps(Simulation& simulation) {
@@ -52,8 +40,10 @@ ModelDefinition model_at_starts(Specification spec) {
 }
 
 Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vector& values,
-                    const SolverOptions& solver, const Vector& times) {
-  const ForwardPtr forward = make_forward(model, inputs, model.column_names());
+                    const SolverOptions& solver, const Vector& times, const Names& more_columns) {
+  Names columns = model.column_names();
+  columns.insert(columns.end(), more_columns.begin(), more_columns.end());
+  const ForwardPtr forward = make_forward(model, inputs, columns);
   Vector sorted = times;
   std::sort(sorted.begin(), sorted.end());
   const Samples samples = forward->prepare(solver, {.times = sorted, .allows_gaps = !model.solver})(
@@ -69,23 +59,6 @@ Simulation solve_at(const ModelDefinition& model, const Space& inputs, const Vec
   }
   blank_gaps(simulation);
   return simulation;
-}
-
-SimulationResult run_simulation(const Specification& spec, const TimesSpec& times) {
-  ModelDefinition model = model_at_starts(spec);
-  Simulation simulation = solve_at(model, {}, {}, spec.model.solver, requested_times(times, model));
-  if (const auto unfitted = check_unfitted(spec)) simulation.warnings.push_back(*unfitted);
-  return {std::move(simulation), std::move(model), notes_on_options(spec)};
-}
-
-Analysis run_analysis(const Specification& spec, double horizon) {
-  const ModelDefinition model = model_at_starts(spec);
-  if (model.solver)
-    refuse("{} has a solver of its own, and so no equations to analyse", in_quotes(model.name));
-  Analysis analysis = analyze_model(model, spec.model.derived, horizon);
-  if (const auto unfitted = check_unfitted(spec)) analysis.warnings.push_back(*unfitted);
-  std::ranges::copy(notes_on_options(spec), std::back_inserter(analysis.notes));
-  return analysis;
 }
 
 }  // namespace fracalib

@@ -182,13 +182,15 @@ class Assembly {
     const Names used = spec_.data.problem
                            ? inputs_of_solve(group.model, space.only(group.axes).names(), outputs)
                            : Names();
-    const auto unsolved = std::ranges::stable_partition(group.axes, [&](std::size_t i) {
-      return spec_.data.problem ? contains(used, space.axes[i].name) : space.axes[i].is_solved();
-    });
+    const auto unsolved =
+        std::stable_partition(group.axes.begin(), group.axes.end(), [&](std::size_t i) {
+          return spec_.data.problem ? contains(used, space.axes[i].name)
+                                    : space.axes[i].is_solved();
+        });
     group.solved_inputs = space.only(group.axes);
     for (Axis& axis : group.solved_inputs.axes) axis.name = axis.parameter;
     group.inputs = group.solved_inputs.names();
-    group.solved_inputs.axes.resize(group.axes.size() - unsolved.size());
+    group.solved_inputs.axes.resize(unsolved - group.axes.begin());
   }
 
   [[nodiscard]] Names outputs_of(const Group& group) const {

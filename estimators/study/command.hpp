@@ -14,6 +14,9 @@ enum Command : unsigned {
   kReproduce = 128,
   kList = 256,
   kBacktest = 512,
+  kScenarios = 1024,
+  kSensitivity = 2048,
+  kControl = 4096,
 };
 
 }  // namespace fracalib

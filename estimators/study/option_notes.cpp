@@ -62,7 +62,8 @@ std::vector<IdleOptions> idle_options(const Specification& spec) {
   return {
       {method != IntervalMethod::kPosterior, {"chains", "draws"}, "without --intervals posterior"},
       {method != IntervalMethod::kBootstrap, {"replicates"}, "without --intervals bootstrap"},
-      {method == IntervalMethod::kNone && spec.command != kCompare,
+      {(method == IntervalMethod::kNone && spec.command != kCompare) || spec.command == kControl ||
+           spec.command == kScenarios,
        {"level"},
        "where there are no intervals"},
       {is_closed_form(spec.model.model) && std::ranges::all_of(spec.rivals, is_closed_form),
@@ -142,7 +143,7 @@ std::optional<Warning> check_unfitted(const Specification& spec) {
       "not-fitted",
       fmt::format("a study holds what a fit starts from, and not what it found. So this uses the "
                   "model's own or starting value of {}, and not the fitted one. "
-                  "Give each with --set NAME=VALUE, from the fit's table or its result.json.",
+                  "Give the fit's result folder in place of the study, or each value with --set.",
                   list_some(unfitted))};
 }
 

@@ -4,7 +4,9 @@ namespace fracalib {
 namespace {
 
 constexpr unsigned kFitting = kFit | kSweep | kCompare | kBatch | kBacktest;
-constexpr unsigned kSolving = kFitting | kSimulate;
+constexpr unsigned kPlanning = kScenarios | kSensitivity | kControl;
+constexpr unsigned kUsing = kSimulate | kAnalyze | kPlanning;
+constexpr unsigned kSolving = kFitting | kSimulate | kPlanning;
 constexpr unsigned kModelling = kSolving | kAnalyze;
 constexpr unsigned kReading = kFitting | kData | kReproduce;
 constexpr unsigned kInferring = kFit | kCompare | kBatch | kBacktest;
@@ -18,7 +20,11 @@ std::span<const Option> all_options() {
   static const std::vector<Option> options = {
     {"Model", "model", "NAME|FILE", &S::model, kModelling,
      "a bundled model or a model file"},
-    {"Model", "set", "NAME=VALUE", &S::set, kModelling,
+    {"Model", "fitted", "DIR", &S::fitted, kUsing,
+       "a result folder, whose fitted model stands in place of --model. It may also be given as STUDY"},
+      {"Model", "group", "NAME", &S::group, kUsing,
+       "of a joint fit, use only this group"},
+      {"Model", "set", "NAME=VALUE", &S::set, kModelling,
      "fix a value; it may be an expression in t and other parameters, or @COLUMN"},
     {"Model", "free", "NAME[=LO:HI]", &S::free, kFitting,
      "estimate it. With any --free, exactly those are free; --free none frees nothing"},
@@ -28,7 +34,7 @@ std::span<const Option> all_options() {
      "estimate it as a smooth function of time, with knots that far apart. Default: to suit the data"},
     {"Model", "weekday", "", &S::weekday, kFitting,
      "for daily counts: estimate a reporting factor for each day of the week"},
-    {"Model", "derive", "NAME=EXPR", &S::derive, kFitting | kAnalyze,
+    {"Model", "derive", "NAME=EXPR", &S::derive, kFitting | kAnalyze | kScenarios | kSensitivity,
      "also report this function of the parameters, R0, peak(X), peak_time(X) and at(X, TIME)"},
     {"Model", "time-scale", "TEXT", &S::time_scale, kModelling,
      "solve on a time scale, such as '[0, 7] + {14 + 3.5*n : n >= 0}'; 'real' for none"},
@@ -45,8 +51,8 @@ std::span<const Option> all_options() {
      "keep these rows; COLUMN!=VALUE drops them"},
     {"Data", "from", "TIME", &S::from, kReading,
      "the first time to use"},
-    {"Data", "to", "TIME", &S::to, kReading | kAnalyze,
-     "the last time to use"},
+    {"Data", "to", "TIME", &S::to, kReading | kAnalyze | kPlanning,
+       "the last time to use"},
     {"Data", "window", "N", &S::window, kFitting,
      "fit only the last N periods, and start the model with them"},
     {"Data", "count", "PERIOD", &S::count, kReading,
@@ -96,7 +102,7 @@ std::span<const Option> all_options() {
      "the residual at which huber turns linear. Default: from the data's noise"},
     {"Loss", "separate-variances", "", &S::separate_variances, kFitting,
      "estimate the size of the noise for each series: its variance, or its dispersion"},
-    {"Loss", "prior", "NAME=PRIOR", &S::prior, kFitting,
+    {"Loss", "prior", "NAME=PRIOR", &S::prior, kFitting | kSensitivity,
      "for a free or derived value: normal(m,s), lognormal(m,s) with m and s those of the logarithm, "
      "half-normal(s), uniform(lo,hi), gamma(shape,rate) or beta(a,b)"},
 
@@ -120,9 +126,9 @@ std::span<const Option> all_options() {
     {"Solver", "step", "LENGTH", &S::step, kSolving,
      "of pece and trapezoid"},
 
-    {"Uncertainty", "intervals", "METHOD", &S::intervals, kInferring,
-     "wald (default), profile, bootstrap, posterior or none"},
-    {"Uncertainty", "level", "SHARE", &S::level, kInferring,
+    {"Uncertainty", "intervals", "METHOD", &S::intervals, kInferring | kUsing,
+     "wald (default), profile, bootstrap, posterior or none. A saved fit keeps its own, or takes none"},
+    {"Uncertainty", "level", "SHARE", &S::level, kInferring | kUsing,
      "of intervals, bands and tests. Default: 0.95"},
     {"Uncertainty", "replicates", "N", &S::replicates, kInferring,
      "of the bootstrap. Default: 1000"},
@@ -130,22 +136,39 @@ std::span<const Option> all_options() {
      "that sample the posterior. Default: 4"},
     {"Uncertainty", "draws", "N", &S::draws, kInferring,
      "of each chain, after its warm-up. Default: 1000"},
-    {"Uncertainty", "forecast", "N", &S::forecast, kInferring,
+    {"Uncertainty", "forecast", "N", &S::forecast, kInferring | (kUsing & ~kControl),
      "predict N periods ahead"},
     {"Uncertainty", "holdout", "N", &S::holdout, kInferring & ~kBacktest,
      "keep the last N rows out of the fit, and score their prediction"},
 
-    {"Simulation", "times", "TIMES", &S::times, kSimulate,
+    {"Simulation", "times", "TIMES", &S::times, kSimulate | kScenarios | kSensitivity,
      "0:10:0.1, or 1,10,100; 0:10 chooses the points, which suits a time scale"},
 
     {"Sweep", "orders", "VALUES", &S::orders, kSweep,
      "0.1:1:0.05, or a list. That range is the default"},
-    {"Sweep", "over", "NAME=VALUES", &S::over, kSweep,
-     "sweep a parameter or one state's order; two make a grid"},
+    {"Sweep", "over", "NAME=VALUES", &S::over, kSweep | kSimulate | kAnalyze,
+       "repeat for each value of a parameter or an order; two make a grid"},
     {"Sweep", "hold", "", &S::hold, kSweep,
      "only evaluate, with the other parameters at their set or starting values"},
 
-    {"Backtest", "origins", "FROM:TO:STEP", &S::origins, kBacktest,
+    {"Scenarios", "scenario", "LABEL:NAME=EXPR", &S::scenario, kScenarios,
+       "change a parameter; in EXPR, NAME is the baseline's value at that time. One label may have several"},
+
+      {"Sensitivity", "range", "NAME=LO:HI", &S::range, kSensitivity,
+       "draw it uniformly from this range, for PRCC and Sobol indices. A --prior may stand in its place"},
+      {"Sensitivity", "samples", "N", &S::samples, kSensitivity,
+       "Sobol points; each takes two solves, and one more for each range. Default: 1024"},
+
+      {"Control", "control", "NAME=LO:HI", &S::control, kControl,
+       "choose this parameter as a function of time, within these bounds"},
+      {"Control", "cost", "EXPR", &S::cost, kControl,
+       "minimise the ordinary integral of this, from 0 to --to"},
+      {"Control", "final-cost", "EXPR", &S::final_cost, kControl,
+       "add this, at the last time"},
+      {"Control", "subject-to", "CONDITION", &S::subject_to, kControl,
+       "keep to 'EXPR <= EXPR', or >=, at all times"},
+
+      {"Backtest", "origins", "FROM:TO:STEP", &S::origins, kBacktest,
      "the times to forecast from, or a list. FROM and TO may be dates; STEP is in model time"},
 
     {"Groups", "by", "COLUMN[,COLUMN]", &S::by, kFitting,
@@ -158,7 +181,13 @@ std::span<const Option> all_options() {
     {"Batch", "resume", "", &S::resume, kBatch,
      "go on with the run that --out holds"},
 
-    {"Output", "verbose", "", &S::verbose, kFit | kSweep | kCompare | kBatch | kBacktest | kReproduce,
+    {"Output", "title", "TEXT", &S::title, kModelling,
+       "of the report"},
+      {"Output", "label", "NAME=TEXT", &S::label, kModelling,
+       "what figures and tables call a series, a state or a parameter"},
+      {"Output", "plot", "NAMES|X:Y", &S::plot, kFit | kUsing,
+       "the states and outputs to draw; X:Y draws one against another"},
+      {"Output", "verbose", "", &S::verbose, kFitting | kControl | kReproduce,
      "log each stage and iteration of the search to standard error"},
 {"Output", "json", "", &S::json, ~0U,
      "print JSON in place of the table"},

@@ -68,9 +68,10 @@ std::string text_of(const std::optional<T>& value) {
 
 void merge(Names& entries, const Names& values, std::string_view option) {
   if (option == "free" || option == "observe" || option == "over" || option == "weight" ||
-      option == "noise" || option == "each" || option == "vary")
+      option == "noise" || option == "each" || option == "vary" || option == "plot")
     entries.clear();
   const auto key = [&](const std::string& entry) {
+    if (option == "subject-to") return entry;
     return option == "where" ? fold(Assignment(entry).name) : Assignment(entry).name;
   };
   for (const std::string& value : values) {
@@ -168,6 +169,7 @@ void apply_overrides(Settings& settings, const Overrides& overrides) {
       settings.columns.clear();
       settings.checksum.clear();
     }
+    if (option->name == "fitted") settings.model = {};
     if (option->name == "solver") settings.step.reset();
   }
   for (const auto& [option, values] : overrides) {

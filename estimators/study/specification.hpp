@@ -102,6 +102,25 @@ inline IntervalMethod usual_method(const InferenceSpec& spec, bool has_likelihoo
   return spec.forecast > 0 || spec.holdout > 0 ? IntervalMethod::kBootstrap : IntervalMethod::kNone;
 }
 
+struct FittedModel;
+
+/// Where a fit comes from, for a job that puts one to work. Without one, it uses the model as it
+/// is.
+struct FitSource {
+  std::string path;  ///< of a result folder, or of the file in it
+  std::shared_ptr<const FittedModel> in_memory;
+  std::string group;
+
+  [[nodiscard]] bool is_given() const { return !path.empty() || in_memory; }
+};
+
+/// The states and outputs that a report is to draw.
+struct PlotSpec {
+  Names names;
+  std::vector<std::pair<std::string, std::string>> portraits;
+  Location location;
+};
+
 struct Specification {
   ModelSpec model;
   std::vector<Model> rivals;
@@ -112,6 +131,8 @@ struct Specification {
   int threads = 0;
   Command command = kFit;
   Names given;  ///< the options that the command takes and the user has set
+  FitSource fit;
+  PlotSpec plot;
 };
 
 struct SweepSpec {
@@ -126,6 +147,23 @@ struct TimesSpec {
   double from = 0;
   double to = 0;
   Location location;
+};
+
+struct ScenarioSpec {
+  std::string label;
+  std::vector<Formula> changes;
+};
+
+struct SensitivitySpec {
+  std::vector<PriorChoice> ranges;  ///< as uniform priors
+  std::optional<int> samples;
+};
+
+struct ControlSpec {
+  std::vector<PriorChoice> controls;  ///< whose bounds are the support of a uniform prior
+  std::vector<Formula> costs;         ///< the running cost, and then the final one
+  std::vector<Formula>
+      constraints;  ///< each must not be positive; its text is the user's condition
 };
 
 /// Times to forecast from. Only the data's reader can parse them.

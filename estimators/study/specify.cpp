@@ -70,7 +70,9 @@ Specification specify_parts(const Settings& settings, Command command) {
           specify_inference(settings),
           settings.threads,
           command,
-          given_options(settings, command)};
+          given_options(settings, command),
+          {settings.fitted, settings.fitted_model, settings.group},
+          specify_plot(settings)};
 }
 
 }  // namespace
@@ -120,6 +122,12 @@ SweepSpec specify_sweep(const Settings& settings) {
     refuse("this sweep has {} points, more than the limit of {}. Use longer steps.", total,
            limits::kSweepPoints);
   return sweep;
+}
+
+SweepSpec specify_over(const Settings& settings) {
+  Settings alone = settings;
+  alone.orders.clear();
+  return settings.over.empty() ? SweepSpec() : specify_sweep(alone);
 }
 
 TimesSpec specify_times(const Settings& settings) {

@@ -25,12 +25,13 @@ void flatten(const TomlValue& table, const std::string& prefix, std::string_view
     const std::string name = prefix + value.key;
     const Location line{value.location.source, value.location.line};
     if (value.is_table()) {
-      flatten(value, name + ".", option, entries);
+      flatten(value, name + (option == "scenario" && prefix.empty() ? ":" : "."), option, entries);
     } else if (value.is_array() && option == "where") {
       for (const TomlValue& item : value.entries)
         entries.push_back({name + "=" + item.as_scalar(), line});
     } else if (value.is_array()) {
-      entries.push_back({name + "=" + joined(value, option == "free" ? ":" : ","), line});
+      const bool is_range = option == "free" || option == "range" || option == "control";
+      entries.push_back({name + "=" + joined(value, is_range ? ":" : ","), line});
     } else if (value.kind != TomlValue::Kind::kBoolean || option != "free") {
       entries.push_back({name + "=" + value.text, line});
     } else if (value.as_boolean()) {
@@ -56,7 +57,8 @@ std::vector<Entry> entries_of(const TomlValue& value, const Option& option) {
 
 std::string resolve(const Option& option, const std::string& text, const std::string& path) {
   const bool is_path =
-      option.name == "out" || (option.name == "model" && !contains(Model::bundled_names(), text)) ||
+      option.name == "out" || option.name == "fitted" ||
+      (option.name == "model" && !contains(Model::bundled_names(), text)) ||
       (option.name == "data" && text != "-" && find_embedded(embedded_series(), text) == nullptr);
   if (!is_path || text.empty()) return text;
   // A name that is no file stays as it is, so that the error can suggest a bundled one.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fracalib/after_fit.hpp"
 #include "fracalib/analysis.hpp"
 #include "fracalib/backtest.hpp"
 #include "fracalib/error.hpp"
@@ -21,6 +22,9 @@ Batch batch(const Study& study);
 Backtest backtest(const Study& study);
 Simulation simulate(const Study& study);
 Analysis analyze(const Study& study);
+Scenarios scenarios(const Study& study);
+Sensitivity sensitivity(const Study& study);
+Control control(const Study& study);
 
 }  // namespace fracalib
 #pragma GCC visibility pop

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -106,6 +107,8 @@ struct Sampling {
   std::size_t gradients = 0;  ///< with those of warm-up
 };
 
+struct FittedModel;
+
 struct Fit {
   /// "converged", "not-converged" or "interrupted"; in a sweep or a batch also "failed".
   std::string status = "failed";
@@ -133,6 +136,8 @@ struct Fit {
   std::size_t steps = 0;
   std::size_t rejected_steps = 0;
   std::size_t factorizations = 0;
+
+  std::shared_ptr<const FittedModel> fitted_model;  ///< for the library's own use
 
   /// A parameter or a derived value. Throws `InputError` if there is none of that name.
   const Parameter& operator[](const std::string& name) const;

@@ -11,6 +11,7 @@
 #include "fracalib/model.hpp"
 #include "fracalib/optimizer.hpp"
 #include "fracalib/progress.hpp"
+#include "fracalib/results.hpp"
 
 #pragma GCC visibility push(default)
 namespace fracalib {
@@ -18,8 +19,11 @@ namespace fracalib {
 /// What to compute. Each field is the option of that name, written as on the command line; a list
 /// is an option that may be repeated. docs/options.md describes them all.
 struct Study {
-  /// From a study file.
+  /// Reads a study file. A result folder gives a study that stands for its fitted model.
   static Study load(const std::string& path);
+  /// Returns a study that stands for the fitted model, for `simulate`, `analyze`, `scenarios`,
+  /// `sensitivity` and `control`.
+  static Study of(const Fit& fit);
 
   std::string data;             ///< a file, or a bundled data set
   std::vector<Column> columns;  ///< data in memory, in place of `data`
@@ -105,7 +109,20 @@ struct Study {
 
   std::string missing;
   std::optional<int> year;
-  bool verbose = false;  ///< logs the search to standard error
+  bool verbose = false;                             ///< logs the search to standard error
+  std::string fitted;                               ///< a result folder, in place of `model`
+  std::shared_ptr<const FittedModel> fitted_model;  ///< for the library's own use
+  std::string group;
+  std::vector<std::string> scenario;
+  std::vector<std::string> range;
+  std::optional<int> samples;
+  std::vector<std::string> control;
+  std::string cost;
+  std::string final_cost;
+  std::vector<std::string> subject_to;
+  std::string title;
+  std::vector<std::string> label;
+  std::vector<std::string> plot;
 };
 
 }  // namespace fracalib

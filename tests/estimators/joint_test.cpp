@@ -139,7 +139,7 @@ TEST_CASE("a joint fit does not depend on the threads and reruns from its study"
   CHECK(document["forecast"][5]["group"] == "Town C");
   CHECK(document["holdout"]["rows"].size() == 3);
   CHECK_THAT(read_file(scratch.path("run/report.html")),
-             Contains("Town A: data and fit") && Contains("Town C: data and fit"));
+             Contains("Town A: Data and fit of ill") && Contains("Town C: Data and fit of ill"));
   CHECK(csv_rows(read_file(scratch.path("run/fit.csv")))[0][0] == "Town A");
 }
 

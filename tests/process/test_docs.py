@@ -60,7 +60,7 @@ def test_page(page, shell, tmp_path):
 
 def test_the_examples_in_help(shell):
     commands = re.findall(r"^  ([a-z]+) .*  \w", shell("fracalib --help"), re.M)
-    assert len(commands) == 11
+    assert len(commands) == 14
     for command in commands:
         examples = re.findall(r"^  (fracalib .*)", shell(f"fracalib {command} --help"), re.M)
         assert examples and all(shell(example) for example in examples)
