@@ -5,6 +5,8 @@
 #include "jobs/fit.hpp"
 #include "plugins.hpp"
 #include "study/specify.hpp"
+#include "uses/opening.hpp"
+#include "uses/saved_fit.hpp"
 
 namespace fracalib {
 namespace {
@@ -21,6 +23,21 @@ std::vector<Column> to_columns(const py::list& pairs) {
   return columns;
 }
 
+// The earlier result's labels hold too, unless they are given anew.
+void take_fit(const Presentation& earlier, Settings& settings) {
+  if (!earlier.fit) refuse("this result holds no fit. Pass that of fit, sweep or compare.");
+  settings.fitted_model = earlier.fit;
+  settings.label.insert(settings.label.begin(), earlier.settings.label.begin(),
+                        earlier.settings.label.end());
+}
+
+void check_folder(const std::string& folder) {
+  const Call call({flag_of});
+  if (settings_of_folder(folder).fitted.empty())
+    refuse(Location{folder}, "this folder holds no fit");
+  if (is_file(folder + "/" + kSavedFitFile)) read_saved_fit(folder + "/" + kSavedFitFile);
+}
+
 // A command's arguments, as Python gives them.
 struct Arguments {
   Arguments(const std::string& name, const std::string& subject, const Options& options,
@@ -30,11 +47,14 @@ struct Arguments {
     settings.columns = to_columns(columns);
     settings.copies_stream = true;  // the result may be saved later
     watch = plug_in(parts, settings);
+    if (parts.contains("fit")) take_fit(parts["fit"].cast<const Presentation&>(), settings);
     // Much Python code is not safe in threads, such as SciPy's odeint, and the GIL leaves little to
     // gain.
     const auto is_threads = [](const auto& option) { return option.first == "threads"; };
-    const bool calls_python = parts.contains("models") || parts.contains("loss") ||
-                              parts.contains("loss_function") || parts.contains("optimizer");
+    const bool calls_python =
+        parts.contains("models") || parts.contains("loss") || parts.contains("loss_function") ||
+        parts.contains("optimizer") ||
+        (settings.fitted_model && settings.fitted_model->experiment->model().solver);
     if (calls_python && settings.threads == 0 && std::ranges::none_of(options, is_threads))
       settings.threads = 1;
     if (!command.takes_several_models && !settings.rivals.empty())
@@ -195,6 +215,7 @@ void define(py::module_& module) {
   define_problem(module);
   define_plugins(module);
   module.def("run", run, Visiting());
+  module.def("check_folder", check_folder, Visiting());
   module.attr("version") = FRACALIB_VERSION;
   py::module_::import("atexit").attr("register")(py::cpp_function(close_visits));
   py::module_::import("os").attr("register_at_fork")(py::arg("after_in_child") =

@@ -11,25 +11,33 @@ Every call also takes `stop`, a threading.Event that ends it with its best so fa
 a function of (task, done, total).
 """
 
-from typing import Any
+from typing import Any, Union
 
 from . import _core
 from ._arguments import Data, Path, columns_of, options_of, subject_of
 from ._core import ComputationError, Error, InputError, SearchTask
 from ._plugins import Loss, LossInput, Solver, take_parts
 from ._problem import Problem
-from ._result import Result
+from ._result import Result, SavedFit
 
 __all__ = [
     "ComputationError", "Error", "InputError", "Loss", "LossInput", "Problem", "Result",
-    "SearchTask", "Solver",
-    "analyze", "backtest", "batch", "compare", "fit", "reproduce", "simulate", "sweep",
+    "SavedFit", "SearchTask", "Solver",
+    "analyze", "backtest", "batch", "compare", "control", "fit", "load", "reproduce", "scenarios",
+    "sensitivity", "simulate", "sweep",
 ]
 __version__ = _core.version
+
+# A study file, a result folder, or the result of a fit, a sweep or a comparison.
+Subject = Union[Path, Result]
+_USES = ("simulate", "analyze", "scenarios", "sensitivity", "control")
 
 
 def _run(command: str, subject: Data, options: dict[str, Any]) -> Result:
     parts = take_parts(options)
+    if isinstance(subject, Result) and command in _USES:
+        parts["fit"] = subject._presentation
+        return Result(_core.run(command, "", options_of(options), [], parts))
     return Result(
         _core.run(command, subject_of(subject), options_of(options), columns_of(subject), parts)
     )
@@ -68,14 +76,34 @@ def backtest(data: Data, /, **options: Any) -> Result:
     return _run("backtest", data, options)
 
 
-def simulate(study: Path = "", **options: Any) -> Result:
+def load(folder: Path) -> SavedFit:
+    """Opens a result folder, for `simulate`, `analyze`, `scenarios`, `sensitivity` or `control`."""
+    return SavedFit(folder)
+
+
+def simulate(study: Subject = "", **options: Any) -> Result:
     """Solves `model` at `times`. The result has an array for t, each state and each output."""
     return _run("simulate", study, options)
 
 
-def analyze(study: Path = "", **options: Any) -> Result:
+def analyze(study: Subject = "", **options: Any) -> Result:
     """Finds the equilibria of `model`, their stability, and R0."""
     return _run("analyze", study, options)
+
+
+def scenarios(study: Subject = "", **options: Any) -> Result:
+    """Compares each `scenario`, such as {"closure": {"beta": "beta/2"}}, with the baseline."""
+    return _run("scenarios", study, options)
+
+
+def sensitivity(study: Subject = "", **options: Any) -> Result:
+    """Gives elasticities; and with `range`, such as {"beta": (0.3, 0.9)}, PRCC and Sobol's."""
+    return _run("sensitivity", study, options)
+
+
+def control(study: Subject = "", **options: Any) -> Result:
+    """Finds the course of each `control`, such as {"u": (0, 1)}, that minimises `cost` to `to`."""
+    return _run("control", study, options)
 
 
 def reproduce(study: Path = "", **options: Any) -> Result:

@@ -32,12 +32,16 @@ def text_of(value: Any) -> str:
 def _assignments(key: str, name: str, value: Any) -> list[str]:
     if key in ("free", "vary") and (value is None or isinstance(value, bool)):
         return [] if value is False else [name]
+    if key == "scenario" and isinstance(value, Mapping):
+        return [f"{name}:{changed}={text_of(item)}" for changed, item in value.items()]
+    if key == "scenario":
+        return [f"{name}:{change}" for change in (value if is_sequence(value) else [value])]
     if not is_sequence(value):
         return [f"{name}={text_of(value)}"]
     parts = ["" if part is None else text_of(part) for part in value]
     if key == "where":
         return [f"{name}={part}" for part in parts]
-    return [name + "=" + (":" if key == "free" else ",").join(parts)]
+    return [name + "=" + (":" if key in ("free", "range", "control") else ",").join(parts)]
 
 
 def _values(key: str, value: Any) -> list[str]:

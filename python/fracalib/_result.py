@@ -72,3 +72,25 @@ class Result(Record):
         # A frame keeps the report's styles away from the notebook's.
         page = self.report().replace("&", "&amp;").replace('"', "&quot;")
         return f'<iframe srcdoc="{page}" sandbox style="width:100%;height:45rem;border:0"></iframe>'
+
+
+class SavedFit(Record):
+    """A result folder, which stands for its fitted model. It has the fields of its result.json."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = os.path.abspath(os.fsdecode(folder))
+        _core.check_folder(self._folder)
+        result = os.path.join(self._folder, "result.json")
+        if not os.path.exists(result):
+            return
+        try:
+            with open(result, encoding="utf-8") as file:
+                super().__init__(json.load(file, object_hook=Record))
+        except ValueError as error:
+            raise _core.InputError(f"{result}: this result is damaged: {error}") from None
+
+    def __fspath__(self) -> str:
+        return self._folder
+
+    def __repr__(self) -> str:
+        return f"fracalib.load({self._folder!r})"
