@@ -5,7 +5,9 @@ import subprocess
 import sys
 from typing import Callable
 
+import averted_study
 import chance_study
+import control
 import fits
 import hub
 import interval_study
@@ -13,6 +15,7 @@ import joint
 import large_files
 import petab
 import posterior
+import sobol
 import varying_study
 
 SECTIONS: dict[str, Callable[[], object]] = {
@@ -34,6 +37,9 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "petab": petab.public_problems,
     "posterior": posterior.against_stan,
     "ranks": posterior.calibration,
+    "sobol": sobol.indices,
+    "control": control.against_sweep,
+    "averted": averted_study.study,
 }
 
 if __name__ == "__main__":
