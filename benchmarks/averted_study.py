@@ -41,7 +41,8 @@ def coverage(order: float, loss: str, options: dict[str, Any]) -> str:
 def study() -> None:
     header(f"Coverage of the 95% interval of cases averted, in {OUTBREAKS} outbreaks",
            "intervals of the fit", "counts", "order 1, known", "order 0.8, fitted")
-    for name, options in (("wald", {}), ("bootstrap", {"replicates": 200})):
+    methods: dict[str, dict[str, Any]] = {"wald": {}, "bootstrap": {"replicates": 200}}
+    for name, options in methods.items():
         for loss in ("poisson", "negbin"):
             row(name, loss,
                 *(coverage(order, loss, {"intervals": name, **options}) for order in (1, 0.8)))
