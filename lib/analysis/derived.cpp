@@ -61,7 +61,7 @@ DerivedValues::DerivedValues(const ModelDefinition& model, Space inputs,
   Nodes nodes;
   for (std::size_t f = 0; f < formulas.size(); ++f) {
     const auto& [name, text, syntax, where] = formulas[f];
-    const NodeId node = scope.lower(syntax);
+    const NodeId node = scope.before_events(scope.lower(syntax));
     if (scope.graph().depends_on(node, kTime | kState)) {
       if (f < first_extra) continue;
       refuse(where,

@@ -26,7 +26,8 @@ Names inputs_with_jumps(const ModelDefinition& model, const Names& inputs, const
   for (const std::string& output : outputs) roots.push_back(scope[output]);
   Nodes comparisons;
   const auto consider = [&](NodeId id) {
-    if (graph[id].op == Op::kPositive && graph.depends_on(id, kTime | kState))
+    if ((graph[id].op == Op::kPositive || graph[id].op == Op::kFloor) &&
+        graph.depends_on(id, kTime | kState))
       comparisons.push_back(id);
   };
   for (const NodeId root : roots) consider(root);
@@ -34,6 +35,12 @@ Names inputs_with_jumps(const ModelDefinition& model, const Names& inputs, const
     const Node node = graph[id];
     for (int k = branches_meet(graph, node) ? 1 : 0; k < arity(node.op); ++k)
       consider(node.arguments[k]);
+  }
+  // A row jumps as an event passes it.
+  for (const Event& event : model.events) {
+    if (event.trigger) comparisons.push_back(scope.lower(event.trigger->syntax));
+    for (const std::vector<Formula>& entry : event.times)
+      std::ranges::copy(scope.lower_each(entry), std::back_inserter(comparisons));
   }
   Names found;
   for (const std::size_t input : graph.inputs_under(comparisons)) found.push_back(inputs[input]);

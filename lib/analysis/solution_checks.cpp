@@ -123,6 +123,23 @@ void check_constraints(const ModelDefinition& model, const Names& inputs, const 
 
 }  // namespace
 
+std::optional<Warning> check_inputs(const ModelDefinition& model, double end) {
+  Names parts;
+  for (const auto& [name, table] : model.measured) {
+    const double first = table->times.front();
+    const double last = table->times.back();
+    const bool is_constant = std::ranges::min(table->values) == std::ranges::max(table->values);
+    const bool is_short = (model.has_start() && first > 1e-9 * end) || last < end * (1 - 1e-9);
+    if (is_short && !is_constant)
+      parts.push_back(fmt::format("{} is known from t = {:.6g} to {:.6g}", name, first, last));
+  }
+  if (parts.empty()) return std::nullopt;
+  return Warning{"input-held",
+                 fmt::format("the model runs from t = 0 to {:.6g}, but {}. Beyond its rows an "
+                             "input keeps the nearest value. Add rows, if you know better.",
+                             end, list_some(parts))};
+}
+
 std::vector<Warning> check_solution(const ModelDefinition& model, const Names& inputs,
                                     const Vector& values, const SolverOptions& solver,
                                     const Vector& times, const Samples* solved) {
@@ -144,7 +161,9 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
       check_step(system->states, solved != nullptr ? *solved : solve(solver), states, solver,
                  warnings);
     const Vector orders = system->initial_conditions(values).orders;
-    if (std::ranges::adjacent_find(orders, std::not_equal_to()) != orders.end())
+    // An event may change a total on purpose.
+    if (model.events.empty() &&
+        std::ranges::adjacent_find(orders, std::not_equal_to()) != orders.end())
       check_conservation(*system, values, states, times, warnings);
     check_signs(model, *system, values, states, times, accurate.tolerance, warnings);
     if (!model.constraints.empty())

@@ -14,4 +14,7 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
                                     const Vector& values, const SolverOptions& solver,
                                     const Vector& times, const Samples* solved = nullptr);
 
+/// Warns if a solve from 0 to `end` needs a measured input beyond its rows.
+std::optional<Warning> check_inputs(const ModelDefinition& model, double end);
+
 }  // namespace fracalib

@@ -262,6 +262,9 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
   analysis.order = shared_order(system);
   if (const auto unlisted = list_all_infected_states(model)) analysis.warnings.push_back(*unlisted);
   add_derived(model, derived, setting, analysis);
+  if (!model.events.empty())
+    analysis.notes.emplace_back(
+        "the equilibria, their stability and R0 are those of the model with no event taking place");
   if (system.time_scale) check_regressivity(model, setting.span.to, analysis);
   if (system.is_forced) {
     analysis.notes.emplace_back(

@@ -47,6 +47,17 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
     case Op::kSinh: return a.then(Op::kCosh) * da;
     case Op::kCosh: return a.then(Op::kSinh) * da;
     case Op::kTanh: return (one - f * f).times(da);
+    case Op::kErf:
+      return (term(graph.constant(2 * std::numbers::inv_sqrtpi)) * (-(a * a)).then(Op::kExp))
+          .times(da);
+    case Op::kGamma: return f * a.with(Op::kPolygamma, zero) * da;
+    case Op::kPolygamma: return a.with(Op::kPolygamma, b + one) * da;
+    case Op::kEvenness: {
+      const Term pi = term(graph.constant(std::numbers::pi));
+      return pi * (pi * a).then(Op::kCos) * da;
+    }
+    case Op::kTable:
+      return graph.table_of(node).is_stepped ? zero : a.with(Op::kTableSlope, b) * da;
     case Op::kAdd: return da + db;
     case Op::kSubtract: return da - db;
     case Op::kMultiply: return da * b + a * db;
@@ -65,6 +76,8 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
     case Op::kVariable:
     case Op::kPositive:
     case Op::kZero:
+    case Op::kFloor:
+    case Op::kTableSlope:
     case Op::kRampSlope:
     case Op::kKnotSlope: break;
   }

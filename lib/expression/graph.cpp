@@ -29,6 +29,11 @@ NodeId Graph::variable(Role role, std::size_t index) {
   return intern({Op::kVariable, role, {}, static_cast<double>(index)});
 }
 
+NodeId Graph::table(std::shared_ptr<const TimeTable> table) {
+  tables_.push_back(std::move(table));
+  return apply(Op::kTable, variable(kTime), constant(static_cast<double>(tables_.size() - 1)));
+}
+
 bool Graph::is_constant(NodeId id, double value) const {
   return nodes_[id].op == Op::kConstant && nodes_[id].value == value;
 }
@@ -42,6 +47,10 @@ NodeId Graph::apply(Op op, NodeId a, NodeId b, NodeId c) {
   }
   const auto dependence =
       static_cast<std::uint8_t>(nodes_[a].dependence | nodes_[b].dependence | nodes_[c].dependence);
+  if (dependence == 0 && (op == Op::kTable || op == Op::kTableSlope)) {
+    const TimeTable& known = table_of({op, 0, {a, b, c}});
+    return constant(op == Op::kTable ? known.at(nodes_[a].value) : known.slope_at(nodes_[a].value));
+  }
   if (dependence == 0) {
     return constant(compute(op, nodes_[a].value, nodes_[b].value, nodes_[c].value));
   }

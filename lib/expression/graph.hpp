@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "expression/operation.hpp"
+#include "expression/time_table.hpp"
 
 namespace fracalib {
 
@@ -36,6 +37,13 @@ class Graph {
   NodeId constant(double value);
   NodeId variable(Role role, std::size_t index = 0);
   NodeId apply(Op op, NodeId a, NodeId b = 0, NodeId c = 0);
+  /// Returns the table's value at the present time.
+  NodeId table(std::shared_ptr<const TimeTable> table);
+  [[nodiscard]] const TimeTables& tables() const { return tables_; }
+  /// Returns the table that a `kTable` node reads.
+  [[nodiscard]] const TimeTable& table_of(const Node& node) const {
+    return *tables_[static_cast<std::size_t>(nodes_[node.arguments[1]].value)];
+  }
 
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
@@ -66,6 +74,7 @@ class Graph {
   NodeId intern(const Node& node);
 
   std::vector<Node> nodes_;
+  TimeTables tables_;
   std::unordered_map<Node, NodeId, Hash, Same> ids_;
 };
 

@@ -13,7 +13,7 @@ NodeId Lowering::operator()(const SyntaxPtr& expression) {
            "with its definitions written out, an expression is more than {} operations deep",
            limits::kExpressionDepth);
   }
-  if (expression->is_reading()) {
+  if (expression->is_reading() && !expression->is_date()) {
     refuse(expression->location,
            "{}() reads the whole curve, so it belongs in `derive` or [derived]{}", expression->name,
            expression->name == "increase" ? ", as in peak(increase(C))" : "");
@@ -35,6 +35,7 @@ NodeId Lowering::operator()(const SyntaxPtr& expression) {
 NodeId lower_with(Graph& graph, const SyntaxPtr& expression, const Names& names,
                   const Nodes& nodes) {
   Lowering lower(graph, [&](const Syntax& name) {
+    if (name.is_date()) refuse(name.location, "a date has no meaning here. Give a number.");
     if (name.is_next) refuse(name.location, "next() belongs in the rate of a state");
     if (const auto index = index_of(names, name.name)) return nodes[*index];
     if (names.empty()) refuse(name.location, "expected a number, not {}", in_quotes(name.name));

@@ -2,6 +2,10 @@
 
 #include <cmath>
 #include <cstdint>
+#include <limits>
+#include <numbers>
+
+#include "support/special.hpp"
 
 namespace fracalib {
 
@@ -30,7 +34,14 @@ enum class Op : std::uint8_t {
   kSinh,
   kCosh,
   kTanh,
+  kErf,
+  kGamma,
+  kFloor,
+  kEvenness,  ///< sin(pi a), but positive exactly where floor(a) is even
   // two
+  kPolygamma,  ///< derivative b of the digamma function, at a
+  kTable,      ///< the value at time a of the graph's `TimeTable` number b
+  kTableSlope,
   kAdd,
   kSubtract,
   kMultiply,
@@ -51,8 +62,14 @@ enum class Op : std::uint8_t {
 
 constexpr int arity(Op op) {
   if (op >= Op::kSelect) return 3;
-  if (op >= Op::kAdd) return 2;
+  if (op >= Op::kPolygamma) return 2;
   return op >= Op::kCopy ? 1 : 0;
+}
+
+inline double evenness(double a) {
+  const double whole = std::floor(a);
+  const double size = std::sin(std::numbers::pi * (a - whole));
+  return std::fmod(whole, 2) == 0 ? size + std::numeric_limits<double>::min() : -size;
 }
 
 /// A NaN in a condition stays a NaN, so that no branch can hide a failure.
@@ -73,6 +90,11 @@ inline double compute(Op op, double a, double b, double c) {
     case Op::kSinh: return std::sinh(a);
     case Op::kCosh: return std::cosh(a);
     case Op::kTanh: return std::tanh(a);
+    case Op::kErf: return std::erf(a);
+    case Op::kGamma: return std::tgamma(a);
+    case Op::kFloor: return std::floor(a);
+    case Op::kEvenness: return evenness(a);
+    case Op::kPolygamma: return std::isfinite(a) ? polygamma(static_cast<int>(b), a) : a - a;
     case Op::kAdd: return a + b;
     case Op::kSubtract: return a - b;
     case Op::kMultiply: return a * b;
@@ -87,10 +109,12 @@ inline double compute(Op op, double a, double b, double c) {
     case Op::kSelect:
       if (std::isnan(a)) return a;
       return a != 0 ? b : c;
-      // A tape computes the last two itself, since they need the knots.
+      // A tape computes the last four itself, since they need the knots or the table.
     case Op::kConstant:
     case Op::kVariable:
     case Op::kCopy:
+    case Op::kTable:
+    case Op::kTableSlope:
     case Op::kKnots:
     case Op::kKnotSlope: break;
   }

@@ -1,6 +1,7 @@
 #include "expression/parser.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <numbers>
 
 #include "support/limits.hpp"
@@ -16,8 +17,8 @@ bool continues_name(char c) {
 
 class Parser {
  public:
-  Parser(std::string_view text, Location start, bool reads_dates)
-      : rest_(text), here_(std::move(start)), reads_dates_(reads_dates) {
+  Parser(std::string_view text, Location start, bool expects_dates)
+      : rest_(text), here_(std::move(start)), expects_dates_(expects_dates) {
     here_.column = std::max(here_.column, 1);
     advance(0);
   }
@@ -94,7 +95,8 @@ class Parser {
       return inner;
     }
     if (rest_.empty()) refuse(here_, "the expression ends where a number or a name should follow");
-    if (const SyntaxPtr day = reads_dates_ ? date() : nullptr) return day;
+    if (const SyntaxPtr day = date()) return day;
+    if (rest_[0] == '@') return column();
     if (is_digit(rest_[0]) || rest_[0] == '.') return number();
     if (!starts_name(rest_[0])) {
       refuse(here_, "expected a number, a name or '(' at {}", in_quotes(rest_));
@@ -116,25 +118,50 @@ class Parser {
     return call;
   }
 
+  // A header that is no plain name goes in braces.
+  SyntaxPtr column() {
+    const Location start = here_;
+    advance(1);
+    const std::size_t end = rest_.starts_with('{') ? rest_.find('}') : std::string_view::npos;
+    const std::string header =
+        end == std::string_view::npos ? name() : std::string(rest_.substr(1, end - 1));
+    if (end != std::string_view::npos) advance(end + 1);
+    if (header.empty())
+      refuse(start, "name a column after @, as in @rain or @{{mean temperature}}");
+    return make_name(fmt::format("@{}", header), start);
+  }
+
+  [[nodiscard]] bool has_shape(std::string_view shape) const {
+    const auto fits = [](char wanted, char c) { return wanted == '9' ? is_digit(c) : c == wanted; };
+    const std::string_view after = rest_.substr(std::min(shape.size(), rest_.size()));
+    return rest_.size() >= shape.size() &&
+           std::equal(shape.begin(), shape.end(), rest_.begin(), fits) &&
+           (after.empty() || !(is_digit(after[0]) || after[0] == '.'));
+  }
+
   SyntaxPtr date() {
-    const auto has_shape = [&](std::string_view shape) {
-      return rest_.size() >= shape.size() &&
-             std::equal(shape.begin(), shape.end(), rest_.begin(), [](char wanted, char c) {
-               return wanted == '9' ? is_digit(c) : c == wanted;
-             });
-    };
-    for (const auto* shape : {"99/99/9999", "9/99/9999", "99/9/9999", "9/9/9999", "9999/99/99",
-                              "99-99-9999", "9999-9-9", "9999-99-9"}) {
-      if (has_shape(shape) && !has_shape("9999-99-99"))
+    for (const std::string_view shape :
+         {"99/99/9999", "9/99/9999", "99/9/9999", "9/9/9999", "9999/99/99", "99-99-9999",
+          "9999-9-9", "9999-99-9", "9999-9-99"}) {
+      if (!has_shape(shape)) continue;
+      // Nobody writes arithmetic with a leading zero.
+      const std::string text =
+          fmt::format("/{}", replace_all(std::string(rest_.substr(0, shape.size())), "-", "/"));
+      if (expects_dates_ || text.find("/0") != std::string::npos)
         refuse(here_, "write a date as 2020-03-01, or put spaces in this arithmetic");
     }
     if (!has_shape("9999-99-99")) return nullptr;
+    const std::string text(rest_.substr(0, 10));
     std::vector<SyntaxPtr> parts;
-    for (const std::string& part : split(rest_.substr(0, 10), '-'))
+    for (const std::string& part : split(text, '-'))
       parts.push_back(make_number(parse_number(part).value_or(0)));
-    SyntaxPtr day = make_reading("date", std::move(parts), here_);
-    advance(10);
-    return day;
+    const auto part = [&](std::size_t k) { return static_cast<int>(parts[k]->number); };
+    const std::chrono::year_month_day day = std::chrono::year(part(0)) / part(1) / part(2);
+    if (!day.ok()) refuse(here_, "{} is no date. If it is arithmetic, put spaces in it.", text);
+    const auto node = std::make_shared<Syntax>(*make_reading("date", std::move(parts), here_));
+    node->number = static_cast<double>(std::chrono::sys_days(day).time_since_epoch().count());
+    advance(text.size());
+    return node;
   }
 
   SyntaxPtr number() {
@@ -201,7 +228,7 @@ class Parser {
 
   std::string_view rest_;
   Location here_;
-  bool reads_dates_;
+  bool expects_dates_;
   bool has_met_reading_ = false;
   int nesting_ = 0;
 };
@@ -211,7 +238,7 @@ class Parser {
 SyntaxPtr parse_expression(std::string_view text, const Location& start) {
   Parser plain(text, start, false);
   const SyntaxPtr expression = plain.parse();
-  // Only beside a reading of the curve is 2020-03-01 a date, and not a difference.
+  // Beside a reading of the curve, 1/3/2020 is far more likely a date than a quotient.
   return plain.has_met_reading() ? Parser(text, start, true).parse() : expression;
 }
 

@@ -64,6 +64,22 @@ Range power(const Range& a, const Range& b) {
   return hull(above, std::fmod(b.low, 2) == 0 ? below : negated(below));
 }
 
+// Its sign at a whole number is exact, where that of a sine is not.
+Range range_of_evenness(const Range& a) {
+  if (!a.is_bounded()) return {-1, 1};
+  Range result = Range::between(evenness(a.low), evenness(a.high));
+  if (holds_a_multiple(a, 2, 0.5)) result.high = 1;
+  if (holds_a_multiple(a, 2, 1.5)) result.low = -1;
+  return result;
+}
+
+Range range_of_gamma(const Range& a) {
+  constexpr double kPlaceOfLeast = 1.4616321449683623;
+  if (a.low <= 0) return kEverything;
+  return hull(monotone(Op::kGamma, a),
+              Range::at(std::tgamma(std::clamp(kPlaceOfLeast, a.low, a.high))));
+}
+
 bool is_zero(const Range& a) { return a.low == 0 && a.high == 0; }
 
 }  // namespace
@@ -103,6 +119,12 @@ Range enclose(Op op, const Range& a, const Range& b, const Range& c) {
     case Op::kAsin:
     case Op::kAcos: return monotone(op, a, {-1, 1});
     case Op::kCosh: return monotone(op, magnitudes(a));
+    case Op::kEvenness: return range_of_evenness(a);
+    case Op::kGamma: return range_of_gamma(a);
+    case Op::kPolygamma:
+      return a.low <= 0 || !a.is_bounded() || !b.is_point()
+                 ? kEverything
+                 : Range::between(compute(op, a.low, b.low, 0), compute(op, a.high, b.low, 0));
     case Op::kAdd: return a + b;
     case Op::kSubtract: return a + negated(b);
     case Op::kMultiply:
@@ -121,11 +143,15 @@ Range enclose(Op op, const Range& a, const Range& b, const Range& c) {
     case Op::kExp:
     case Op::kAtan:
     case Op::kSinh:
+    case Op::kErf:
+    case Op::kFloor:
     case Op::kTanh: return monotone(op, a);
     // The arguments do not bound these. A choice has been settled above.
     case Op::kConstant:
     case Op::kVariable:
     case Op::kSelect:
+    case Op::kTable:
+    case Op::kTableSlope:
     case Op::kKnots:
     case Op::kKnotSlope: break;
   }

@@ -27,7 +27,11 @@ bool is_resolved(Op op, const Range& a, const Range& b) {
     case Op::kExp:
     case Op::kSinh:
     case Op::kCosh: return a.width() <= kMostEFolds;
+    case Op::kErf:
     case Op::kTanh: return 2 * a.width() <= kMostEFolds;
+    case Op::kEvenness: return std::numbers::pi * a.width() <= kMostRadians;
+    case Op::kGamma:
+    case Op::kPolygamma: return keeps_its_size(a);
     case Op::kSin:
     case Op::kCos: return a.width() <= kMostRadians;
     case Op::kAtan: return 2 * a.width() <= kMostRatio * std::max(1.0, a.least());
@@ -54,6 +58,9 @@ bool is_resolved(Op op, const Range& a, const Range& b) {
     case Op::kRamp:
     case Op::kRampSlope:
     case Op::kKnots:
+    case Op::kFloor:
+    case Op::kTable:
+    case Op::kTableSlope:
     case Op::kKnotSlope: break;
   }
   return true;
@@ -75,7 +82,8 @@ double unseen_share(const Bound& bound) {
 
 bool has_narrow_features(Op op) {
   return op == Op::kExp || op == Op::kSinh || op == Op::kCosh || op == Op::kTanh ||
-         op == Op::kSin || op == Op::kCos || op == Op::kAtan;
+         op == Op::kSin || op == Op::kCos || op == Op::kAtan || op == Op::kErf ||
+         op == Op::kEvenness;
 }
 
 RangeEvaluator::RangeEvaluator(const Evaluator& source) : tape_(source.tape_) {
@@ -106,7 +114,7 @@ void RangeEvaluator::run_with_rounding(double time, std::span<const double> stat
     for (const Tape::Instruction& instruction : tape_->program_[section]) {
       // What is the same at every node is no noise, however it was rounded.
       const bool is_exact = (tape_->roles_[instruction.target] & (kTime | kState)) == 0 ||
-                            instruction.op == Op::kZero;
+                            instruction.op == Op::kZero || instruction.op == Op::kFloor;
       const Range range = range_of(instruction);
       slots_[instruction.target] = is_exact ? Bound{range} : rounded(range);
     }
@@ -118,6 +126,9 @@ Range RangeEvaluator::range_of(const Tape::Instruction& instruction) const {
   if (instruction.op == Op::kMultiply && a == b) return square(slots_[a].range);
   if (instruction.op == Op::kKnots || instruction.op == Op::kKnotSlope)
     return range_over_knots(instruction);
+  if (instruction.op == Op::kTable || instruction.op == Op::kTableSlope)
+    return tape_->tables_[static_cast<std::size_t>(slots_[b].range.low)]->range_over(
+        slots_[a].range, instruction.op == Op::kTableSlope);
   return enclose(instruction.op, slots_[a].range, slots_[b].range, slots_[c].range);
 }
 
@@ -171,6 +182,13 @@ double RangeEvaluator::unseen_in(const Tape::Instruction& instruction, const Ran
     case Op::kAtan:
     case Op::kSinh:
     case Op::kCosh:
+    case Op::kErf:
+    case Op::kGamma:
+    case Op::kFloor:
+    case Op::kEvenness:
+    case Op::kPolygamma:
+    case Op::kTable:
+    case Op::kTableSlope:
     case Op::kTanh:
     case Op::kPower:
     case Op::kRadicand:

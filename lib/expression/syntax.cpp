@@ -12,7 +12,10 @@ struct Primitive {
   Op op;
 };
 
-constexpr std::array<Primitive, 14> kPrimitives = {{{"if", Op::kSelect},
+constexpr std::array<Primitive, 17> kPrimitives = {{{"if", Op::kSelect},
+                                                    {"floor", Op::kFloor},
+                                                    {"gamma", Op::kGamma},
+                                                    {"erf", Op::kErf},
                                                     {"pow", Op::kPower},
                                                     {"sqrt", Op::kSqrt},
                                                     {"exp", Op::kExp},
@@ -33,6 +36,19 @@ SyntaxPtr exceeds(const SyntaxPtr& a, const SyntaxPtr& b) {
 
 SyntaxPtr opposite(const SyntaxPtr& truth) {
   return make_operation(Op::kSubtract, {make_number(1), truth});
+}
+
+SyntaxPtr floor_of(const SyntaxPtr& a) { return make_operation(Op::kFloor, {a}); }
+
+SyntaxPtr negative_of(const SyntaxPtr& a) { return make_operation(Op::kNegate, {a}); }
+
+// A half goes away from 0.
+SyntaxPtr rounded(const SyntaxPtr& a) {
+  const SyntaxPtr half = make_number(0.5);
+  return make_operation(
+      Op::kSelect,
+      {exceeds(make_number(0), a), negative_of(floor_of(make_operation(Op::kSubtract, {half, a}))),
+       floor_of(make_operation(Op::kAdd, {a, half}))});
 }
 
 }  // namespace
@@ -94,6 +110,26 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
     return make_operation(
         Op::kDivide, {make_operation(Op::kLog, {arguments[0]}), make_operation(Op::kLog, {base})});
   }
+  if (function == "ceil" || function == "round" || function == "sign") {
+    require(1);
+    const SyntaxPtr& a = arguments[0];
+    if (function == "ceil")
+      return make_operation(Op::kSubtract, {make_number(0), floor_of(negative_of(a))});
+    if (function == "round") return rounded(a);
+    return make_operation(Op::kSubtract, {exceeds(a, make_number(0)), exceeds(make_number(0), a)});
+  }
+  if (function == "mod") {
+    require(2);
+    const SyntaxPtr times = floor_of(make_operation(Op::kDivide, arguments));
+    return make_operation(Op::kSubtract,
+                          {arguments[0], make_operation(Op::kMultiply, {arguments[1], times})});
+  }
+  if (function == "steps" || function == "spread") {
+    require(1);
+    if (!arguments[0]->name.starts_with('@'))
+      refuse(location, "{0}() takes one column, as in {0}(@doses)", function);
+    return make_name(fmt::format("{}({})", function, arguments[0]->name), location);
+  }
   if (function == "abs") {
     require(1);
     const SyntaxPtr negated = make_operation(Op::kNegate, arguments);
@@ -126,7 +162,8 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
 }
 
 Names function_names() {
-  Names names = {"abs", "log10", "log2", "min", "max", "next", "peak", "peak_time", "at"};
+  Names names = {"abs", "log10", "log2",  "min",  "max", "next",  "peak",  "peak_time",
+                 "at",  "ceil",  "round", "sign", "mod", "steps", "spread"};
   for (const auto& primitive : kPrimitives) names.emplace_back(primitive.name);
   return names;
 }

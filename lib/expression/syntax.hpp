@@ -26,6 +26,8 @@ struct Syntax {
 
   /// Returns a call such as peak(I), which stands for a value as a name does. See `readings.hpp`.
   [[nodiscard]] bool is_reading() const { return op == Op::kVariable && !arguments.empty(); }
+  /// A date has its day, counted from 1970, as its `number`.
+  [[nodiscard]] bool is_date() const { return is_reading() && name == "date"; }
 };
 
 SyntaxPtr make_number(double value);

@@ -44,6 +44,7 @@ NodeId share_of_knot(Graph& graph, NodeId place, std::size_t knot, const Knots& 
 Tape::Tape(Graph& graph, const Nodes& expressions, const Signature& signature)
     : signature_(signature),
       slot_count_(slot_of_variable(kInput, signature.inputs)),
+      tables_(graph.tables()),
       plain_inputs_(signature.inputs) {
   Nodes curves = graph.reachable(expressions);
   std::erase_if(curves, [&](NodeId id) { return graph[id].op != Op::kKnots; });
@@ -202,6 +203,12 @@ void Evaluator::execute(Tape::Section first, Tape::Section last) {
   const Lanes& b = slots_[arguments[1]];
   const Lanes& c = slots_[arguments[2]];
   Lanes& result = slots_[target];
+  if (op == Op::kTable || op == Op::kTableSlope) {
+    const TimeTable& table = *tape_->tables_[static_cast<std::size_t>(b[0])];
+    for (std::size_t i = 0; i < kLanes; ++i)
+      result[i] = op == Op::kTable ? table.at(a[i]) : table.slope_at(a[i]);
+    return;
+  }
   if (op == Op::kKnots || op == Op::kKnotSlope) {
     const Knots knots{static_cast<std::size_t>(c[0])};
     const auto value = [first = &b](std::size_t knot) { return first[knot][0]; };

@@ -103,6 +103,7 @@ class Tape {
   std::vector<Partial> by_time_;
   std::vector<Partial> by_curve_;
   std::vector<CurveSlots> curves_;
+  TimeTables tables_;
   std::size_t plain_inputs_ = 0;
   std::size_t direct_inputs_ = 0;  ///< up to the last that acts other than as a knot
 };
@@ -193,6 +194,13 @@ void Evaluator::execute_section(std::size_t section) {
       case Op::kSinh:
       case Op::kCosh:
       case Op::kTanh:
+      case Op::kErf:
+      case Op::kGamma:
+      case Op::kFloor:
+      case Op::kEvenness:
+      case Op::kPolygamma:
+      case Op::kTable:
+      case Op::kTableSlope:
       case Op::kPower:
       case Op::kRadicand:
       case Op::kTimesLog:

@@ -52,6 +52,24 @@ Quantity& ModelDefinition::at(std::string_view quantity, const Location& option)
          suggest(quantity, names));
 }
 
+std::vector<Formula> ModelDefinition::all_formulas() const {
+  std::vector<Formula> all;
+  const auto add = [&](const std::vector<Formula>& more) {
+    all.insert(all.end(), more.begin(), more.end());
+  };
+  for (const Quantity& quantity : quantities) all.push_back(quantity.value);
+  for (const auto* formulas :
+       {&definitions, &rates, &outputs, &new_infections, &derived, &constraints})
+    add(*formulas);
+  for (const Event& event : events) {
+    add(event.changes);
+    for (const std::vector<Formula>& entry : event.times) add(entry);
+    if (event.trigger) all.push_back(*event.trigger);
+    if (event.priority) all.push_back(*event.priority);
+  }
+  return all;
+}
+
 Names ModelDefinition::quantity_names() const {
   Names names;
   for (const auto& quantity : quantities) names.push_back(quantity.name());

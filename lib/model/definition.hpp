@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,20 +10,19 @@
 #include "fracalib/forward_solver.hpp"
 #include "fracalib/model.hpp"
 #include "model/curve.hpp"
+#include "model/event.hpp"
 #include "model/prelude.hpp"
 #include "model/quantity_names.hpp"
 
 namespace fracalib {
 
-/// A named expression, with the text and the place that it came from.
-struct Formula {
-  std::string name;
-  std::string text;
-  SyntaxPtr syntax;
-  Location location;
+/// Whether a name reads a column of data, as "@rain" and "steps(@rain)" do.
+inline bool is_measured(std::string_view name) { return name.find('@') != std::string_view::npos; }
 
-  static Formula parse(std::string name, std::string text, const Location& location);
-  static Formula number(std::string name, double value, const Location& location = {});
+/// Where dates lie in model time.
+struct Calendar {
+  double origin = 0;  ///< the day of time 0, counted from 1970
+  double days_per_unit = 1;
 };
 
 /// Anything that a study can set or free: a parameter, `init.S`, `order` or `order.S`.
@@ -72,6 +72,17 @@ struct ModelDefinition {
   std::shared_ptr<const Prelude> prelude;
   Names states_set_anew;
   std::optional<double> frozen_time;  ///< the value of t throughout, if it is not to run
+
+  std::vector<Event> events;
+  // A study adds these two, once it has read its data.
+  std::optional<Calendar> calendar;
+  std::map<std::string, std::shared_ptr<const TimeTable>> measured;  ///< by names such as "@rain"
+
+  /// Returns every formula in it.
+  [[nodiscard]] std::vector<Formula> all_formulas() const;
+  [[nodiscard]] bool is_set_by_event(const std::string& parameter) const {
+    return !events.empty() && contains(state_names(), current_name(parameter));
+  }
 
   /// Whether it runs on from time 0, and so has no value before. A closed form has.
   [[nodiscard]] bool has_start() const { return !rates.empty() || solver != nullptr; }

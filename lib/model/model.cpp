@@ -23,6 +23,8 @@ namespace {
 void check_names(const ModelDefinition& model) {
   std::set<std::string> seen;
   const auto declare = [&](const Formula& formula, std::string_view plain) {
+    if (plain.starts_with(current_name("")) && !model.events.empty())
+      plain.remove_prefix(current_name("").size());
     if (!is_plain_name(plain)) {
       refuse(formula.location, "{} cannot be a name. Use letters, digits and _, a letter first.",
              in_quotes(plain));
@@ -88,6 +90,10 @@ void check(const ModelDefinition& model) {
   }
   for (const auto& quantity : model.quantities) {
     check_bounds(quantity, scope.constant_value(quantity.name()).value_or(quantity.min));
+  }
+  for (const Event& event : model.events) {
+    if (event.trigger) scope.lower(event.trigger->syntax);
+    const CompiledEvent compiled(event, scope, model.state_names(), 0);
   }
   check_derived(model);
   if (!model.time_scale.empty()) TimeScale::parse(model.time_scale, model.time_scale_location);

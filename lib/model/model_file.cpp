@@ -12,7 +12,7 @@ Formula read_formula(const std::string& name, const TomlValue& value) {
   if (value.kind == TomlValue::Kind::kNumber && std::isfinite(value.number)) {
     return Formula::number(name, value.number, value.location);
   }
-  if (value.kind != TomlValue::Kind::kText) {
+  if (value.kind != TomlValue::Kind::kText && value.kind != TomlValue::Kind::kDate) {
     refuse(value.location, "{} must be a finite number, or an expression in quotes",
            in_quotes(name));
   }
@@ -54,6 +54,34 @@ Quantity read_quantity(const std::string& name, const TomlValue& value) {
   return quantity;
 }
 
+Event read_event(const TomlValue& table) {
+  table.allow_keys({"at", "when", "set", "priority", "at_start", "persistent", "values_at_trigger",
+                    "may_pile_up"});
+  Event event{table.key, table.key_location};
+  const TomlValue* const times = table.find("at");
+  const TomlValue* const trigger = table.find("when");
+  if ((times == nullptr) == (trigger == nullptr))
+    refuse(table.key_location, "the event {} needs either 'at', its times, or 'when', a condition",
+           in_quotes(table.key));
+  if (trigger != nullptr) {
+    event.trigger = read_formula("when", *trigger);
+  } else {
+    for (const TomlValue& item : times->is_array() ? times->entries : std::vector{*times})
+      std::ranges::move(parse_event_times(item.as_scalar(), item.location),
+                        std::back_inserter(event.times));
+  }
+  for (const TomlValue& change : table.at("set").as_table())
+    event.changes.push_back(read_formula(change.key, change));
+  if (const auto* priority = table.find("priority"))
+    event.priority = read_formula("priority", *priority);
+  if (const auto* flag = table.find("at_start")) event.fires_if_true_at_start = flag->as_boolean();
+  if (const auto* flag = table.find("persistent")) event.is_persistent = flag->as_boolean();
+  if (const auto* flag = table.find("values_at_trigger"))
+    event.uses_values_at_trigger = flag->as_boolean();
+  if (const auto* flag = table.find("may_pile_up")) event.may_pile_up = flag->as_boolean();
+  return event;
+}
+
 const std::vector<TomlValue>& section(const TomlValue& root, std::string_view name) {
   static const std::vector<TomlValue> empty;
   const TomlValue* table = root.find(name);
@@ -71,7 +99,7 @@ std::vector<Formula> read_formulas(const TomlValue& root, std::string_view name)
 ModelDefinition read_model_file(const std::string& text, const std::string& file) {
   const TomlValue root = parse_toml(text, file);
   root.allow_keys({"format", "name", "description", "time_scale", "parameters", "define", "states",
-                   "outputs", "new_infections", "derived", "constraints"});
+                   "outputs", "new_infections", "derived", "constraints", "events"});
   ModelDefinition model;
   model.text = text;
   model.name = root.text_or("name", file_stem(file));
@@ -99,6 +127,8 @@ ModelDefinition read_model_file(const std::string& text, const std::string& file
   model.new_infections = read_formulas(root, "new_infections");
   model.derived = read_formulas(root, "derived");
   model.constraints = read_formulas(root, "constraints");
+  for (const auto& entry : section(root, "events")) model.events.push_back(read_event(entry));
+  add_states_of_events(model);
   if (model.rates.empty() && model.outputs.empty()) {
     refuse(Location{file},
            "a model needs [states] or [outputs]. `fracalib models sir` prints an example.");

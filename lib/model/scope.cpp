@@ -5,7 +5,8 @@
 namespace fracalib {
 
 Scope::Scope(const ModelDefinition& model, const Names& inputs)
-    : curves_(model.curves),
+    : model_(model),
+      curves_(model.curves),
       states_(model.state_names()),
       lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
   meanings_["t"] = model.frozen_time ? graph_.constant(*model.frozen_time) : graph_.variable(kTime);
@@ -48,7 +49,53 @@ NodeId Scope::at_time_zero(NodeId expression) {
   return graph_.rewrite({expression}, [&](NodeId id) { return id == time ? zero : id; })[0];
 }
 
+NodeId Scope::before_events(NodeId expression) {
+  if (model_.events.empty() || !graph_.depends_on(expression, kState)) return expression;
+  const std::string prefix = current_name("");
+  return graph_.rewrite({expression}, [&](NodeId id) {
+    const Node node = graph_[id];
+    if (node.op != Op::kVariable || node.dependence != kState) return id;
+    const std::string& state = states_[static_cast<std::size_t>(node.value) % states_.size()];
+    return state.starts_with(prefix) ? (*this)[state.substr(prefix.size())] : id;
+  })[0];
+}
+
+NodeId Scope::from_data(const Syntax& name) {
+  if (name.is_date() && model_.calendar)
+    return graph_.constant((name.number - model_.calendar->origin) /
+                           model_.calendar->days_per_unit);
+  const auto found = model_.measured.find(name.name);
+  if (found == model_.measured.end()) {
+    if (!first_without_data_) first_without_data_ = name;
+    return name.is_date() ? graph_.constant(name.number) : graph_.variable(kTime);
+  }
+  const Vector& values = found->second->values;
+  const bool is_constant = std::ranges::adjacent_find(values, std::not_equal_to()) == values.end();
+  return meanings_[name.name] =
+             is_constant ? graph_.constant(values[0]) : graph_.table(found->second);
+}
+
+void Scope::require_data() const {
+  if (!first_without_data_) return;
+  const Syntax& name = *first_without_data_;
+  if (name.is_date())
+    refuse(name.location,
+           "a date needs data with dates, or without data a date as `origin`. If this is "
+           "arithmetic, put spaces in it.");
+  refuse(name.location,
+         "{} needs data. Add `join` with a file that has that column, or give the number itself.",
+         name.name);
+}
+
 NodeId Scope::resolve(const Syntax& name) {
+  const auto current = model_.events.empty() || name.is_next
+                           ? std::nullopt
+                           : index_of(states_, current_name(name.name));
+  return current ? graph_.variable(kState, *current) : meaning_of(name);
+}
+
+NodeId Scope::meaning_of(const Syntax& name) {
+  if (name.is_date()) return from_data(name);
   if (name.is_next) {
     const auto index = index_of(states_, name.name);
     if (!index) {
@@ -58,6 +105,7 @@ NodeId Scope::resolve(const Syntax& name) {
     return graph_.variable(kState, states_.size() + *index);
   }
   if (const auto known = meanings_.find(name.name); known != meanings_.end()) return known->second;
+  if (is_measured(name.name) && !formulas_.contains(name.name)) return from_data(name);
   const auto formula = formulas_.find(name.name);
   if (formula == formulas_.end()) {
     refuse(name.location, "unknown name {}. {}", in_quotes(name.name),
@@ -85,6 +133,9 @@ NodeId Scope::with_curve(const std::string& name, NodeId level) {
 NodeId Scope::define(const Formula& formula) {
   being_defined_.push_back(formula.name);
   NodeId id = lower(formula.syntax);
+  if (is_initial_value(formula.name) || is_order(formula.name) ||
+      model_.is_set_by_event(formula.name))
+    id = before_events(id);
   being_defined_.pop_back();
 
   if (is_initial_value(formula.name)) {
@@ -124,6 +175,7 @@ Names Scope::known_names() const {
 Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, const Names& outputs) {
   Scope scope(model, candidates);
   Nodes roots = scope.lower_each(model.rates);
+  if (!model.events.empty()) return candidates;
   for (const std::string& output : outputs) roots.push_back(scope[output]);
   for (const std::string& state : model.state_names()) {
     roots.push_back(scope[order_name(state)]);

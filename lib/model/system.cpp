@@ -80,16 +80,29 @@ bool has_narrow_function_of_states(const Graph& graph, const Nodes& rates) {
   });
 }
 
-bool has_knots(const Node& node) { return node.op == Op::kRamp || node.op == Op::kKnots; }
+bool has_knots(const Node& node) {
+  return node.op == Op::kRamp || node.op == Op::kKnots || node.op == Op::kTable;
+}
 
-Vector knots_in(const ModelDefinition& model, const Graph& graph, const Nodes& rates) {
-  if (model.curves.empty()) return {};
-  const Nodes nodes = graph.reachable(rates);
-  if (std::none_of(nodes.begin(), nodes.end(), [&](NodeId id) { return has_knots(graph[id]); }))
-    return {};
+// Returns the times at which curves and measured inputs bend, or those at which they jump.
+Vector breakpoints_in(const ModelDefinition& model, const Graph& graph, const Nodes& roots,
+                      bool of_jumps) {
+  if (model.curves.empty() && graph.tables().empty()) return {};
   Vector times;
+  bool has_curves = false;
+  for (const NodeId id : graph.reachable(roots)) {
+    if (graph[id].op != Op::kTable) {
+      has_curves = has_curves || has_knots(graph[id]);
+      continue;
+    }
+    const TimeTable& table = graph.table_of(graph[id]);
+    for (std::size_t row = 0; table.is_stepped == of_jumps && row < table.times.size(); ++row) {
+      if (!of_jumps || (row > 0 && table.values[row] != table.values[row - 1]))
+        times.push_back(table.times[row]);
+    }
+  }
   for (const Curve& curve : model.curves) {
-    for (const double time : curve.knot_times()) times.push_back(time);
+    if (has_curves && !of_jumps) std::ranges::copy(curve.knot_times(), std::back_inserter(times));
   }
   std::sort(times.begin(), times.end());
   return times;
@@ -103,13 +116,54 @@ bool is_forced_beside_curves(Graph& graph, const Nodes& rates) {
                      [&](NodeId id) { return graph.depends_on(id, kTime); });
 }
 
-// Returns `rates` with latches, and adds their guards to `guards`.
+// Returns `rates` with latches, and adds their guards to `guards`. The latch of a floor is whether
+// it is even, which fixes its value until its argument is half a unit past either neighbour.
 Nodes latch_comparisons(Graph& graph, const Nodes& rates, Nodes& guards) {
   return graph.rewrite(rates, [&](NodeId id) {
-    if (graph[id].op != Op::kPositive || !graph.depends_on(id, kTime | kState)) return id;
-    guards.push_back(graph[id].arguments[0]);
-    return graph.variable(kLatch, guards.size() - 1);
+    const Node node = graph[id];
+    if ((node.op != Op::kPositive && node.op != Op::kFloor) ||
+        !graph.depends_on(id, kTime | kState))
+      return id;
+    const NodeId argument = node.arguments[0];
+    const NodeId latch = graph.variable(kLatch, guards.size());
+    guards.push_back(node.op == Op::kFloor ? graph.apply(Op::kEvenness, argument) : argument);
+    if (node.op == Op::kPositive) return latch;
+    const NodeId odd = graph.apply(Op::kSubtract, graph.constant(1), latch);
+    const NodeId half = graph.constant(0.5);
+    const NodeId from_even = graph.apply(Op::kAdd, graph.apply(Op::kSubtract, argument, odd), half);
+    const NodeId pairs = graph.apply(Op::kFloor, graph.apply(Op::kMultiply, from_even, half));
+    return graph.apply(Op::kAdd, graph.apply(Op::kAdd, pairs, pairs), odd);
   });
+}
+
+// Returns whether the condition of each event holds. One at given times has none.
+Nodes triggers_of(const ModelDefinition& model, Scope& scope) {
+  Graph& graph = scope.graph();
+  Nodes triggers;
+  for (const Event& event : model.events) {
+    if (!model.time_scale.empty() || model.prelude || model.frozen_time)
+      refuse(event.location, "events do not work {}",
+             model.time_scale.empty() ? "with a steady state" : "on a time scale");
+    triggers.push_back(event.trigger ? scope.lower(event.trigger->syntax) : graph.constant(0));
+    for (const NodeId id : graph.reachable({triggers.back()})) {
+      if (graph[id].op == Op::kZero &&
+          !graph.is_constant(
+              differentiate(graph, {graph[id].arguments[0]}, graph.variable(kTime))[0], 0))
+        refuse(event.location,
+               "the event {} tests the time with ==, which holds for no length of time. Use >=, or "
+               "'at'.",
+               in_quotes(event.name));
+    }
+    for (const Formula& change : event.changes) {
+      if (model.is_set_by_event(change.name) &&
+          graph.depends_on(scope[change.name], kTime | kState))
+        refuse(change.location,
+               "an event sets {}, so it cannot also change with time. Multiply it by another "
+               "parameter that does.",
+               change.name);
+    }
+  }
+  return scope.on_real_line(triggers);
 }
 
 }  // namespace
@@ -125,7 +179,9 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   const Nodes with_next = scope.lower_each(model.rates);
   Nodes plain = scope.on_real_line(with_next);
   Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
-  if (keep == Keep::kNeededStates && !model.prelude && model.time_scale.empty())
+  const Nodes trigger_nodes = triggers_of(model, scope);
+  for (const Event& event : model.events) events.emplace_back(event, scope, states, inputs.size());
+  if (keep == Keep::kNeededStates && !model.prelude && model.time_scale.empty() && events.empty())
     drop_unneeded(graph, states, plain, output_nodes);
   const std::size_t n = states.size();
 
@@ -141,6 +197,7 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   Nodes initial = look_up(at_start, states, initial_name);
   const Nodes orders = look_up(at_start, states, order_name);
   initial.insert(initial.end(), orders.begin(), orders.end());
+  scope.require_data();
   start = Tape(at_start.graph(), initial, {0, 0, start_inputs.size()});
 
   rates = Tape(graph, plain, {n, 0, inputs.size()});
@@ -148,20 +205,30 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),
                           [&](NodeId rate) { return graph.depends_on(rate, kTime); });
-  kinks = knots_in(model, graph, plain);
-  may_hide_features = (kinks.empty() ? is_forced : is_forced_beside_curves(graph, plain)) ||
-                      has_narrow_function_of_states(graph, plain);
+  Nodes watched = plain;
+  watched.insert(watched.end(), trigger_nodes.begin(), trigger_nodes.end());
+  kinks = breakpoints_in(model, graph, watched, false);
+  steps_of_inputs = breakpoints_in(model, graph, watched, true);
+  may_hide_features =
+      (kinks.empty() && steps_of_inputs.empty() ? is_forced
+                                                : is_forced_beside_curves(graph, plain)) ||
+      has_narrow_function_of_states(graph, plain);
 
   Nodes radicands;
-  const Nodes clamped = clamp_radicands(graph, plain, radicands);
+  Nodes clamped = clamp_radicands(graph, plain, radicands);
+  clamped.insert(clamped.end(), trigger_nodes.begin(), trigger_nodes.end());
   has_roots = !radicands.empty();
   clamp_radicands(graph, output_nodes, radicands);
   rooted_states = states_in(graph, radicands);
 
   Nodes guard_nodes;
-  const Nodes latched = latch_comparisons(graph, clamped, guard_nodes);
+  Nodes latched = latch_comparisons(graph, clamped, guard_nodes);
   const Signature with_latches = {n, guard_nodes.size(), inputs.size()};
-  latched_rates = latched == plain ? rates : Tape(graph, latched, with_latches);
+  if (!events.empty())
+    triggers = Tape(graph, {latched.begin() + std::ssize(plain), latched.end()}, with_latches);
+  latched.resize(n);
+  latched_rates =
+      latched == plain && guard_nodes.empty() ? rates : Tape(graph, latched, with_latches);
   guards = Tape(graph, guard_nodes, with_latches);
   for (const NodeId guard : guard_nodes)
     guard_uses_states.push_back(graph.depends_on(guard, kState));

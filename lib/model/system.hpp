@@ -57,7 +57,11 @@ struct System {
   /// On a time scale, these are the rates as functions of the states followed by their next values.
   Tape jump_rates;
 
-  Vector kinks;  ///< the times at which the rates have a kink, ascending
+  std::vector<CompiledEvent> events;
+  Tape triggers;  ///< whether each event's condition holds, by the same latches
+
+  Vector kinks;            ///< the times at which the rates have a kink, ascending
+  Vector steps_of_inputs;  ///< those at which a measured input jumps
 
   bool is_forced = false;  ///< whether the rates depend on time
   /// Whether they do other than by a curve, or have a function of a state that can rise and fall

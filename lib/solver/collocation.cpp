@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solver/discontinuities.hpp"
+#include "solver/events.hpp"
 #include "solver/onset.hpp"
 #include "solver/rate_bounds.hpp"
 #include "solver/step_controller.hpp"
@@ -26,6 +27,8 @@ constexpr std::size_t kSuspectAttempts = 100;
 // Below these shares of the time elapsed, a step is at a pole, or at a jump in a derivative.
 constexpr double kShareAtPole = 1e-9;
 constexpr double kShareAtJump = 1e-11;
+// A row that is within this share of an event's given time is at it.
+constexpr double kRoundingOfTimes = 1e-13;
 
 using Action = Discontinuity::Action;
 
@@ -51,6 +54,7 @@ class Run {
         tolerance_(tolerance),
         stepper_(system, pattern, inputs, conditions, sampler.directions(), span(), tolerance),
         switches_(system, inputs, stepper_.rates(), stepper_.sliding(), tolerance),
+        events_(system, inputs, switches_, interval.to, sampler.directions()),
         queue_(system.kinks, switches_, interval.to),
         bounds_(system, inputs, stepper_.rates(), stepper_.sliding(), conditions.orders,
                 sampler.directions(), tolerance),
@@ -58,7 +62,9 @@ class Run {
         controller_(tolerance, std::ranges::min(conditions.orders), stepper_.is_fractional()) {}
 
   void integrate() {
+    if (has_events()) start_events();
     switches_.start(interval_.from, stepper_.states());
+    if (has_events()) fire_events(interval_.from, Vector(sampler_.directions()), kInfinity);
     restart(interval_.from);
     for (; !finished_; ++attempts_) {
       if (attempts_ == limits::kAdaptiveSteps) {
@@ -77,10 +83,36 @@ class Run {
   [[nodiscard]] double now() const { return restart_time_ + elapsed_; }
 
   [[nodiscard]] StepController::Position position() const { return {elapsed_, onset_.length()}; }
+  [[nodiscard]] bool has_events() const { return !system_.events.empty(); }
+
+  void start_events() {
+    switches_.start_at(0, stepper_.states());
+    Matrix solution = stepper_.solution();
+    if (events_.start(solution)) {
+      stepper_.jump_to(solution);
+      sampler_.retake(0, 0, solution);
+    }
+    fire_events(0, Vector(sampler_.directions()), 0);
+  }
+
+  // Rows from the time `shown_from` on show the values after them.
+  void fire_events(double time, const Vector& speed, double shown_from) {
+    Matrix solution = stepper_.solution();
+    if (!events_.fire(time, speed, solution)) return;
+    stepper_.jump_to(solution);
+    sampler_.retake(shown_from, time, solution);
+    hasty_switches_ = 0;
+  }
+
+  [[nodiscard]] double next_known_jump() const {
+    const auto step = std::ranges::upper_bound(system_.steps_of_inputs, restart_time_);
+    return std::min(step == system_.steps_of_inputs.end() ? kInfinity : *step, events_.next_time());
+  }
+
   void restart(double time) {
     restart_time_ = std::min(time, std::nextafter(interval_.to, -kInfinity));
     elapsed_ = 0;
-    stepper_.keep_times_within(queue_.restart(restart_time_));
+    stepper_.keep_times_within(queue_.restart(restart_time_, next_known_jump()));
     const double next_wanted = std::min(sampler_.next_time_after(time), queue_.stretch_end());
     onset_.begin(next_wanted - restart_time_, stepper_.jacobian_at(restart_time_));
     onset_.end_by(bounds_.restart(restart_time_, stepper_.states(), onset_.length()));
@@ -113,6 +145,7 @@ class Run {
       case Action::kCarryOn: return;
       case Action::kSwitch: return cross(discontinuity.guard);
       case Action::kStopSliding: return stop_sliding(discontinuity.exit);
+      case Action::kKnownJump: return pass_known_jump();
       case Action::kFinish: return finish();
     }
   }
@@ -177,6 +210,13 @@ class Run {
   std::optional<std::size_t> cut_at_crossing(Trial& trial) {
     auto crossing = trial.is_good() ? switches_.find_in_states(stepper_.segment()) : std::nullopt;
     if (!crossing) return std::nullopt;
+    // A guard loses its slack only at the end of a step. With none between two crossings, the slack
+    // would
+    // grow until it hid an event.
+    if (has_events() && elapsed_ == 0) {
+      cut(trial, crossing->after / 2);
+      return std::nullopt;
+    }
     crossing_sizes_ = stepper_.scales().sizes();
     crossing_slopes_ = stepper_.slopes_at(crossing->after);
     for (int cuts = 0; crossing; ++cuts) {
@@ -222,10 +262,28 @@ class Run {
     if (hasty_switches_ > kMostHastySwitches) give_up_on_chatter(now());
     const double time = is_in_states ? restart_time_ + stretch : queue_.stretch_end();
     Arrival arrival = arrival_at(time, is_in_states);
+    const Vector own_speed = has_events() ? switches_.speed_of(guard, arrival) : Vector();
     stepper_.accept();
-    const bool has_moved =
-        stepper_.move_frame(switches_.cross(guard, arrival, conditions_.orders), arrival.slopes);
-    restart(time);
+    Vector speed = switches_.cross(guard, arrival, conditions_.orders);
+    if (has_events()) {
+      switches_.follow_jump(time, arrival.states, arrival.states);
+      if (events_.is_triggered(time, arrival.states)) speed = own_speed;
+    }
+    go_on_from(arrival, speed, time);
+  }
+
+  void pass_known_jump() {
+    const Arrival arrival = arrival_at(queue_.stretch_end(), false);
+    stepper_.accept();
+    switches_.follow_jump(arrival.time, arrival.states, arrival.states);
+    go_on_from(arrival, events_.speed_at(arrival.time), arrival.time * (1 - kRoundingOfTimes));
+  }
+
+  void go_on_from(const Arrival& arrival, const Vector& speed, double shown_from) {
+    const double stretch = elapsed_ + stepper_.segment().length;
+    const bool has_moved = stepper_.move_frame(speed, arrival.slopes);
+    if (has_events()) fire_events(arrival.time, speed, shown_from);
+    restart(arrival.time);
     // In a new frame, derivatives feel the switch before on the scale of the time since.
     if (has_moved && stepper_.is_fractional() && !stepper_.sliding().is_active())
       controller_.limit_to(stretch);
@@ -270,6 +328,7 @@ class Run {
   double tolerance_;
   Stepper stepper_;
   Switches switches_;
+  Events events_;
   DiscontinuityQueue queue_;
   RateBounds bounds_;
   Onset onset_;

@@ -2,10 +2,12 @@
 
 namespace fracalib {
 
-Interval DiscontinuityQueue::restart(double time) {
+Interval DiscontinuityQueue::restart(double time, double known_jump) {
   start_ = time;
-  switch_ = switches_.find_in_time(time, end_);
-  return {std::nextafter(time, kInfinity), switch_ ? switch_->before : end_};
+  limit_ = std::min(known_jump, end_);
+  const double last = known_jump <= end_ ? std::nextafter(known_jump, -kInfinity) : end_;
+  switch_ = last > time ? switches_.find_in_time(time, last) : std::nullopt;
+  return {std::nextafter(time, kInfinity), switch_ ? switch_->before : last};
 }
 
 DiscontinuityQueue::Next DiscontinuityQueue::next(double elapsed) const {
@@ -18,7 +20,7 @@ DiscontinuityQueue::Next DiscontinuityQueue::next(double elapsed) const {
     return {{kCarryOn}, (*kink - start_) - elapsed};
   const double distance = (stretch_end() - start_) - elapsed;
   if (switch_ && stretch_end() < end_) return {{kSwitch, switch_->guard}, distance};
-  return {{kFinish}, distance};
+  return {{stretch_end() < end_ ? kKnownJump : kFinish}, distance};
 }
 
 }  // namespace fracalib

@@ -11,6 +11,7 @@ struct Discontinuity {
     kCarryOn,      ///< The rates only bend, as at a knot, so the solver need not restart.
     kSwitch,       ///< The comparison `guard` changes its outcome.
     kStopSliding,  ///< The solution leaves a threshold by `exit`.
+    kKnownJump,    ///< A measured input steps, or an event is set for this time.
     kFinish,
   };
   Action action = Action::kFinish;
@@ -30,8 +31,9 @@ class DiscontinuityQueue {
       : kinks_(kinks), switches_(switches), end_(end) {}
 
   /// Begins a stretch. Returns the times within which every comparison in time keeps its outcome.
-  Interval restart(double time);
-  [[nodiscard]] double stretch_end() const { return switch_ ? switch_->after : end_; }
+  /// It ends at `known_jump`, at the latest.
+  Interval restart(double time, double known_jump);
+  [[nodiscard]] double stretch_end() const { return switch_ ? switch_->after : limit_; }
 
   struct Next {
     Discontinuity discontinuity;
@@ -45,6 +47,7 @@ class DiscontinuityQueue {
   Switches& switches_;
   double end_;
   double start_ = 0;
+  double limit_ = 0;  ///< the next known jump, or the end
   std::optional<Crossing> switch_;
 };
 

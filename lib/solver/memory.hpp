@@ -36,6 +36,12 @@ class Memory {
   /// From here on, differentiates at a time that moves with input p at `speed[p]` more than before.
   void shift(const Vector& speed);
 
+  /// Lets a component jump. What it remembers of its rates stays.
+  void jump(std::size_t component, double from, double to) {
+    Component& own = components_[component];
+    own.base = own.has_modes ? own.base + (to - from) : to;
+  }
+
  private:
   struct Component {
     std::size_t state = 0;

@@ -108,6 +108,11 @@ void Sampler::take_point(double time, const InitialConditions& conditions) {
   take({time, 0, values, {}, {}});
 }
 
+void Sampler::retake(double first, double time, const Matrix& solution) {
+  while (next_time_ > 0 && request_.times[next_time_ - 1] >= first) --next_time_;
+  take({time, 0, entries(solution), {}, {}});
+}
+
 void Sampler::take(const Segment& segment) {
   samples_.segments += segment.length > 0 ? 1 : 0;
   if (trail_ != nullptr && segment.length > 0) trail_->add(segment, system_.states.size());

@@ -31,6 +31,8 @@ class Sampler {
   /// Segments come in order of time.
   void take(const Segment& segment);
   void take_point(double time, const InitialConditions& conditions);
+  /// Takes the times from `first` on again, since an event at `time` has changed the solution.
+  void retake(double first, double time, const Matrix& solution);
 
   /// Throws `ComputationError` unless everything asked for is a finite number.
   Samples finish();

@@ -18,7 +18,9 @@ class AdaptiveSolver final : public Solver {
     InitialConditions conditions =
         system_.initial_conditions(inputs, {tolerance_, sampler.directions() > 0});
     sampler.take_point(0, conditions);
-    collocation_.integrate(inputs, {0, sampler.horizon()}, conditions, sampler);
+    // An event at the last time must take place too.
+    const double beyond = system_.events.empty() ? 0 : 1e-11 * std::max(sampler.horizon(), 1e-9);
+    collocation_.integrate(inputs, {0, sampler.horizon() + beyond}, conditions, sampler);
   }
 
  private:
@@ -96,6 +98,9 @@ std::unique_ptr<Solver> make_solver(const System& system, const SolverOptions& o
   const double earliest = std::min(request.times.empty() ? 0 : request.times.front(),
                                    request.peaks.empty() ? 0 : request.peaks.front().from);
   if (earliest < 0) refuse("t = {} lies before the model starts, at t = 0", earliest);
+  if (options.has_fixed_step() && !system.events.empty())
+    refuse("`solver` {} does not work with events, such as {}. Use the default solver.",
+           options.method, in_quotes(system.events[0].source.name));
   if (!system.time_scale) return method.make(system, options);
   if (options.has_fixed_step()) {
     refuse("`solver` {} works on the real line only. Leave it out on a time scale.",

@@ -32,8 +32,8 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
       derivative_peaks_(values_.size()),
       noise_(system.rooted_states.empty() ? 0 : states_) {
   std::copy(initial.values.begin(), initial.values.end(), start_.begin());
-  // A switch can move with any input.
-  activate(system.guards.size() > 0 ? directions : 0);
+  // A switch or an event can move with any input.
+  activate(system.guards.size() > 0 || !system.events.empty() ? directions : 0);
   for (std::size_t p = 0; p < directions; ++p) {
     per_input_[p] = inputs[p] == 0 ? 1 : 1 / std::abs(inputs[p]);
     for (std::size_t i = 0; i < states_; ++i) {
@@ -152,6 +152,15 @@ void Stepper::accept() {
   }
   stages_.accept(states());
   memory_.advance(values_, slopes_);
+}
+
+void Stepper::jump_to(const Matrix& solution) {
+  for (std::size_t component = 0; component < start_.size(); ++component) {
+    const double value = solution.data()[component];
+    if (value != start_[component])
+      memory_.jump(component, std::exchange(start_[component], value), value);
+  }
+  stages_.accept(states());
 }
 
 bool Stepper::move_frame(const Vector& speed, const Vector& slopes) {

@@ -49,6 +49,12 @@ class Stepper {
   /// Call it after `accept`. `slopes` are those of the states just before.
   bool move_frame(const Vector& speed, const Vector& slopes);
 
+  /// Returns a row for each state, with its present value and then its derivatives.
+  [[nodiscard]] Matrix solution() const {
+    return Eigen::Map<const Matrix>(start_.data(), states_, 1 + directions_);
+  }
+  void jump_to(const Matrix& solution);
+
   /// Returns the Jacobian at the present states.
   std::span<const Lanes> jacobian_at(double time) { return stages_.jacobian_at(time, states()); }
 

@@ -13,6 +13,8 @@ constexpr double kSwitchShare = 0.1;
 
 // The slack itself keeps a guard that is reached indirectly oscillating, a few times as widely.
 constexpr double kIndirectLeeway = 10;
+// A jump that moves a guard by less than this share of its terms leaves it on its threshold.
+constexpr double kRoundingOfGuard = 1e-12;
 
 bool is_same_speed(const Vector& a, const Vector& b) {
   return std::equal(a.begin(), a.end(), b.begin(),
@@ -35,6 +37,7 @@ Switches::Switches(const System& system, std::span<const double> inputs, Evaluat
       rates_(rates),
       sliding_(sliding),
       tolerance_(tolerance) {
+  if (!system.events.empty()) triggers_.emplace(system.triggers, inputs);
   for (std::size_t guard = 0; guard < system.guards.size(); ++guard) {
     thresholds_.push_back({guard});
     any_in_states_ = any_in_states_ || system.guard_uses_states[guard];
@@ -49,12 +52,49 @@ void Switches::flip(std::size_t guard) {
   thresholds_[guard].is_latched = !thresholds_[guard].is_latched;
   guards_.flip_latch(guard);
   rates_.flip_latch(guard);
+  if (triggers_) triggers_->flip_latch(guard);
 }
 
-// What counts is the outcome just after the start, as of t > 0.
-void Switches::start(double time, std::span<const double> states) {
+Vector Switches::triggers(double time, std::span<const double> states) {
+  if (!triggers_) return {};
+  triggers_->run_at(time, states);
+  return triggers_->values();
+}
+
+Vector Switches::speed_of(std::size_t guard, const Arrival& arrival) {
+  guards_.run_at(arrival.time, arrival.states, Tape::kOtherPartials);
+  return motion_of(guard, arrival).speed;
+}
+
+// A comparison in time alone that is due is left for a crossing of its own, which has a speed.
+void Switches::follow_jump(double time, std::span<const double> before,
+                           std::span<const double> after) {
   if (thresholds_.empty()) return;
-  time = std::max(std::nextafter(time, kInfinity), std::numeric_limits<double>::min());
+  while (sliding_.is_active() && !std::ranges::equal(before, after)) stop_sliding({}, time, before);
+  guards_.run_at(time, before, Tape::kStatePartials);
+  const Vector old = guards_.values();
+  Vector rounding(old.size());
+  for (const Partial& partial : system_.guards.by_state())
+    rounding[partial.row] +=
+        kRoundingOfGuard * std::abs(guards_[partial][0] * before[partial.column]);
+  guards_.run_at(time, after);
+  for (Threshold& threshold : thresholds_) {
+    const std::size_t guard = threshold.guard;
+    const double change = std::abs(guards_.value(guard)[0] - old[guard]);
+    if (change > rounding[guard]) threshold.slack = 0;
+    if ((change == 0 && !system_.guard_uses_states[guard]) || !is_due(guard)) continue;
+    flip(guard);
+    guards_.run_at(time, after);
+  }
+  sliding_.prepare(rates_, guards_);
+}
+
+void Switches::start(double time, std::span<const double> states) {
+  start_at(std::max(std::nextafter(time, kInfinity), std::numeric_limits<double>::min()), states);
+}
+
+void Switches::start_at(double time, std::span<const double> states) {
+  if (thresholds_.empty()) return;
   guards_.run_at(time, states);
   for (std::size_t guard = 0; guard < thresholds_.size(); ++guard) {
     if (!is_due(guard)) continue;

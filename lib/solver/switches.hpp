@@ -28,7 +28,19 @@ class Switches {
   Switches(const System& system, std::span<const double> inputs, Evaluator& rates, Sliding& sliding,
            double tolerance);
 
+  /// Takes the outcomes just after `time`, as of t > 0.
   void start(double time, std::span<const double> states);
+  /// Takes those at the very time.
+  void start_at(double time, std::span<const double> states);
+
+  /// Takes the new outcomes, after the states or a measured input have jumped.
+  void follow_jump(double time, std::span<const double> before, std::span<const double> after);
+
+  /// Returns whether each event's condition holds, by the present outcomes.
+  Vector triggers(double time, std::span<const double> states);
+
+  /// Returns how fast the time of a crossing moves with each input.
+  Vector speed_of(std::size_t guard, const Arrival& arrival);
 
   /// Returns the first change in a comparison that involves no state, in model time. Needs no
   /// solution.
@@ -72,6 +84,7 @@ class Switches {
 
   const System& system_;
   Evaluator guards_;
+  std::optional<Evaluator> triggers_;
   Evaluator& rates_;
   Sliding& sliding_;
   double tolerance_;

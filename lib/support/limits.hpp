@@ -27,6 +27,7 @@ constexpr int kNesting = 100;
 constexpr int kExpressionDepth = 2'000;
 constexpr std::size_t kStates = 500;
 constexpr std::size_t kAdaptiveSteps = 200'000;
+constexpr std::size_t kEvents = 100'000;  ///< in one solve
 constexpr std::size_t kSwitchSearchParts = 1'000'000;
 constexpr std::size_t kSlidingSurfaces = 6;
 constexpr std::size_t kFixedSteps = 5'000'000;

@@ -2,6 +2,7 @@
 
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/special_functions/digamma.hpp>
+#include <boost/math/special_functions/polygamma.hpp>
 #include <boost/math/special_functions/trigamma.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -25,6 +26,10 @@ double log_gamma(double x) {
 double digamma(double x) { return boost::math::digamma(x, Policy()); }
 
 double trigamma(double x) { return boost::math::trigamma(x, Policy()); }
+
+double polygamma(int derivative, double x) {
+  return boost::math::polygamma(derivative, x, Policy());
+}
 
 double gamma_share(double shape, double x) {
   return std::isinf(x) ? 1 : boost::math::gamma_p(shape, x, Policy());

@@ -8,6 +8,8 @@ namespace fracalib {
 double log_gamma(double x);
 double digamma(double x);
 double trigamma(double x);
+/// Returns that derivative of the digamma function.
+double polygamma(int derivative, double x);
 
 /// Returns the share of a gamma distribution of rate 1 that lies below x, and the inverse of that.
 double gamma_share(double shape, double x);

@@ -45,8 +45,7 @@ class Comparison {
     if (model.initial[0] != 0) add_input("init.x0", model.initial[0]);
     const bool may_die_out = model.orders[1] == 1 && model.rates[1].ends_with("sqrt(max(x1, 0))");
     if (model.time_scale.empty() && !may_die_out) add_input("order.x1", model.orders[1]);
-    system_ =
-        std::make_shared<System>(Model::parse(model.text()).definition(), inputs_, model.states);
+    system_ = std::make_shared<System>(model.definition(), inputs_, model.states);
   }
 
   void check_tape() const {

@@ -40,7 +40,7 @@ void require_slope(double actual, const Function& moved_by, const std::string& w
 void check_second_derivatives(const RandomModel& model) {
   const std::size_t n = model.states.size();
   const Vector states = random_states(n);
-  const Model parsed = Model::parse(model.text());
+  const Model parsed = checked_model(model.definition());
   Scope scope(parsed.definition(), model.parameters);
   Graph& graph = scope.graph();
   const Nodes rates = scope.on_real_line(scope.lower_each(parsed.definition().rates));

@@ -26,6 +26,9 @@ class Author {
     has_roots_ = one_in(4);
     model_.has_kinks = has_switches_ || has_roots_;
     for (std::size_t i = 0; i < count; ++i) model_.rates.push_back(rate(model_.states[i]));
+    if (model_.time_scale.empty() && one_in(4)) add_input();
+    if (model_.time_scale.empty() && one_in(4))
+      model_.edges.push_back(model_.event_time = between(0.1, kHorizon) - 2e-5);
   }
 
  private:
@@ -34,6 +37,18 @@ class Author {
     return std::round(1e4 * std::lerp(low, high, random_.uniform())) / 1e4;
   }
   const std::string& any(const Names& choices) { return choices[random_.below(choices.size())]; }
+
+  void add_input() {
+    const Vector& times = model_.input_times = {between(0.1, 1.9) + 1e-5, between(2, 3.9) + 1e-5};
+    const Vector& values = model_.input_values = {between(0, 0.5), between(0.6, 1)};
+    model_.edges.insert(model_.edges.end(), times.begin(), times.end());
+    model_.linear_input =
+        fmt::format("({0} + ({1} - {0}) * min(max((t - {2}) / ({3} - {2}), 0), 1))", values[0],
+                    values[1], times[0], times[1]);
+    model_.stepped_input = fmt::format("if(t < {}, {}, {})", times[1], values[0], values[1]);
+    model_.rates[0] = fmt::format("{} - {} * x0 + {}", model_.stepped_input, model_.linear_input,
+                                  model_.rates[0]);
+  }
 
   void choose_time() {
     const std::size_t kind = random_.below(8);
@@ -168,7 +183,22 @@ std::string RandomModel::text() const {
     text += fmt::format("{} = {{ initial = {}, order = {}, rate = '{}' }}\n", states[i], initial[i],
                         orders[i], rates[i]);
   }
+  if (!input_times.empty())
+    text = replace_all(replace_all(text, linear_input, "@w"), stepped_input, "steps(@w)");
+  if (!std::isnan(event_time))
+    text += fmt::format(
+        "[events]\nmix = {{ at = {}, set = {{ x0 = '(x0 + x1)/2', x1 = 'x1 + 0.3' }} }}\n",
+        event_time);
   return text;
+}
+
+ModelDefinition RandomModel::definition() const {
+  ModelDefinition model = Model::parse(text()).definition();
+  if (input_times.empty()) return model;
+  model.measured["@w"] = std::make_shared<const TimeTable>(TimeTable{input_times, input_values});
+  model.measured["steps(@w)"] =
+      std::make_shared<const TimeTable>(TimeTable{input_times, input_values, true});
+  return model;
 }
 
 }  // namespace fracalib::differential

@@ -40,7 +40,16 @@ Weights weights_of(double order, double length, double lag) {
 
 class Reference {
  public:
-  explicit Reference(const RandomModel& model) : model_(model), rates_(model), y_(model.initial) {}
+  explicit Reference(const RandomModel& model)
+      : model_(model), rates_(model), y_(model.initial), with_jumps_(model.initial) {}
+
+  void take_event() {
+    const Vector changes = {(y_[1] - y_[0]) / 2, 0.3};
+    for (std::size_t i = 0; i < changes.size(); ++i) {
+      y_[i] += changes[i];
+      with_jumps_[i] += changes[i];
+    }
+  }
 
   [[nodiscard]] const Vector& states() const { return y_; }
 
@@ -77,7 +86,7 @@ class Reference {
     for (std::size_t i = 0; i < y_.size(); ++i) {
       if (model_.orders[i] == 1) continue;
       by_order[model_.orders[i]].push_back(i);
-      known[i] = model_.initial[i];
+      known[i] = with_jumps_[i];
     }
     for (const auto& [order, states] : by_order) {
       for (const Step& step : past_) {
@@ -111,6 +120,7 @@ class Reference {
   const RandomModel& model_;
   PlainRates rates_;
   Vector y_;
+  Vector with_jumps_;  // the initial values, and the jumps so far
   std::vector<Step> past_;
 };
 
@@ -162,6 +172,7 @@ Matrix reference_solution(const RandomModel& model, int steps) {
       if (stop <= now || stop > piece.to) continue;
       const auto mesh = [&](int k) { return std::lerp(now, stop, std::pow(1.0 * k / steps, 2)); };
       for (int k = 0; k < steps; ++k) reference.step(mesh(k), mesh(k + 1));
+      if (stop == model.event_time) reference.take_event();
       record(now = stop);
     }
   }

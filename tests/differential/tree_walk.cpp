@@ -49,6 +49,13 @@ Dual Tree::operator()(std::span<const Dual> variables) const {
     case Op::kTimesLog:
     case Op::kRamp:
     case Op::kRampSlope:
+    case Op::kErf:
+    case Op::kGamma:
+    case Op::kFloor:
+    case Op::kEvenness:
+    case Op::kPolygamma:
+    case Op::kTable:
+    case Op::kTableSlope:
     case Op::kSelect:
     case Op::kKnots:
     case Op::kKnotSlope: break;

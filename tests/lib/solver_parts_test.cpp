@@ -152,11 +152,11 @@ TEST_CASE("the queue gives kinks, switches in time and the end in their order") 
     CHECK(queue.next(elapsed).discontinuity.action == action);
     CHECK(queue.next(elapsed).distance == near(distance, 1e-12));
   };
-  CHECK(queue.restart(0).to < 4);
+  CHECK(queue.restart(0, kInfinity).to < 4);
   is_next(0.25, kCarryOn, 0.75);
   is_next(1, kSwitch, 3);
   switches.cross(0, {queue.stretch_end(), {5}, {1}, Matrix(1, 0), {5}}, initial.orders);
-  CHECK(queue.restart(4).to == 10);
+  CHECK(queue.restart(4, kInfinity).to == 10);
   is_next(0, kCarryOn, 3);
   is_next(3, kFinish, 3);
 }
