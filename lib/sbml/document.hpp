@@ -58,6 +58,15 @@ struct Reaction : Equation {
   std::vector<Participant> participants;
 };
 
+/// Its own formula is the trigger.
+struct Event : Equation {
+  std::optional<Math> priority;
+  std::vector<Equation> assignments;
+  bool is_true_before_start = true;
+  bool is_persistent = true;
+  bool uses_values_at_trigger = true;
+};
+
 struct Document {
   std::string file;
   std::string id;
@@ -71,9 +80,10 @@ struct Document {
   std::vector<Equation> rate_rules;
   std::vector<Reaction> reactions;
   std::vector<Equation> constraints;
+  std::vector<Event> events;
 };
 
-/// Refuses what we cannot honour, such as events. Loads libSBML, the first time.
+/// Refuses what we cannot honour, such as delays. Loads libSBML, the first time.
 Document read_document(const std::string& path);
 
 /// The XML, once it is known to be small and shallow enough, and to need nothing from outside.

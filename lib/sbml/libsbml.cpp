@@ -93,11 +93,8 @@ class DocumentReader {
   }
 
   Document read() {
-    if (SBML(Model_getNumEvents)(model_) > 0) {
-      refuse(
-          place(SBML(Model_getEvent)(model_, 0)),
-          "events are not supported. A rate that changes at a time can be written with piecewise.");
-    }
+    for (auto* item : all_of(model_, SBML(Model_getNumEvents), SBML(Model_getEvent)))
+      add_event(item);
     for (auto* item : all_of(model_, SBML(Model_getNumConstraints), SBML(Model_getConstraint)))
       add_equation(document_.constraints, item, "constraint", SBML(Constraint_getMath)(item));
     for (auto* item : all_of(model_, SBML(Model_getNumCompartments), SBML(Model_getCompartment)))
@@ -183,6 +180,29 @@ class DocumentReader {
       function.parameters.push_back(
           text_of(SBML(ASTNode_getName)(SBML(FunctionDefinition_getArgument)(given, k))));
     document_.functions.push_back(std::move(function));
+  }
+
+  // One with no trigger never takes place.
+  void add_event(Event_t* given) {
+    const Delay_t* const delay = SBML(Event_getDelay)(given);
+    if (delay != nullptr && SBML(Delay_getMath)(delay) != nullptr)
+      refuse(place(delay),
+             "events with a delay are not supported. Move the delay into the trigger, if it is "
+             "fixed.");
+    const Trigger_t* const trigger = SBML(Event_getTrigger)(given);
+    if (trigger == nullptr || SBML(Trigger_getMath)(trigger) == nullptr) return;
+    Event event{equation(given, SBML(Event_getId)(given), SBML(Trigger_getMath)(trigger))};
+    event.is_true_before_start = level_ < 3 || SBML(Trigger_getInitialValue)(trigger) != 0;
+    event.is_persistent = level_ < 3 || SBML(Trigger_getPersistent)(trigger) != 0;
+    event.uses_values_at_trigger = SBML(Event_getUseValuesFromTriggerTime)(given) != 0;
+    const Priority_t* const priority = SBML(Event_getPriority)(given);
+    if (priority != nullptr && SBML(Priority_getMath)(priority) != nullptr)
+      event.priority = math_of(SBML(Priority_getMath)(priority));
+    for (auto* item :
+         all_of(given, SBML(Event_getNumEventAssignments), SBML(Event_getEventAssignment)))
+      add_equation(event.assignments, item, SBML(EventAssignment_getVariable)(item),
+                   SBML(EventAssignment_getMath)(item));
+    document_.events.push_back(std::move(event));
   }
 
   void add_rule(const Rule_t* rule) {

@@ -15,7 +15,8 @@ const std::map<std::string_view, std::string_view>& unary_functions() {
   static const std::map<std::string_view, std::string_view> patterns = {
     {"abs", "abs({0})"}, {"exp", "exp({0})"}, {"ln", "log({0})"}, {"log", "log10({0})"}, {"root", "sqrt({0})"},
     {"sin", "sin({0})"}, {"cos", "cos({0})"}, {"tan", "tan({0})"}, {"sign", "(({0} > 0) - ({0} < 0))"},
-    {"sec", "(1 / cos({0}))"}, {"csc", "(1 / sin({0}))"}, {"cot", "(1 / tan({0}))"},
+    {"floor", "floor({0})"}, {"ceiling", "ceil({0})"}, {"ceil", "ceil({0})"}, {"factorial", "gamma({0} + 1)"},
+      {"sec", "(1 / cos({0}))"}, {"csc", "(1 / sin({0}))"}, {"cot", "(1 / tan({0}))"},
     {"sinh", "sinh({0})"}, {"cosh", "cosh({0})"}, {"tanh", "tanh({0})"},
     {"sech", "(1 / cosh({0}))"}, {"csch", "(1 / sinh({0}))"}, {"coth", "(1 / tanh({0}))"},
     {"arcsin", "asin({0})"}, {"arccos", "acos({0})"}, {"arctan", "atan({0})"},
@@ -109,6 +110,12 @@ std::optional<Text> with_two_arguments(const std::string& kind, const Text& a, c
   if (kind == "minus") return Text{a.as(Text::kSum) + " - " + b.as(Text::kProduct), Text::kSum};
   if (kind == "divide") return quotient(a, b);
   if (kind == "power") return power(a, b);
+  if (kind == "quotient" || kind == "rem") {
+    // Both cut towards 0.
+    const Text whole{fmt::format("if({0} < 0, ceil({0}), floor({0}))", quotient(a, b).text)};
+    return kind == "quotient" ? whole
+                              : Text{a.as(Text::kSum) + " - " + product(b, whole).text, Text::kSum};
+  }
   if (kind == "implies") return either(opposite(a), b);
   if (kind == "root")
     return a.text == "2" ? Text{"sqrt(" + b.text + ")"} : power(b, quotient(Text::of(1), a));
@@ -148,6 +155,10 @@ Text MathWriter::write(const Math& math, const Meanings& meanings, const Locatio
   patience_.check();
   Texts parts;
   for (const Math& argument : math.arguments) parts.push_back(write(argument, meanings, where));
+  if (math.kind == "rateOf" && parts.size() == 1) {
+    --depth_;
+    return meanings(kRateOf + parts[0].text);
+  }
   Text result = math.kind == "call" ? call(math.name, parts, meanings, where)
                                     : applied(math.kind, parts, where);
   --depth_;

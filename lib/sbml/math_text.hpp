@@ -27,6 +27,9 @@ struct Text {
 Text product(const Text& a, const Text& b);
 Text quotient(const Text& a, const Text& b);
 
+/// Before the text that stands for an id, this asks for its rate of change.
+inline constexpr char kRateOf = '\'';
+
 /// What an id stands for; the empty one is time.
 using Meanings = std::function<Text(const std::string& id)>;
 

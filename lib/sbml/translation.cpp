@@ -25,6 +25,13 @@ struct Entry : Translated {
   std::string inflow;                         // of a species, in amounts
   std::string name_at_start;                  // of what a rule gives, once that is needed
   bool is_used = false;
+  bool is_set_by_event = false;
+  struct Flow {
+    const Reaction* reaction;
+    const Math* stoichiometry;
+    std::string sign;
+  };
+  std::vector<Flow> flows;  // the parts of `inflow`
 };
 
 std::string toml_value(const Text& value) {
@@ -55,6 +62,10 @@ class Translator {
     attach(document.initial_assignments, &Entry::initial);
     attach(document.assignment_rules, &Entry::rule);
     attach(document.rate_rules, &Entry::rate);
+    for (const Event& event : document.events) {
+      for (const Equation& assignment : event.assignments)
+        find(assignment.id, assignment.line).is_set_by_event = true;
+    }
     choose_names();
   }
 
@@ -64,12 +75,15 @@ class Translator {
     std::string constraints;
     for (const Equation& constraint : document_.constraints)
       constraints += line_of(result_.new_name(constraint.id), formula(constraint, false));
+    std::string events;
+    for (const Event& event : document_.events) events += line_of_event(event);
     while (!wanted_at_start_.empty()) {
       const Entry& entry = *wanted_at_start_.back();
       wanted_at_start_.pop_back();
       definitions_ += line_of(entry.name_at_start, formula(*entry.rule, true, entry.locals));
     }
     require_values(supplied);
+    if (states_.empty() && outputs_.empty() && events.empty()) show_constants();
     for (const auto& [id, entry] : entries_) result_.ids[id] = entry;
     result_.text =
         "name = " + toml_string(document_.id.empty() ? file_stem(document_.file) : document_.id) +
@@ -80,12 +94,13 @@ class Translator {
                                        {"define", &definitions_},
                                        {"states", &states_},
                                        {"outputs", &outputs_},
-                                       {"constraints", &constraints}}) {
+                                       {"constraints", &constraints},
+                                       {"events", &events}}) {
       if (!lines->empty()) result_.text += fmt::format("\n[{}]\n{}", title, *lines);
     }
-    if (states_.empty() && outputs_.empty())
+    if (states_.empty() && outputs_.empty() && events.empty())
       refuse(Location{document_.file},
-             "nothing in this model changes: it has no species and no rules");
+             "this model is empty: it has no species, no rules and no values");
     return std::move(result_);
   }
 
@@ -123,7 +138,8 @@ class Translator {
     if (entry.species == nullptr || entry.species->means_amount || entry.rate != nullptr)
       return false;
     const Entry& compartment = compartment_of(*entry.species);
-    return compartment.rule != nullptr || compartment.rate != nullptr;
+    return compartment.rule != nullptr || compartment.rate != nullptr ||
+           compartment.is_set_by_event;
   }
 
   // Ids keep their names wherever they can, so those are given out first.
@@ -158,6 +174,7 @@ class Translator {
                const std::map<std::string, std::string>& locals = {}) {
     const auto meaning = [&](const std::string& id) {
       if (id.empty()) return Text{at_start ? "0" : "t"};
+      if (id[0] == kRateOf) return rate_of_name(id.substr(1), at_start, equation.line);
       const auto local = locals.find(id);
       return local != locals.end() ? Text{local->second}
                                    : value_of(find(id, equation.line), at_start);
@@ -190,8 +207,9 @@ class Translator {
       }
       const Text flow = product(formula({id, reaction.line, stoichiometry}, false), {entry.name});
       const bool is_first = taker.inflow.empty();
-      taker.inflow += (is_product ? (is_first ? "" : " + ") : (is_first ? "-" : " - ")) +
-                      flow.as(Text::kProduct);
+      const char* const sign = is_product ? (is_first ? "" : " + ") : (is_first ? "-" : " - ");
+      taker.inflow += sign + flow.as(Text::kProduct);
+      taker.flows.push_back({&reaction, &stoichiometry, sign});
     }
   }
 
@@ -206,16 +224,87 @@ class Translator {
     return species->means_amount ? product(given, size) : quotient(given, size);
   }
 
-  Text rate_of(const Entry& entry) {
-    if (entry.rate != nullptr) return formula(*entry.rate, false);
+  std::string inflow_at_start(const Entry& entry) {
+    std::string inflow;
+    for (const auto& [reaction, stoichiometry, sign] : entry.flows)
+      inflow += sign + product(formula({reaction->id, reaction->line, *stoichiometry}, true),
+                               value_of(entries_.at(reaction->id), true))
+                           .as(Text::kProduct);
+    return inflow;
+  }
+
+  Text rate_of(const Entry& entry, bool at_start = false) {
+    if (entry.rate != nullptr) return formula(*entry.rate, at_start);
     if (entry.inflow.empty()) return {"0"};
     const Species& species = *entry.species;
-    Text rate{entry.inflow,
-              entry.inflow.find(' ') == std::string::npos ? Text::kProduct : Text::kSum};
+    const std::string inflow = at_start ? inflow_at_start(entry) : entry.inflow;
+    Text rate{inflow, inflow.find(' ') == std::string::npos ? Text::kProduct : Text::kSum};
     if (!species.conversion_factor.empty())
-      rate = product(value_of(find(species.conversion_factor, species.line), false), rate);
+      rate = product(value_of(find(species.conversion_factor, species.line), at_start), rate);
     const bool is_amount = species.means_amount || entry.state != entry.name;
-    return is_amount ? rate : quotient(rate, value_of(compartment_of(species), false));
+    return is_amount ? rate : quotient(rate, value_of(compartment_of(species), at_start));
+  }
+
+  // `name` is what stands for an id in formulas. Anything else is a local parameter, which is
+  // constant.
+  Text rate_of_name(const std::string& name, bool at_start, int line) {
+    const auto found = std::ranges::find_if(entries_, [&](const auto& item) {
+      return item.second.name == name || item.second.quantity == name ||
+             item.second.name_at_start == name;
+    });
+    if (found == entries_.end()) return {"0"};
+    Entry& entry = found->second;
+    if (entry.rule != nullptr || contains(rates_being_written_, name))
+      refuse(place(line), "rateOf cannot be taken of {}, which a rule or that same rate gives",
+             in_quotes(found->first));
+    rates_being_written_.push_back(name);
+    Text rate = rate_of(entry, at_start);
+    if (is_kept_as_amount(entry)) {
+      Entry& compartment = compartment_of(*entry.species);
+      const Text dilution =
+          product(value_of(entry, at_start), rate_of_name(compartment.name, at_start, line));
+      rate = quotient({rate.as(Text::kSum) + " - " + dilution.as(Text::kProduct), Text::kSum},
+                      value_of(compartment, at_start));
+    }
+    rates_being_written_.pop_back();
+    return rate;
+  }
+
+  // A change in a compartment's size keeps the amounts in it.
+  std::string line_of_event(const Event& event) {
+    std::map<std::string, Text> values;
+    for (const Equation& assignment : event.assignments)
+      values[assignment.id] = formula(assignment, false);
+    Names changes;
+    for (const std::string& id : order_) {
+      Entry& entry = entries_.at(id);
+      const bool is_concentration = entry.species != nullptr && !entry.species->means_amount;
+      const bool is_diluted =
+          is_concentration && entry.rate != nullptr && values.contains(entry.species->compartment);
+      if (!values.contains(id) && !is_diluted) continue;
+      if (entry.rule != nullptr)
+        refuse(place(event.line), "{} is given both by this event and by a rule. Keep one.",
+               in_quotes(id));
+      entry.is_used = true;
+      Text value = values.contains(id) ? values.at(id) : Text{entry.name};
+      if (is_diluted || is_kept_as_amount(entry))
+        value = product(value, value_of(compartment_of(*entry.species), false));
+      if (is_diluted) value = quotient(value, values.at(entry.species->compartment));
+      changes.push_back(fmt::format("{} = {}", entry.state.empty() ? entry.name : entry.state,
+                                    toml_value(value)));
+    }
+    if (changes.empty()) return "";
+    std::string fields = fmt::format("when = {}, set = {{ {} }}",
+                                     toml_string(formula(event, false).text), join(changes));
+    if (event.priority)
+      fields +=
+          ", priority = " + toml_value(formula({event.id, event.line, *event.priority}, false));
+    if (!event.is_true_before_start) fields += ", at_start = true";
+    if (!event.is_persistent) fields += ", persistent = false";
+    if (event.uses_values_at_trigger) fields += ", values_at_trigger = true";
+    fields += ", may_pile_up = true";  // as cases 374 and 748 of the SBML Test Suite expect
+    return fmt::format("{} = {{ {} }}\n", result_.new_name(event.id.empty() ? "event" : event.id),
+                       fields);
   }
 
   // What rules give can be observed. The rates of reactions are only steps on the way.
@@ -238,6 +327,15 @@ class Translator {
                            toml_string(rate_of(entry).text));
   }
 
+  // A model in which nothing changes has nothing else to print.
+  void show_constants() {
+    for (const std::string& id : order_) {
+      const Entry& entry = entries_.at(id);
+      if (entry.rule != nullptr || entry.initial != nullptr || entry.symbol->value)
+        outputs_ += line_of(result_.new_name(entry.name + "_value"), {entry.name});
+    }
+  }
+
   void require_values(const std::set<std::string>& supplied) const {
     for (const auto& [id, entry] : entries_) {
       const bool has_value =
@@ -251,6 +349,7 @@ class Translator {
   MathWriter writer_;
   std::map<std::string, Entry> entries_;
   Names order_;
+  Names rates_being_written_;
   std::vector<const Entry*> wanted_at_start_;
   std::map<std::string, std::string> local_parameters_;  // by reaction
   std::string parameters_;

@@ -129,12 +129,45 @@ TEST_CASE("a printed SBML model is the same model") {
   CHECK(csv_rows(run("simulate --model " + file + options).out).size() == 4);
 }
 
+TEST_CASE("SBML events use the values at their trigger, and a compartment keeps its amounts") {
+  const auto event = [](const std::string& id, const std::string& value) {
+    return "<event><trigger>" + mathml("(geq time 0.5)") +
+           "</trigger><listOfEventAssignments><eventAssignment variable=\"" + id + "\">" +
+           mathml(value) + "</eventAssignment></listOfEventAssignments></event>";
+  };
+  const Simulation run =
+      at_time_one(decay()
+                      .parameter("m", 7)
+                      .add("Events", event("k", "m") + event("m", "k") + event("V", "(times 4 V)"))
+                      .xml());
+  CHECK(run["current.k"][0] == 7);
+  CHECK(run["current.m"][0] == 0.5);
+  CHECK(run["A"][0] == near(0.75, 1e-12));
+}
+
+TEST_CASE("SBML has floor and its kin, and the rate of a species") {
+  CHECK(at_time_one(decay().rule("rate", "A", "(floor (times 4 time))").xml())["A"][0] ==
+        near(4.5, 1e-9));
+  CHECK(at_time_one(decay().rule("rate", "A", "(factorial (ceiling 2.5))").xml())["A"][0] ==
+        near(9, 1e-9));
+  const std::string xml =
+      R"(<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model><listOfParameters>)"
+      R"(<parameter id="A" value="3" constant="false"/><parameter id="r" constant="false"/></listOfParameters><listOfRules><rateRule variable="A">)" +
+      mathml("(divide A 2)") + R"(</rateRule><assignmentRule variable="r">)" +
+      mathml("(rateOf A)") + "</assignmentRule></listOfRules></model></sbml>";
+  CHECK(
+      at_time_one(replace_all(
+          xml, "<rateOf/>",
+          R"(<csymbol definitionURL="http://www.sbml.org/sbml/symbols/rateOf">r</csymbol>)"))["r"]
+                                                                                             [0] ==
+      near(1.5 * std::exp(0.5), 1e-8));
+}
+
 TEST_CASE("what cannot be honoured is refused by name") {
-  const std::string event = "<event><trigger>" + mathml("(gt time 1)") +
-                            R"(</trigger><listOfEventAssignments><eventAssignment variable="k">)" +
-                            mathml("1") + "</eventAssignment></listOfEventAssignments></event>";
+  const std::string event = "<event><trigger>" + mathml("(gt time 1)") + "</trigger><delay>" +
+                            mathml("1") + "</delay></event>";
   CHECK_THAT(sbml_refusal(decay().add("Events", event).xml()),
-             Contains("model.xml:8") && Contains("events"));
+             Contains("model.xml:8") && Contains("events with a delay"));
   CHECK_THAT(
       sbml_refusal(decay()
                        .add("Rules", "<algebraicRule>" + mathml("(minus k 1)") + "</algebraicRule>")
@@ -144,7 +177,7 @@ TEST_CASE("what cannot be honoured is refused by name") {
       replace_all(decay().rule("rate", "A", "(delay A 1)").xml(), "<delay/>",
                   R"(<csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay">d</csymbol>)");
   CHECK_THAT(sbml_refusal(delayed), Contains("delays"));
-  CHECK_THAT(sbml_refusal(decay().rule("rate", "A", "(floor time)").xml()), Contains("'floor'"));
+
   CHECK_THAT(sbml_refusal(replace_all(decay().reaction("A", "B", "k").xml(), "<reaction ",
                                       R"(<reaction fast="true" )")),
              Contains("fast"));
