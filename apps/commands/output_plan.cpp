@@ -51,6 +51,7 @@ OutputPlan output_plan(const CommandInfo& command, const std::string& study,
 
   const bool reads_data = command.subject != Subject::kStudy;
   add_input(settings.data, "the data", "");  // which the saved study names, even if it is not read
+  for (const std::string& file : settings.join) add_input(file, "a joined file", "");
   if (reads_data && petab::is_problem_file(settings.data)) {
     plan.files.insert(plan.files.end(), {kPetabParameters, kPetabSimulations});
     for (const std::string& file : petab::Index::read(settings.data).files())

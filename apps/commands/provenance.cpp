@@ -122,6 +122,7 @@ std::vector<OutputFile> with_provenance(Report& report, std::string_view command
   std::vector<OutputFile> files;
   Settings portable = settings;
   copy_data(portable, data, files);
+  for (std::string& file : portable.join) file = absolute_path(file);
   const std::string study = study_text(portable, copy_models(settings, files));
   files.push_back({kStudyFile, study});
 

@@ -97,6 +97,11 @@ void add_inference(Json& json, const FittedModel& fit) {
     Json& entry = json["varying"][curve.name] = {
         {"t", curve.t}, {"value", curve.value}, {"lower", curve.lower}, {"upper", curve.upper}};
     if (!curve.group.empty()) entry["group"] = curve.group;
+    const TimeAxis& own =
+        (curve.group.empty() ? experiment.groups[0] : *find_named(experiment.groups, curve.group))
+            .axis;
+    for (std::size_t k = 0; own.has_dates && k < curve.t.size(); ++k)
+      entry["date"].push_back(iso_text(own.from_model(curve.t[k])));
   }
   if (!fit.forecast.empty()) json["forecast"] = to_json(fit.forecast, experiment);
   if (fit.holdout) {

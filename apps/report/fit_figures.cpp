@@ -266,6 +266,16 @@ void add_equations(Report& report, const ModelDefinition& model) {
     if (!formulas->empty() && !lines.empty()) lines.emplace_back();
     for (const Formula& formula : *formulas) lines.push_back(formula.name + " = " + formula.text);
   }
+  if (!model.events.empty()) lines.emplace_back();
+  for (const Event& event : model.events) {
+    Names changes;
+    for (const Formula& change : event.changes)
+      changes.push_back(change.name + " becomes " + change.text);
+    lines.push_back(
+        fmt::format("{}, {}: {}", event.name,
+                    event.trigger ? "when " + event.trigger->text : "at " + event.times_text(),
+                    join(changes, "; ")));
+  }
   report.code(join(lines, "\n"));
 }
 

@@ -54,6 +54,8 @@ struct Attempt {
 class Backtester {
  public:
   explicit Backtester(const Specification& spec) : spec_(for_reading(spec)), source_(spec_) {
+    if (source_.observes_joined_file())
+      refuse("a backtest cannot observe a joined file. Put both series in one file.");
     groups_ = spec.data.by.empty() ? std::vector<RowGroup>{{"", {}, source_.table().all_rows()}}
                                    : source_.groups();
     for (Entrant& entrant : entrants_of(spec)) {
@@ -160,6 +162,7 @@ class Backtester {
   }
 
   void forecast(Specification spec, std::size_t g, double origin, Attempt& attempt) const {
+    spec.data.inputs_until = origin;
     RowList rows = groups_[g].rows;
     std::erase_if(rows, [&](std::uint32_t row) {
       const std::optional<double> time = source_.reader().times().at(row);

@@ -5,6 +5,7 @@
 
 #include "analysis/derived.hpp"
 #include "analysis/jumps.hpp"
+#include "analysis/solution_checks.hpp"
 #include "analysis/steady_states.hpp"
 #include "analysis/transmission.hpp"
 #include "model/scope.hpp"
@@ -121,11 +122,19 @@ class Assembly {
     ModelSpec model = spec_.model;
     model.choices = choices_;
     model.choices.set_by_column.clear();
-    for (const auto& [name, where, column] : choices_.set_by_column)
-      model.choices.set.push_back(Formula::number(name, own.constants.at(column), where));
+    for (const auto& [name, where, column] : choices_.set_by_column) {
+      const Formula* const varying = find_named(own.set_by_inputs, name);
+      model.choices.set.push_back(
+          varying != nullptr ? *varying : Formula::number(name, own.constants.at(column), where));
+    }
     const std::vector<Quantity> for_noise = noise_.quantities(group.fitted.rows);
     group.model = own.conditions.empty() ? configured_model(model, for_noise)
                                          : model_under(own.conditions, model, for_noise);
+    place_in_time(group.model, group.axis, own.inputs);
+    if (const auto held = check_inputs(group.model, group.end(spec_.inference.forecast))) {
+      if (std::ranges::count(result_.warnings, held->code, &Warning::code) == 0)
+        result_.warnings.push_back(*held);
+    }
     if (&group == result_.groups.data()) {
       if (const auto unlisted = list_all_infected_states(group.model))
         result_.warnings.push_back(*unlisted);

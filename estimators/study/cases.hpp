@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 
+#include "study/input_columns.hpp"
 #include "study/specification.hpp"
 
 namespace fracalib {
@@ -41,6 +42,9 @@ struct GroupCases {
   std::map<std::string, double> constants;  ///< of the columns that quantities are set from
   /// The model comes to rest under each but the last, and goes on from there under the next.
   std::vector<Condition> conditions;
+  std::vector<Formula>
+      set_by_inputs;  ///< the settings from columns that are not among the `constants`
+  Inputs inputs;
 };
 
 /// The data of one fit, wherever they came from.

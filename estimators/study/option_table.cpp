@@ -25,7 +25,7 @@ std::span<const Option> all_options() {
       {"Model", "group", "NAME", &S::group, kUsing,
        "of a joint fit, use only this group"},
       {"Model", "set", "NAME=VALUE", &S::set, kModelling,
-     "fix a value; it may be an expression in t and other parameters, or @COLUMN"},
+     "fix a value; it may be an expression in t, dates, other parameters and @COLUMN"},
     {"Model", "free", "NAME[=LO:HI]", &S::free, kFitting,
      "estimate it. With any --free, exactly those are free; --free none frees nothing"},
     {"Model", "start", "NAME=VALUE", &S::start, kFitting,
@@ -49,6 +49,8 @@ std::span<const Option> all_options() {
      "the time, or a year and a week, month or quarter; 'row' counts the rows. Default: detected"},
     {"Data", "where", "COLUMN=VALUE", &S::where, kReading,
      "keep these rows; COLUMN!=VALUE drops them"},
+    {"Data", "join", "FILE", &S::join, kModelling,
+     "another file whose columns can be inputs or be observed, matched by time and by --by"},
     {"Data", "from", "TIME", &S::from, kReading,
      "the first time to use"},
     {"Data", "to", "TIME", &S::to, kReading | kAnalyze | kPlanning,
@@ -61,9 +63,9 @@ std::span<const Option> all_options() {
      "add up rows that share a time"},
     {"Data", "keep-repeats", "", &S::keep_repeats, kReading,
      "keep rows that share a time, as repeated measurements"},
-    {"Data", "origin", "TIME", &S::origin, kReading,
+    {"Data", "origin", "TIME", &S::origin, kReading | kUsing,
      "where model time is 0, or 'first-case'. Default: 0, or the first date"},
-    {"Data", "time-unit", "UNIT", &S::time_unit, kReading,
+    {"Data", "time-unit", "UNIT", &S::time_unit, kReading | kUsing,
      "of model time, for dates: day (default), week, month or year"},
     {"Data", "period", "LENGTH", &S::period, kReading,
      "the reporting period, in model time; or since-last, if a count covers the time since the "
@@ -170,6 +172,8 @@ std::span<const Option> all_options() {
 
       {"Backtest", "origins", "FROM:TO:STEP", &S::origins, kBacktest,
      "the times to forecast from, or a list. FROM and TO may be dates; STEP is in model time"},
+    {"Backtest", "known", "COLUMN", &S::known, kBacktest,
+     "an input whose values were known in advance, so that a forecast may use them"},
 
     {"Groups", "by", "COLUMN[,COLUMN]", &S::by, kFitting,
      "split the rows into groups. batch and backtest fit each alone; the other commands fit them jointly"},

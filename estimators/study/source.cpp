@@ -32,6 +32,22 @@ std::string group_name(const Names& keys) {
   return join(escaped, "/");
 }
 
+// These are all the formulas that may read a column, but for the settings that begin with one.
+std::vector<Formula> formulas_of(const Specification& spec) {
+  std::vector<Formula> formulas = spec.model.choices.set;
+  formulas.insert(formulas.end(), spec.model.derived.begin(), spec.model.derived.end());
+  for (const NoiseChoice& noise : spec.loss.noise) {
+    if (noise.size) formulas.push_back(*noise.size);
+  }
+  if (!spec.model.model) return formulas;
+  for (const Formula& formula : spec.model.model.definition().all_formulas()) {
+    if (!spec.model.choices.sets(formula.name) ||
+        spec.model.model.definition().is_set_by_event(formula.name))
+      formulas.push_back(formula);
+  }
+  return formulas;
+}
+
 }  // namespace
 
 Source::Source(const Specification& spec) {
@@ -49,10 +65,24 @@ Source::Source(const Specification& spec) {
 
 Series Source::series_of(const RowList& rows) const {
   try {
-    return reader_->read(rows);
+    Series series = reader_->read(rows);
+    for (const auto& [place, request] : joined_requests_)
+      insert_column(series, place, input_columns_->read_observed(request, keys_of(rows)));
+    return series;
   } catch (const InputError& error) {
     throw InputError(doubts_.added_to(error.what()));
   }
+}
+
+Names Source::keys_of(const RowList& rows) const {
+  Names keys;
+  for (const std::size_t column : rows.empty() ? ColumnList() : key_columns_) {
+    const std::string& key = keys.emplace_back(table().cell(rows[0], column));
+    if (!std::ranges::all_of(rows,
+                             [&](std::uint32_t row) { return table().cell(row, column) == key; }))
+      return {};
+  }
+  return keys;
 }
 
 void Source::open(const Specification& spec) {
@@ -65,10 +95,37 @@ void Source::open(const Specification& spec) {
     reserved.push_back(choice.column);
   Table whole = read(data, requests, reserved);
   for (const std::string& name : data.by) key_columns_.push_back(whole.column(name, "--by"));
+
+  input_columns_ = std::make_unique<InputColumns>(data, &whole);
+  std::vector<Formula> formulas = formulas_of(spec);
   for (const ColumnChoice& choice : spec.model.choices.set_by_column)
-    static_cast<void>(whole.column(choice.column, "--set"));  // or refuses, by that option
+    formulas.push_back(input_columns_->formula_of(choice));
+  const Names inputs = columns_in(formulas);
+  reserved = data.by;
+  for (const std::string& column : inputs) {
+    if (input_columns_->joined_file_with(column).empty())
+      static_cast<void>(whole.column(column, "--set"));  // or refuses
+    if (whole.find(column)) reserved.push_back(column);
+  }
+  for (const std::string& column : data.known_inputs) {
+    if (!contains(inputs, column))
+      refuse("--known: {} is no input of the model. {}", in_quotes(column),
+             suggest(column, inputs));
+  }
+  for (std::size_t k = requests.size(); k-- > 0;) {
+    const std::string name = requests[k].name;
+    if (name.empty() || whole.find(name) || input_columns_->joined_file_with(name).empty())
+      continue;
+    if (k == 0)
+      refuse(
+          "--observe: the first series must be in the data's own file, and {} is in a joined one",
+          in_quotes(name));
+    joined_requests_[k] = requests[k];
+    requests.erase(requests.begin() + static_cast<std::ptrdiff_t>(k));
+  }
   reader_ =
       std::make_unique<SeriesReader>(std::move(whole), std::move(requests), data.series, reserved);
+  input_columns_->take_data_from(reader_->table());
 }
 
 Table Source::read(const DataSpec& data, const std::vector<ColumnRequest>& requests,
@@ -194,11 +251,33 @@ GroupCases Source::group_cases(const Specification& spec, const RowList& rows) c
         series.period.after(series.times.back(), -periods) + series.period.length / 2;
     series.keep_if([&](std::size_t row) { return series.times[row] > first; });
   }
-  GroupCases group{.series = std::make_shared<const Series>(std::move(series))};
-  const Choices& choices = spec.model.choices;
-  for (const ColumnChoice& choice : choices.set_by_column)
-    group.constants[choice.column] = reader_->constant_in(rows, choice.column);
+  GroupCases group;
+  add_inputs(spec, rows, group, series.notes);
+  group.series = std::make_shared<const Series>(std::move(series));
   return group;
+}
+
+void Source::add_inputs(const Specification& spec, const RowList& rows, GroupCases& group,
+                        Names& notes) const {
+  for (const ColumnChoice& choice : spec.model.choices.set_by_column) {
+    const bool may_be_constant =
+        table().find(choice.column) && !contains(spec.data.known_inputs, choice.column);
+    if (const auto constant =
+            may_be_constant ? reader_->constant_in(rows, choice.column) : std::nullopt) {
+      group.constants[choice.column] = *constant;
+    } else {
+      group.set_by_inputs.push_back(input_columns_->formula_of(choice));
+    }
+  }
+  std::vector<Formula> formulas = formulas_of(spec);
+  formulas.insert(formulas.end(), group.set_by_inputs.begin(), group.set_by_inputs.end());
+  if (rows.empty() || columns_in(formulas).empty()) return;
+
+  group.inputs = input_columns_->read(formulas, spec.data, keys_of(rows), notes);
+  if (input_columns_->has_dates() != reader_->times().has_dates())
+    refuse(Location{table().source},
+           "these data go by {}, and an input does not. Give every file the same kind of time.",
+           reader_->times().has_dates() ? "dates" : "numbers");
 }
 
 Cases Source::cases(const Specification& spec, const RowList& rows) const {

@@ -37,6 +37,8 @@ class Source {
   /// Returns what the columns measure in the model of `spec`, which may differ from the first.
   [[nodiscard]] ObservationPlan plan(const Specification& spec) const;
 
+  [[nodiscard]] bool observes_joined_file() const { return !joined_requests_.empty(); }
+
   [[nodiscard]] const DataRecord& record() const { return record_; }
   /// What was assumed in reading, and whether the data have changed.
   [[nodiscard]] const Names& notes() const { return notes_; }
@@ -46,6 +48,8 @@ class Source {
   void open(const Specification& spec);
   Table read(const DataSpec& data, const std::vector<ColumnRequest>& requests, const Names& keys);
   [[nodiscard]] Series series_of(const RowList& rows) const;
+  /// Returns the values that the rows all have in the columns of --by, or none if they differ.
+  [[nodiscard]] Names keys_of(const RowList& rows) const;
   void guess_new_cases(const Specification& spec);
   [[nodiscard]] bool rises_and_falls_in_most_groups() const;
   [[nodiscard]] Cases without_groups(const Specification& spec) const;
@@ -57,8 +61,14 @@ class Source {
   Names notes_;
   Doubts doubts_;
   bool has_new_cases_ = false;  ///< in a column for which the study names no output
+  void add_inputs(const Specification& spec, const RowList& rows, GroupCases& group,
+                  Names& notes) const;
+
   ColumnList key_columns_;
   std::unique_ptr<SeriesReader> reader_;
+  std::unique_ptr<InputColumns> input_columns_;
+  std::map<std::size_t, ColumnRequest>
+      joined_requests_;  ///< by their places among all the requests
 };
 
 }  // namespace fracalib

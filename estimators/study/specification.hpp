@@ -63,6 +63,10 @@ struct DataSpec {
   bool has_weekdays = false;
   int window = 0;
   std::shared_ptr<const petab::Problem> problem;  ///< which then gives the cases
+  Names joined_files;
+  /// A backtest hides the inputs after this time of the data, but for the columns that were known.
+  double inputs_until = kInfinity;
+  Names known_inputs;
 };
 
 /// With neither a formula nor a column, the size is estimated.

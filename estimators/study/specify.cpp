@@ -130,13 +130,14 @@ SweepSpec specify_over(const Settings& settings) {
   return settings.over.empty() ? SweepSpec() : specify_sweep(alone);
 }
 
-TimesSpec specify_times(const Settings& settings) {
+TimesSpec specify_times(const Settings& settings, const TimeAxis& axis) {
   const Location where = settings.location("times");
   if (settings.times.empty())
     refuse("say at which times: --times 0:100:1, or a list such as 1,10,100");
-  const Names ends = split(settings.times, ':');
-  if (ends.size() != 2 || split(settings.times, ',').size() > 1)
-    return {parse_values(settings.times, limits::kOutputTimes, where)};
+  const std::string text = with_model_times(settings.times, axis, where);
+  const Names ends = split(text, ':');
+  if (ends.size() != 2 || split(text, ',').size() > 1)
+    return {parse_values(text, limits::kOutputTimes, where)};
   return {{}, parse_constant(ends[0], where), parse_constant(ends[1], where), where};
 }
 

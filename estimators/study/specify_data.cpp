@@ -91,7 +91,9 @@ DataSpec specify_data(const Settings& settings) {
       .by = settings.by.empty() ? Names() : split(settings.by, ','),
       .is_joint = !settings.each.empty(),
       .has_weekdays = settings.weekday,
-      .window = settings.window};
+      .window = settings.window,
+      .joined_files = settings.join,
+      .known_inputs = settings.known};
   spec.table.count = count_unit(settings);
   spec.table.dates_lack_year = settings.year.has_value();
   if (!settings.columns.empty())

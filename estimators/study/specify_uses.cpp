@@ -24,24 +24,12 @@ std::optional<double> date_in(const std::string& text, std::size_t at, const Tim
       !std::ranges::all_of(parts, all_digits) || is_in_word(at - 1) || is_in_word(at + kDateLength))
     return std::nullopt;
   if (!axis.has_dates)
-    refuse(where, "a date needs a fit to data with dates. Give a model time instead.");
+    refuse(
+        where,
+        "a date needs a fit to data with dates, or a date as --origin. Give a model time instead.");
   const auto day = day_number({std::stoi(parts[0]), std::stoi(parts[1]), std::stoi(parts[2])});
   if (!day) refuse(where, "{} is no date", date);
   return axis.to_model(*day);
-}
-
-// Otherwise a date would be read as a subtraction.
-Formula dated_formula(const std::string& name, const std::string& text, const TimeAxis& axis,
-                      const Location& where) {
-  std::string plain;
-  for (std::size_t at = 0; at < text.size();) {
-    const std::optional<double> time = date_in(text, at, axis, where);
-    plain += time ? "(" + exact_text(*time) + ")" : text.substr(at, 1);
-    at += time ? kDateLength : 1;
-  }
-  Formula formula = Formula::parse(name, plain, where);
-  formula.text = text;
-  return formula;
 }
 
 std::vector<PriorChoice> ranges_of(const Settings& settings, const std::string& option,
@@ -65,20 +53,30 @@ std::vector<PriorChoice> ranges_of(const Settings& settings, const std::string& 
 
 // A comparison is written as a test of whether a difference is positive, so the parser alone cannot
 // give that difference. The sign that counts is the one outside all brackets.
-Formula constraint_of(const std::string& text, const TimeAxis& axis, const Location& where) {
+Formula constraint_of(const std::string& text, const Location& where) {
   const Names below = split(replace_all(text, "<=", "<"), '<');
   const Names above = split(replace_all(text, ">=", ">"), '>');
   if (below.size() + above.size() != 3)
     refuse(where, "write one condition, as 'EXPR <= EXPR' or 'EXPR >= EXPR'");
   const bool is_below = below.size() == 2;
-  const Formula less = dated_formula("", is_below ? below[0] : above[1], axis, where);
-  const Formula more = dated_formula("", is_below ? below[1] : above[0], axis, where);
+  const Formula less = Formula::parse("", is_below ? below[0] : above[1], where);
+  const Formula more = Formula::parse("", is_below ? below[1] : above[0], where);
   return {"", text, make_operation(Op::kSubtract, {less.syntax, more.syntax}), where};
 }
 
 }  // namespace
 
-std::vector<ScenarioSpec> specify_scenarios(const Settings& settings, const TimeAxis& axis) {
+std::string with_model_times(const std::string& text, const TimeAxis& axis, const Location& where) {
+  std::string plain;
+  for (std::size_t at = 0; at < text.size();) {
+    const std::optional<double> time = date_in(text, at, axis, where);
+    plain += time ? exact_text(*time) : text.substr(at, 1);
+    at += time ? kDateLength : 1;
+  }
+  return plain;
+}
+
+std::vector<ScenarioSpec> specify_scenarios(const Settings& settings) {
   if (settings.scenario.empty())
     refuse("say what is to change, as in --scenario 'closure:beta=beta*if(t < 30, 1, 0.7)'");
   std::vector<ScenarioSpec> all;
@@ -96,12 +94,12 @@ std::vector<ScenarioSpec> specify_scenarios(const Settings& settings, const Time
     if (find_named(scenario->changes, change.name) != nullptr)
       refuse(where, "this scenario changes {} twice. Write both changes in one expression.",
              change.name);
-    scenario->changes.push_back(dated_formula(change.name, change.value, axis, where));
+    scenario->changes.push_back(Formula::parse(change.name, change.value, where));
   }
   return all;
 }
 
-ControlSpec specify_control(const Settings& settings, const TimeAxis& axis) {
+ControlSpec specify_control(const Settings& settings) {
   if (settings.control.empty() || (settings.cost.empty() && settings.final_cost.empty()) ||
       settings.to.empty())
     refuse("a control needs --control NAME=LO:HI, --cost EXPR and --to T");
@@ -109,9 +107,9 @@ ControlSpec specify_control(const Settings& settings, const TimeAxis& axis) {
   for (const auto& [option, text] :
        {std::pair("cost", settings.cost), {"final-cost", settings.final_cost}})
     spec.costs.push_back(
-        dated_formula(option, text.empty() ? "0" : text, axis, settings.location(option)));
+        Formula::parse(option, text.empty() ? "0" : text, settings.location(option)));
   for (const std::string& text : settings.subject_to)
-    spec.constraints.push_back(constraint_of(text, axis, settings.location("subject-to", text)));
+    spec.constraints.push_back(constraint_of(text, settings.location("subject-to", text)));
   return spec;
 }
 
@@ -136,7 +134,8 @@ PlotSpec specify_plot(const Settings& settings) {
 std::optional<double> specify_end(const Settings& settings, const TimeAxis& axis) {
   if (settings.to.empty()) return std::nullopt;
   const Location where = settings.location("to");
-  const double end = evaluate(dated_formula("to", settings.to, axis, where).syntax);
+  const double end =
+      evaluate(Formula::parse("to", with_model_times(settings.to, axis, where), where).syntax);
   if (!(end > 0 && std::isfinite(end)))
     refuse(where, "this must be a time after the model's start, at 0");
   return end;

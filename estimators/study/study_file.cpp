@@ -57,7 +57,7 @@ std::vector<Entry> entries_of(const TomlValue& value, const Option& option) {
 
 std::string resolve(const Option& option, const std::string& text, const std::string& path) {
   const bool is_path =
-      option.name == "out" || option.name == "fitted" ||
+      option.name == "out" || option.name == "fitted" || option.name == "join" ||
       (option.name == "model" && !contains(Model::bundled_names(), text)) ||
       (option.name == "data" && text != "-" && find_embedded(embedded_series(), text) == nullptr);
   if (!is_path || text.empty()) return text;

@@ -299,10 +299,12 @@ void add_curves(const ControlProblem& problem, const WorkingModel& working, cons
 
 ControlResult run_control(const Settings& settings) {
   const Specification spec = specify(settings, kControl);
-  ControlResult result{{}, std::make_shared<const OpenModels>(spec)};
+  const ControlSpec wanted = specify_control(settings);
+  std::vector<Formula> formulas = wanted.costs;
+  std::ranges::copy(wanted.constraints, std::back_inserter(formulas));
+  ControlResult result{{}, std::make_shared<const OpenModels>(spec, formulas)};
   WorkingModel working = result.open->only_group("control");
-  ControlProblem problem{specify_control(settings, working.axis),
-                         specify_end(settings, working.axis).value_or(0)};
+  ControlProblem problem{wanted, specify_end(settings, working.axis).value_or(0)};
   check_plot(spec.plot, working.model);
   check_controls(problem.spec, working);
   result.warnings = result.open->warnings;

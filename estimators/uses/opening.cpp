@@ -5,6 +5,7 @@
 #include "jobs/compare.hpp"
 #include "jobs/simulate.hpp"
 #include "jobs/sweep.hpp"
+#include "study/input_columns.hpp"
 #include "study/option_notes.hpp"
 #include "study/specify.hpp"
 #include "study/study_file.hpp"
@@ -89,11 +90,54 @@ void apply_options(const Specification& spec, WorkingModel& working) {
   working.set(spec.model.choices.set);
 }
 
+// With no fit, time 0 is at --origin; or else, if the inputs have dates, at the first of those. A
+// study for a fit gives its origin in the terms of its own data.
+TimeAxis axis_without_data(const DataSpec& data, const Inputs& inputs, bool have_dates) {
+  const std::optional<TimeCell> date = recognize_time(data.origin);
+  const bool is_day = date && date->shape == TimeCell::Shape::kDay;
+  if (!data.file.empty() && inputs.empty() && !is_day) return {};
+  if (!is_day && !have_dates) {
+    if (data.origin.empty()) return {};
+    if (inputs.empty() || !parse_number(data.origin))
+      refuse("--origin: write a date as 2021-03-01. A number is for the times of a joined file.");
+    return {.origin = parse_number(data.origin).value_or(0)};
+  }
+  if (!inputs.empty() && !data.origin.empty() && is_day != have_dates)
+    refuse("--origin and the joined files must both go by dates, or both by numbers");
+  double origin = is_day ? date->day : kInfinity;
+  for (const auto& [name, input] : inputs)
+    origin = is_day ? origin : std::min(origin, input.table.times.front());
+  return {true, origin, data.series.days_per_unit, data.time_unit};
+}
+
+// Reads the inputs that the model does not have yet; or all again, if there are joined files.
+void add_inputs(const Specification& spec, const InputColumns& columns,
+                std::vector<Formula> formulas, WorkingModel& working, Names& notes) {
+  std::ranges::copy(working.model.all_formulas(), std::back_inserter(formulas));
+  std::vector<Formula> wanted;
+  for (const Formula& formula : formulas) {
+    for (const std::string& name : names_in(formula.syntax)) {
+      const Formula input{name, name, make_name(name), formula.location};
+      if (is_measured(name) && (!working.model.measured.contains(name) ||
+                                !columns.joined_file_with(columns_in({input})[0]).empty()))
+        wanted.push_back(input);
+    }
+  }
+  const Inputs inputs = columns.read(wanted, spec.data, {}, notes);
+  TimeAxis axis = working.axis;
+  if (!spec.fit.is_given()) {
+    axis = axis_without_data(spec.data, inputs, columns.has_dates().value_or(false));
+    if (spec.data.file.empty() || !inputs.empty()) working.axis = axis;
+  } else if (columns.has_dates().value_or(axis.has_dates) != axis.has_dates) {
+    refuse("the fit and the joined files must both go by dates, or both by numbers");
+  }
+  place_in_time(working.model, axis, inputs);
+}
+
 void refuse_other_sources(const Specification& spec) {
   if (spec.model.model) refuse("a saved fit has its own model. Leave out --model.");
-  if (!spec.model.choices.set_by_column.empty())
-    refuse(spec.model.choices.set_by_column[0].location,
-           "a value from a column needs data. Give the number itself.");
+  if (contains(spec.given, "origin") || contains(spec.given, "time-unit"))
+    refuse("a saved fit has its own origin and unit of time. Leave out --origin and --time-unit.");
   if (spec.inference.method.value_or(IntervalMethod::kNone) != IntervalMethod::kNone)
     refuse(spec.inference.method_location,
            "a saved fit keeps the intervals that it was made with, or takes none. Fit again for "
@@ -121,7 +165,11 @@ Settings settings_of_folder(const std::string& folder) {
   return settings;
 }
 
-OpenModels::OpenModels(const Specification& spec) {
+OpenModels::OpenModels(Specification spec, const std::vector<Formula>& more) {
+  const InputColumns columns(spec.data, nullptr);
+  Choices& choices = spec.model.choices;
+  for (const ColumnChoice& choice : std::exchange(choices.set_by_column, {}))
+    choices.set.push_back(columns.formula_of(choice));
   if (!spec.fit.is_given()) {
     groups = {{.model = model_at_starts(spec),
                .solver = spec.model.solver,
@@ -131,6 +179,7 @@ OpenModels::OpenModels(const Specification& spec) {
     if (!spec.fit.group.empty()) keep_group(groups, spec.fit.group);
     if (const auto unfitted = check_unfitted(spec)) warnings.push_back(*unfitted);
     notes = notes_on_options(spec);
+    add_inputs(spec, columns, more, groups[0], notes);
     return;
   }
   refuse_other_sources(spec);
@@ -141,7 +190,10 @@ OpenModels::OpenModels(const Specification& spec) {
     warnings.push_back({"fit-had-warnings",
                         fmt::format("this rests on a fit that was warned of {}. See its report.",
                                     join(groups[0].warning_codes))});
-  for (WorkingModel& working : groups) apply_options(spec, working);
+  for (WorkingModel& working : groups) {
+    apply_options(spec, working);
+    add_inputs(spec, columns, more, working, notes);
+  }
   Names replaced = names_of(spec.model.choices.set);
   std::erase_if(replaced, [&](const std::string& name) {
     return !contains(as_saved[0].inputs.names(), name);

@@ -13,7 +13,8 @@ Settings settings_of_folder(const std::string& folder);
 struct OpenModels {
   /// Opens the fit that `spec` names, refitting it if an earlier release saved it; or else takes
   /// its model as it is. The options of `spec` are then applied.
-  explicit OpenModels(const Specification& spec);
+  /// `more` are further formulas that may read the columns of joined files.
+  explicit OpenModels(Specification spec, const std::vector<Formula>& more = {});
 
   /// Returns the one group, for a `job` that cannot take several.
   [[nodiscard]] const WorkingModel& only_group(std::string_view job) const;

@@ -18,6 +18,34 @@ constexpr std::array<std::pair<const char*, FormulaList>, 6> kFormulaLists = {
      {"derived", &ModelDefinition::derived},
      {"constraints", &ModelDefinition::constraints}}};
 
+SavedJson saved_event(const Event& event) {
+  SavedJson json = {{"name", event.name},
+                    {"set", saved_formulas(event.changes)},
+                    {"at_start", event.fires_if_true_at_start},
+                    {"persistent", event.is_persistent},
+                    {"may_pile_up", event.may_pile_up},
+                    {"values_at_trigger", event.uses_values_at_trigger}};
+  if (!event.times.empty()) json["at"] = event.times_text();
+  if (event.trigger) json["when"] = event.trigger->text;
+  if (event.priority) json["priority"] = event.priority->text;
+  return json;
+}
+
+Event read_saved_event(const SavedJson& json, const Location& where) {
+  Event event{.name = json.at("name"),
+              .location = where,
+              .changes = read_saved_formulas(json.at("set"), where),
+              .fires_if_true_at_start = json.at("at_start"),
+              .is_persistent = json.at("persistent"),
+              .uses_values_at_trigger = json.at("values_at_trigger"),
+              .may_pile_up = json.at("may_pile_up")};
+  if (json.contains("at")) event.times = parse_event_times(json.at("at"), where);
+  if (json.contains("when")) event.trigger = Formula::parse("when", json.at("when"), where);
+  if (json.contains("priority"))
+    event.priority = Formula::parse("priority", json.at("priority"), where);
+  return event;
+}
+
 }  // namespace
 
 SavedJson saved_number(double value) {
@@ -66,6 +94,10 @@ SavedJson saved_model(const ModelDefinition& model) {
                               {"spacing", curve.spacing},
                               {"knots", curve.knots}});
   }
+  for (const Event& event : model.events) json["events"].push_back(saved_event(event));
+  for (const auto& [name, table] : model.measured)
+    json["measured"][name] = {
+        {"times", table->times}, {"values", table->values}, {"is_stepped", table->is_stepped}};
   if (model.frozen_time) json["frozen_time"] = *model.frozen_time;
   if (model.prelude)
     json.update({{"after_rest_of", saved_model(model.prelude->model())},
@@ -96,6 +128,16 @@ ModelDefinition read_saved_model(const SavedJson& json, const Location& where) {
     model.curves.push_back({curve.at("parameter"), read_saved_number(curve.at("min")),
                             read_saved_number(curve.at("max")), curve.at("unit"), curve.at("start"),
                             curve.at("spacing"), curve.at("knots")});
+  }
+  for (const SavedJson& event : json.value("events", SavedJson::array()))
+    model.events.push_back(read_saved_event(event, where));
+  const SavedJson measured = json.value("measured", SavedJson::object());
+  for (const auto& item : measured.items()) {
+    const TimeTable table{item.value().at("times"), item.value().at("values"),
+                          item.value().at("is_stepped")};
+    if (table.times.empty() || table.times.size() != table.values.size())
+      refuse(where, "this saved fit is damaged: {} is cut short", item.key());
+    model.measured[item.key()] = std::make_shared<const TimeTable>(table);
   }
   if (json.contains("frozen_time")) model.frozen_time = json.at("frozen_time");
   if (json.contains("after_rest_of")) {

@@ -115,7 +115,7 @@ class GroupScenarios {
     const double end = specify_end(settings, working_.axis).value_or(working_.end());
     Vector times =
         has_times
-            ? times_for(working_, specify_times(settings))
+            ? times_for(working_, specify_times(settings, working_.axis))
             : times_across(domain_of(working_.model,
                                      working_.model.has_start() ? 0 : working_.span.from, end),
                            kScenarioPoints);
@@ -128,7 +128,7 @@ class GroupScenarios {
         {working_.observed.empty() ? times.front() : working_.span.from, times.back()},
         working_.period.length / working_.axis.unit,
         working_.axis};
-    specs_ = specify_scenarios(settings, working_.axis);
+    specs_ = specify_scenarios(settings);
     specs_.insert(specs_.begin(), {"baseline"});
     for (const ScenarioSpec& spec : specs_) courses_.emplace_back(working_, spec, probes_, setting);
     names_ = courses_[0].derived.names();
@@ -226,7 +226,10 @@ class GroupScenarios {
 
 ScenariosResult run_scenarios(const Settings& settings) {
   const Specification spec = specify(settings, kScenarios);
-  ScenariosResult result{{}, std::make_shared<const OpenModels>(spec)};
+  std::vector<Formula> changes;
+  for (const ScenarioSpec& scenario : specify_scenarios(settings))
+    std::ranges::copy(scenario.changes, std::back_inserter(changes));
+  ScenariosResult result{{}, std::make_shared<const OpenModels>(spec, changes)};
   check_plot(spec.plot, result.open->groups[0].model);
   result.warnings = result.open->warnings;
   result.notes = result.open->notes;

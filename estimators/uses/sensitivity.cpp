@@ -138,7 +138,9 @@ class SensitivityJob {
         working_(result.open->only_group("sensitivity")),
         keeps_tolerance_(working_.solver.has_fixed_step() || working_.model.solver ||
                          working_.solver.tolerance != SolverOptions().tolerance) {
-    Vector times = settings.times.empty() ? Vector() : times_for(working_, specify_times(settings));
+    Vector times = settings.times.empty()
+                       ? Vector()
+                       : times_for(working_, specify_times(settings, working_.axis));
     std::ranges::sort(times);
     const double end =
         specify_end(settings, working_.axis)

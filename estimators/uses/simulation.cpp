@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "analysis/solution_checks.hpp"
 #include "jobs/simulate.hpp"
 #include "study/specify.hpp"
 #include "support/limits.hpp"
@@ -99,6 +100,8 @@ std::vector<Variant> variants_of(const OpenModels& open, const SweepSpec& over) 
 Simulation simulate_with_bands(const WorkingModel& working, const Vector& times) {
   Simulation simulation = solve_at(working.model, working.inputs, working.values, working.solver,
                                    times, varying_names(working.model));
+  if (const auto held = check_inputs(working.model, std::ranges::max(times)))
+    simulation.warnings.push_back(*held);
   if (working.has_bands()) add_bands(working, simulation);
   return simulation;
 }
@@ -124,19 +127,22 @@ Vector times_for(const WorkingModel& working, const std::optional<TimesSpec>& wa
 
 SimulationResult run_simulation(const Settings& settings) {
   const Specification spec = specify(settings, kSimulate);
-  const std::optional<TimesSpec> wanted = spec.fit.is_given() && settings.times.empty()
-                                              ? std::nullopt
-                                              : std::optional(specify_times(settings));
   SimulationResult result{{}, std::make_shared<const OpenModels>(spec)};
+  // A date may lie at another model time in each group.
+  const auto times_of = [&](const WorkingModel& working) {
+    const bool is_as_fitted = spec.fit.is_given() && settings.times.empty();
+    return times_for(working, is_as_fitted ? std::nullopt
+                                           : std::optional(specify_times(settings, working.axis)));
+  };
   check_plot(spec.plot, result.open->groups[0].model, varying_names(result.open->groups[0].model));
   std::vector<Variant> variants = variants_of(*result.open, specify_over(settings));
-  if (variants.size() * times_for(variants[0].working, wanted).size() > limits::kOutputTimes)
+  if (variants.size() * times_of(variants[0].working).size() > limits::kOutputTimes)
     refuse("this would print more than {} rows. Ask for fewer times, or fewer values of --over.",
            limits::kOutputTimes);
   result.variants.resize(variants.size());
   const auto solve = [&](std::size_t k) {
     WorkingModel& working = variants[k].working;
-    const Vector times = times_for(working, wanted);
+    const Vector times = times_of(working);
     try {
       working.extend_to(std::ranges::max(times));
       result.variants[k] = {simulate_with_bands(working, times), variants[k].label(), working.axis};

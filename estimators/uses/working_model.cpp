@@ -63,7 +63,8 @@ void apply_changes(ModelDefinition& model, const std::vector<Formula>& changes,
                    const Names& inputs) {
   std::map<std::string, std::string> before;
   for (const std::string& name : model.quantity_names()) {
-    if (!contains(inputs, name) || find_named(changes, name) != nullptr)
+    if ((!contains(inputs, name) && !model.is_set_by_event(name)) ||
+        find_named(changes, name) != nullptr)
       before[name] = std::string(kBefore) + name;
   }
   for (Quantity copy : std::vector(model.quantities)) {

@@ -123,6 +123,8 @@ struct Study {
   std::string title;
   std::vector<std::string> label;
   std::vector<std::string> plot;
+  std::vector<std::string> join;
+  std::vector<std::string> known;
 };
 
 }  // namespace fracalib

@@ -76,6 +76,10 @@ struct Series {
   }
 };
 
+/// Puts the one column of `other` at this place among those of `series`, with rows for the times of
+/// both.
+void insert_column(Series& series, std::size_t place, const Series& other);
+
 /// Whether the values rise as running totals do, apart from a few revisions.
 bool looks_cumulative(const Vector& values);
 

@@ -255,7 +255,8 @@ Series SeriesReader::read(const RowList& rows, const std::string& negatives, int
   return series;
 }
 
-double SeriesReader::constant_in(const RowList& rows, const std::string& column) const {
+std::optional<double> SeriesReader::constant_in(const RowList& rows,
+                                                const std::string& column) const {
   Names ignored;
   const RowParser parser(table_, *times_, {table_.column(column, option_name("set"))},
                          options_.decimal, rows, ignored);
@@ -263,10 +264,7 @@ double SeriesReader::constant_in(const RowList& rows, const std::string& column)
   for (const std::size_t row : rows) {
     const double value = times_->at(row) ? parser.number_at(row, 0) : kNaN;
     if (std::isnan(constant)) constant = value;
-    if (std::isnan(value) || value == constant) continue;
-    refuse(table_.location(row),
-           "@{} needs one value, but the column holds both {} and {}. Give the number itself.",
-           column, constant, value);
+    if (!std::isnan(value) && value != constant) return std::nullopt;
   }
   if (std::isnan(constant))
     refuse(Location{table_.source}, "@{} needs a value, but the column is blank in these rows",

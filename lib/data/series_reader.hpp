@@ -48,8 +48,10 @@ class SeriesReader {
   /// Before any thread shares it: the first column turns out to hold new cases.
   void take_as_new_cases() { requests_[0].holds_new_cases = true; }
 
-  /// The one number that `rows` hold in a column, such as a population.
-  [[nodiscard]] double constant_in(const RowList& rows, const std::string& column) const;
+  /// Returns the one number that `rows` hold in a column, such as a population, or nothing if they
+  /// differ.
+  [[nodiscard]] std::optional<double> constant_in(const RowList& rows,
+                                                  const std::string& column) const;
 
   [[nodiscard]] const Table& table() const { return table_; }
   /// The header of the column that a request turned out to mean.
