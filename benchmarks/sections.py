@@ -10,6 +10,7 @@ import chance_study
 import control
 import fits
 import hub
+import inputs
 import interval_study
 import joint
 import large_files
@@ -37,6 +38,7 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "petab": petab.public_problems,
     "posterior": posterior.against_stan,
     "ranks": posterior.calibration,
+    "inputs": inputs.growth,
     "sobol": sobol.indices,
     "control": control.against_sweep,
     "averted": averted_study.study,
