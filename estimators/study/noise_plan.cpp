@@ -130,7 +130,8 @@ void NoisePlan::name_size(const std::vector<Observation>& observations, std::siz
 // A name that is new to the model is a parameter of the noise, unless it looks like a slip.
 void NoisePlan::adopt_names_in(const Formula& size, NoiseFamily family, Choices& choices) {
   for (const std::string& name : names_in(size.syntax)) {
-    if (name == "predicted" || model_.defines(name) || contains(taken_, name)) continue;
+    if (name == "predicted" || is_measured(name) || model_.defines(name) || contains(taken_, name))
+      continue;
     if (!choices.mentions(name) && name != size_name(family)) {
       refuse(
           size.location,

@@ -72,8 +72,7 @@ NoiseChoice noise_choice(const Assignment& entry, const Location& where) {
   if (!size || size->empty()) return choice;
   if (choice.family == NoiseFamily::kPoisson)
     refuse(where, "poisson noise has no size. For more scatter, use negbin.");
-  const bool is_expression = size->find_first_of("*+^") != std::string::npos;
-  if (size->starts_with('@') && size->size() > 1 && !is_expression) {
+  if (size->starts_with('@') && size->size() > 1) {
     choice.size_column = size->substr(1);
   } else {
     choice.size = Formula::parse("noise", *size, where);

@@ -74,6 +74,15 @@ TEST_CASE("a series of a joined file is observed at its own times, and over its 
   CHECK(found["c"].value == near((3 * 14 + 7 * 6) / (14.0 + 12), 1e-6));
 }
 
+TEST_CASE("an input can size the noise, as weighted least squares has it") {
+  const Scratch scratch;
+  const Fit found =
+      fit(settings_of("fit " + scratch.write("a.csv", "day,y,doubt\n1,3,1\n2,5,2\n3,12,3\n") +
+                      " --model " + scratch.write("sum.toml", kSum) +
+                      " --time day --set x=1 --set order=1 --noise 'normal(2*@doubt)'"));
+  CHECK(found["c"].value == near((3 + 2.5 + 4) / 3, 1e-6));
+}
+
 TEST_CASE("a backtest sees no input from after its origin, unless that was known") {
   const Scratch scratch;
   const auto forecast = [&](double late_rain, const std::string& more) {
