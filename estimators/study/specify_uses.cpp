@@ -52,7 +52,7 @@ std::vector<PriorChoice> ranges_of(const Settings& settings, const std::string& 
 }
 
 // A comparison is written as a test of whether a difference is positive, so the parser alone cannot
-// give that difference. The sign that counts is the one outside all brackets.
+// give that difference. The text is split at the < or > that stands outside all brackets.
 Formula constraint_of(const std::string& text, const Location& where) {
   const Names below = split(replace_all(text, "<=", "<"), '<');
   const Names above = split(replace_all(text, ">=", ">"), '>');

@@ -95,7 +95,7 @@ class Run {
     fire_events(0, Vector(sampler_.directions()), 0);
   }
 
-  // Rows from the time `shown_from` on show the values after them.
+  // Fires the events that are due. Output rows from the time `shown_from` on show their effect.
   void fire_events(double time, const Vector& speed, double shown_from) {
     Matrix solution = stepper_.solution();
     if (!events_.fire(time, speed, solution)) return;
@@ -210,9 +210,8 @@ class Run {
   std::optional<std::size_t> cut_at_crossing(Trial& trial) {
     auto crossing = trial.is_good() ? switches_.find_in_states(stepper_.segment()) : std::nullopt;
     if (!crossing) return std::nullopt;
-    // A guard loses its slack only at the end of a step. With none between two crossings, the slack
-    // would
-    // grow until it hid an event.
+    // Each crossing adds to a guard's slack, and only a step that ends clear of the threshold
+    // resets it. So a step must end between two crossings, or the slack grows to hide an event.
     if (has_events() && elapsed_ == 0) {
       cut(trial, crossing->after / 2);
       return std::nullopt;

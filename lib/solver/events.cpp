@@ -7,8 +7,9 @@
 namespace fracalib {
 namespace {
 
-// Gaps that shrink so often in a row, each to nearly the same share, and so far in all, are taken
-// to go on so. That must be seen before the jumps are lost in the solver's tolerance.
+// An event is taken to fire without end if the gaps between its firings shrink as a geometric
+// series does: several times in a row, by a steady ratio below 1, to a small share of the first.
+// That must be seen before its jumps become smaller than the solver's tolerance.
 constexpr int kShrinkingsOfPile = 3;
 constexpr double kShrinkingShare = 0.97;
 constexpr double kSpreadOfShares = 0.1;
