@@ -3,31 +3,14 @@
 #include "model/scope.hpp"
 
 namespace fracalib {
-namespace {
-
-Names split_outside_brackets(const std::string& text, char separator) {
-  Names parts(1);
-  int depth = 0;
-  for (const char c : text) {
-    depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
-    if (c == separator && depth == 0) {
-      parts.emplace_back();
-    } else {
-      parts.back() += c;
-    }
-  }
-  return parts;
-}
-
-}  // namespace
 
 std::vector<std::vector<Formula>> parse_event_times(const std::string& text,
                                                     const Location& where) {
   std::vector<std::vector<Formula>> times;
-  for (const std::string& item : split_outside_brackets(text, ',')) {
+  for (const std::string& item : split(text, ',')) {
     std::vector<Formula>& entry = times.emplace_back();
-    for (const std::string& part : split_outside_brackets(item, ':'))
-      entry.push_back(Formula::parse("at", std::string(trim(part)), where));
+    for (const std::string& part : split(item, ':'))
+      entry.push_back(Formula::parse("at", part, where));
     if (entry.size() != 1 && entry.size() != 3)
       refuse(where, "write a time, or FIRST:LAST:STEP, or a list of those; not {}",
              in_quotes(item));
