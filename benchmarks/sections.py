@@ -8,6 +8,7 @@ from typing import Callable
 import averted_study
 import chance_study
 import control
+import delays
 import fits
 import hub
 import inputs
@@ -42,6 +43,8 @@ SECTIONS: dict[str, Callable[[], object]] = {
     "sobol": sobol.indices,
     "control": control.against_sweep,
     "averted": averted_study.study,
+    "delays": delays.costs,
+    "delay-coverage": delays.coverage,
 }
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(fracalib_core STATIC ${sources})
 fracalib_embed(fracalib_core embedded_models models
-  logistic logistic-linearized si sis sir seir sirc sirc-vaccination babesiosis sis-timescale)
+  logistic logistic-linearized si sis sir seir sirc sirc-vaccination babesiosis sis-timescale
+  sir-memory seir-gamma hospital)
 
 target_include_directories(fracalib_core
   PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")

@@ -13,7 +13,7 @@ target_include_directories(fuzz_table SYSTEM PRIVATE "${FRACALIB_ZIP_INCLUDE}")
 
 add_library(fracalib_differential STATIC
   differential/comparison.cpp differential/curvature.cpp differential/random_model.cpp
-  differential/reference.cpp differential/tree_walk.cpp)
+  differential/cohorts.cpp differential/random_flows.cpp differential/reference.cpp differential/tree_walk.cpp)
 target_include_directories(fracalib_differential PUBLIC .)
 target_link_libraries(fracalib_differential PUBLIC fracalib_core)
 fracalib_compile_by_folder(fracalib_differential)

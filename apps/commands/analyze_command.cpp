@@ -43,6 +43,10 @@ Names remarks_on(const Analysis& analysis) {
   Names lines;
   for (const auto& [name, value] : analysis.derived)
     lines.push_back(name + " = " + value_text(value, analysis.intervals, name));
+  // A model with delays has it among its derived values.
+  if (analysis.generation_time && std::ranges::count(analysis.derived, "generation_time",
+                                                     &std::pair<std::string, double>::first) == 0)
+    lines.push_back("generation_time = " + readable(*analysis.generation_time, 7));
   lines.insert(lines.end(), analysis.notes.begin(), analysis.notes.end());
   return lines;
 }

@@ -6,6 +6,7 @@
 #include "output/json.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "report/model_section.hpp"
 #include "report/time_figures.hpp"
 #include "study/specify.hpp"
 

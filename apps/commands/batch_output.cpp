@@ -8,6 +8,7 @@
 #include "output/fit_tables.hpp"
 #include "output/numbers.hpp"
 #include "report/fit_figures.hpp"
+#include "report/model_section.hpp"
 
 namespace fracalib {
 namespace {

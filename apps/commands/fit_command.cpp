@@ -6,6 +6,7 @@
 #include "output/plain_words.hpp"
 #include "report/fit_figures.hpp"
 #include "report/group_figures.hpp"
+#include "report/model_section.hpp"
 #include "report/posterior_figures.hpp"
 #include "report/state_figures.hpp"
 #include "report/time_figures.hpp"

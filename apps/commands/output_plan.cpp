@@ -25,7 +25,9 @@ std::string model_copy_name(std::size_t index) {
 
 OutputPlan output_plan(const CommandInfo& command) {
   OutputPlan plan{command.files, command.figure_stems};
-  if (!plan.files.empty()) plan.files.emplace_back("report.html");
+  if (plan.files.empty()) return plan;
+  plan.files.emplace_back("report.html");
+  plan.figure_stems.emplace_back("flows");  // which any report that shows its model may draw
   return plan;
 }
 

@@ -5,6 +5,7 @@
 #include "commands/output_plan.hpp"
 #include "data/formats/records.hpp"
 #include "report/fit_figures.hpp"
+#include "report/model_section.hpp"
 #include "study/options.hpp"
 #include "support/byte_stream.hpp"
 #include "support/toml_file.hpp"

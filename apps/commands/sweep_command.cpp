@@ -9,6 +9,7 @@
 #include "output/numbers.hpp"
 #include "output/petab_tables.hpp"
 #include "report/fit_figures.hpp"
+#include "report/model_section.hpp"
 #include "study/specify.hpp"
 #include "uses/saved_fit.hpp"
 

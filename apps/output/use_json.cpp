@@ -77,6 +77,7 @@ Json branch_json(const std::vector<BranchPoint>& branch) {
 void add_analysis(Json& json, const Analysis& analysis) {
   json["order"] = or_null(analysis.order);
   json["r0"] = or_null(analysis.r0);
+  json["generation_time"] = or_null(analysis.generation_time);
   json["critical_coverage"] = or_null(analysis.critical_coverage);
   json["coverage_by_state"] = named_values(analysis.coverage_by_state);
   json["regressive"] = or_null(analysis.regressive);

@@ -9,6 +9,15 @@ namespace fracalib {
 
 std::vector<Column> figure_columns(const Figure& figure) {
   if (!figure.pairs.empty()) return figure.pairs;
+  if (!figure.arrows.empty()) {
+    std::vector<Column> columns = {{"flow"}, {"from"}, {"to"}};
+    for (const Arrow& arrow : figure.arrows) {
+      columns[0].text.push_back(arrow.label);
+      columns[1].text.push_back(arrow.from ? figure.categories[*arrow.from] : "");
+      columns[2].text.push_back(arrow.to ? figure.categories[*arrow.to] : "");
+    }
+    return columns;
+  }
   if (figure.heat_map) {
     const HeatMap& map = *figure.heat_map;
     std::vector<Column> columns = {{figure.x_label}, {figure.y_label}, {map.label, map.values}};

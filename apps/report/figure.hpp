@@ -43,6 +43,14 @@ struct HeatMap {
   Vector limits;                      ///< of the shades; by default each holds as many cells
 };
 
+/// An arrow of a diagram, between two of its boxes. An end that is none lies outside.
+struct Arrow {
+  std::string label;
+  std::optional<std::size_t> from;
+  std::optional<std::size_t> to;
+  bool is_dashed = false;
+};
+
 /// What to draw, and nothing of how.
 struct Figure {
   std::string name;  ///< of its files
@@ -58,6 +66,7 @@ struct Figure {
   std::string caption;
   std::vector<Column> pairs;  ///< in place of traces: each is plotted against each
   Names categories;  ///< these name the heights 0, -1, -2 and so on, in place of a scale in y
+  std::vector<Arrow> arrows;  ///< in place of traces: a diagram, whose boxes are the `categories`
 };
 
 /// A standalone SVG document.

@@ -252,40 +252,4 @@ Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t s
   return figure;
 }
 
-void add_equations(Report& report, const ModelDefinition& model) {
-  report.heading("The model " + model.name);
-  const std::string meaning =
-      model.time_scale.empty()
-          ? "D is the Caputo derivative of the state's order."
-          : fmt::format("D is the delta derivative on the time scale {}.", model.time_scale);
-  report.paragraph((model.description.empty() ? "" : model.description + ". ") +
-                   (model.rates.empty() ? "" : meaning));
-  Names lines;
-  for (const Formula& rate : model.rates) lines.push_back("D " + rate.name + " = " + rate.text);
-  for (const auto* formulas : {&model.definitions, &model.outputs}) {
-    if (!formulas->empty() && !lines.empty()) lines.emplace_back();
-    for (const Formula& formula : *formulas) lines.push_back(formula.name + " = " + formula.text);
-  }
-  if (!model.events.empty()) lines.emplace_back();
-  for (const Event& event : model.events) {
-    Names changes;
-    for (const Formula& change : event.changes)
-      changes.push_back(change.name + " becomes " + change.text);
-    lines.push_back(
-        fmt::format("{}, {}: {}", event.name,
-                    event.trigger ? "when " + event.trigger->text : "at " + event.times_text(),
-                    join(changes, "; ")));
-  }
-  report.code(join(lines, "\n"));
-}
-
-void add_values(Report& report, const ModelDefinition& model) {
-  TextTable table({"parameter", "value"});
-  for (const Quantity& quantity : model.quantities) {
-    if (!is_order_of_state(quantity.name()) || quantity.value.text != "order")
-      table.rows.push_back({quantity.name(), quantity.value.text});
-  }
-  report.table(table);
-}
-
 }  // namespace fracalib

@@ -39,7 +39,5 @@ Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t s
 Figure histogram(const std::string& name, const std::string& quantity, Vector values,
                  const std::string& counted);
 
-void add_equations(Report& report, const ModelDefinition& model);
-void add_values(Report& report, const ModelDefinition& model);
 
 }  // namespace fracalib

@@ -45,6 +45,7 @@ Figure worded(Figure figure, const Wording& wording) {
     *text = wording.phrase(*text);
   for (Trace& trace : figure.traces) trace.label = wording.phrase(trace.label);
   for (std::string& category : figure.categories) category = wording.name(category);
+  for (Arrow& arrow : figure.arrows) arrow.label = wording.name(arrow.label);
   for (Column& column : figure.pairs) column.name = wording.phrase(column.name);
   if (figure.heat_map) figure.heat_map->label = wording.phrase(figure.heat_map->label);
   return figure;

@@ -8,6 +8,7 @@
 
 #include "output/numbers.hpp"
 #include "report/canvas.hpp"
+#include "report/diagram.hpp"
 #include "report/pairs.hpp"
 #include "report/svg_text.hpp"
 #include "report/thinning.hpp"
@@ -304,6 +305,7 @@ std::string draw_heat_map(const Figure& figure, const HeatMap& map) {
 
 std::string svg_text(const Figure& figure) {
   if (!figure.pairs.empty()) return draw_pairs(figure);
+  if (!figure.arrows.empty()) return draw_diagram(figure);
   if (figure.heat_map) return draw_heat_map(figure, *figure.heat_map);
   Canvas canvas(figure, horizontal_scale(figure), vertical_scale(figure));
   for (const Trace& trace : figure.traces) draw(canvas, trace);

@@ -89,7 +89,7 @@ std::string Advisor::to_fit_new_cases() const {
   bool has_totals = false;
   bool has_falls = false;
   for (std::size_t k = 0; k < rows.series_count(); ++k) {
-    const Target& target = group.fitted.probes[k].target;
+    const Target& target = calibration_.cases.observations[rows.kinds[k]].target;
     const std::string& column = group.data->names[rows.kinds[k]];
     const bool is_total = is_fitted_as_total(group, k);
     has_totals = has_totals || is_total;

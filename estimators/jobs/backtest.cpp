@@ -114,7 +114,7 @@ class Backtester {
   void read_outcomes() {
     result_.notes = source_.notes();
     for (const Observation& observation : source_.plan(spec_).observations)
-      result_.outputs.push_back(observation.target.text());
+      result_.outputs.push_back(observation.solved_target().text());
     for (const RowGroup& group : groups_) {
       Series series{.source = source_.table().source,
                     .has_dates = source_.reader().times().has_dates()};

@@ -1,7 +1,9 @@
 #include "jobs/outbreak_checks.hpp"
 
 #include <cmath>
+#include <numeric>
 
+#include "analysis/reporting_delay.hpp"
 #include "analysis/transmission.hpp"
 #include "jobs/advice.hpp"
 #include "model/scope.hpp"
@@ -147,6 +149,56 @@ std::optional<Finding> small_outbreak(const FitResult& fit, std::size_t g) {
           100 * std::sqrt(2 / count))};
 }
 
+// A delay starts empty, so the model has next to nothing to show at first. The search may hide that
+// by shortening the delay, so the data's own first change is judged, and not only the residuals.
+std::optional<Finding> starved_start(const FitResult& fit, const FittedSeries& series,
+                                     const SeriesPlace& place) {
+  constexpr double kNoticeableShare = 0.02;  // of the largest change
+  constexpr double kShareOfDelay = 0.5;
+  constexpr double kDelaysToFill = 3;
+  const Group& group = place.group;
+  const Target& target = group.fitted.probes[place.index].target;
+  const bool are_changes = target.reading == Target::Reading::kIncrease;
+  Vector changes;
+  for (std::size_t row = are_changes ? 0 : 1; row < series.t.size(); ++row)
+    changes.push_back(series.observed[row] - (are_changes ? 0 : series.observed[row - 1]));
+  const Space own = fit.calibration->objective.space.only(group.axes);
+  const double delay =
+      longest_delay_before(group.model, group.inputs, fit.inputs_of(group), target.output);
+  if (delay == 0) return std::nullopt;
+  const double guessed =
+      longest_delay_before(group.model, group.inputs, own.values(own.start()), target.output);
+  // These rows end before much can have come through.
+  const std::size_t first = series.t.size() - changes.size();
+  std::size_t early = 0;
+  while (early < changes.size() &&
+         series.t[first + early] <= kShareOfDelay * std::max(delay, guessed))
+    ++early;
+  if (early == 0) return std::nullopt;
+  const double seen =
+      std::abs(std::accumulate(changes.begin(), changes.begin() + static_cast<long>(early), 0.0));
+  const double fitted =
+      are_changes ? std::accumulate(series.predicted.begin(),
+                                    series.predicted.begin() + static_cast<long>(early), 0.0)
+                  : series.predicted[early] - series.predicted[0];
+  const bool is_under_way =
+      std::abs(changes[0]) > kNoticeableShare * largest_magnitude(changes) &&
+      seen > 0.5 * kNoticeableShare * static_cast<double>(early) * largest_magnitude(changes);
+  if (!is_under_way && !is_far_above(seen, std::abs(fitted), 3)) return std::nullopt;
+  const double origin =
+      std::floor(group.axis.from_model(-kDelaysToFill * std::max(delay, guessed)));
+  return Finding{
+      in_quotes(series.group.empty() ? series.column : series.group),
+      fmt::format(
+          "{} is already under way in its first rows, but the model sees it through a delay "
+          "of about {:.3g} that starts empty. Those rows are starved, which distorts the "
+          "estimates.{}",
+          in_quotes(series.column), delay,
+          any_of_remedies({Advisor(*fit.calibration)
+                               .with("origin", "start the model earlier, with --origin " +
+                                                   time_text(origin, group.axis.has_dates))}))};
+}
+
 }  // namespace
 
 std::vector<Warning> check_outbreak(const FitResult& fit, const std::vector<FittedSeries>& series) {
@@ -169,6 +221,9 @@ std::vector<Warning> check_outbreak(const FitResult& fit, const std::vector<Fitt
   });
   add_for_each("initial-state", series.size(), [&](std::size_t k) {
     return forced_start(fit, series[k], {calibration, k});
+  });
+  add_for_each("starved-start", series.size(), [&](std::size_t k) {
+    return starved_start(fit, series[k], {calibration, k});
   });
   if (fit.uncertainty.method != IntervalMethod::kNone)
     add_for_each("small-outbreak", calibration.groups.size(),

@@ -115,6 +115,7 @@ void check_for_cases(const Calibration& calibration, const std::vector<FittedSer
 
 bool has_memory(const FitResult& fit, std::size_t g) {
   const Group& group = fit.calibration->groups[g];
+  if (group.model.has_stays()) return false;
   const Vector values =
       quantity_values(group.model, group.inputs, fit.inputs_of(fit.experiment->groups[g]));
   for (std::size_t q = 0; q < values.size(); ++q) {
@@ -159,7 +160,8 @@ Warnings check_signs(const FitResult& fit, const std::vector<FittedSeries>& seri
              series.size() > 1 ? ", for " + name_of(own) : "",
              has_memory(fit, SeriesPlace(*fit.calibration, k).group_index)
                  ? "Below order 1 even a cumulative output falls once its inflow dies down, as its "
-                   "memory fades. End the fit or the forecast earlier, or compare order 1."
+                   "memory fades. End the fit or the forecast earlier, compare order 1, or put the "
+                   "memory on a flow, as the model sir-memory does."
                  : "That output falls, so it is no running total. Observe one that only gains, "
                    "such as a state that counts the cases.")});
   }

@@ -18,18 +18,27 @@ class CurveSolver {
  public:
   CurveSolver(const Experiment& experiment, std::size_t g, const Patience& patience)
       : patience_(patience),
-        model_(experiment.groups[g].model),
         inputs_(experiment.groups[g].solved_inputs),
-        times_(experiment.groups[g].fitted_times()),
-        outputs_(model_.state_names()) {
-    for (const Curve& curve : model_.curves) outputs_.push_back(curve.parameter);
-    solve_ = make_forward(model_, inputs_, outputs_)
-                 ->prepare(experiment.spec.model.solver, {times_, {}});
+        times_(experiment.groups[g].fitted_times()) {
+    ModelDefinition model = experiment.groups[g].model;
+    const Undelayed undelayed(model);
+    outputs_ = undelayed.model.state_names();
+
+    for (const Formula& forcing : undelayed.forcings) {
+      model.definitions.push_back(forcing);
+      outputs_.push_back(forcing.name);
+    }
+    first_curve_ = outputs_.size();
+    for (const Curve& curve : model.curves) outputs_.push_back(curve.parameter);
+    solve_ =
+        make_forward(model, inputs_, outputs_)->prepare(experiment.spec.model.solver, {times_, {}});
     for (std::size_t p = 0; p < inputs_.size(); ++p) {
       if (!inputs_.axes[p].is_latent()) plain_inputs_.push_back(p);
     }
-    if (!model_.new_infections.empty())
-      number_.emplace(model_, inputs_.only(plain_inputs_).names());
+    if (model.new_infections.empty() || !undelayed.obstacle.empty()) return;
+    Names variables = names_of(undelayed.forcings);
+    std::ranges::copy(inputs_.only(plain_inputs_).names(), std::back_inserter(variables));
+    number_.emplace(undelayed.model, variables);
   }
 
   [[nodiscard]] const Vector& times() const { return times_; }
@@ -40,7 +49,7 @@ class CurveSolver {
     patience_.check();
     const std::vector<Matrix> samples =
         solve_(std::span(values).first(inputs_.size()), all_if(with_derivatives)).outputs;
-    std::vector<Matrix> curves(samples.begin() + std::ssize(model_.rates), samples.end());
+    std::vector<Matrix> curves(samples.begin() + static_cast<long>(first_curve_), samples.end());
     if (number_) curves.push_back(effective_number(*number_, samples, values));
     return curves;
   }
@@ -49,7 +58,8 @@ class CurveSolver {
   Matrix effective_number(EffectiveNumber& number, const std::vector<Matrix>& samples,
                           const Vector& values) const {
     Matrix rt = Matrix::Zero(samples[0].rows(), samples[0].cols());
-    std::vector<Matrix> variables(samples.begin(), samples.begin() + std::ssize(model_.rates));
+    std::vector<Matrix> variables(samples.begin(),
+                                  samples.begin() + static_cast<long>(first_curve_));
     for (const std::size_t p : plain_inputs_) {
       const auto output = index_of(outputs_, inputs_.axes[p].name);
       Matrix& variable = variables.emplace_back(output ? samples[*output] : rt);
@@ -70,10 +80,11 @@ class CurveSolver {
   }
 
   const Patience& patience_;
-  const ModelDefinition& model_;
+
   Space inputs_;
   Vector times_;
-  Names outputs_;
+  Names outputs_;  // the states, the delayed forcings, and then the curves
+  std::size_t first_curve_ = 0;
   Forward::Solve solve_;
   Indices plain_inputs_;
   std::optional<EffectiveNumber> number_;
@@ -206,6 +217,10 @@ Names notes_on_curves(const FittedModel& fit) {
     notes.push_back(
         "the model has an Rt of its own, so the effective reproduction number is listed as " + rt);
   if (has_r0 || r0 != "R0") return notes;
+  if (const std::string reason = why_delays_leave_no_r0(group.model); !reason.empty()) {
+    notes.push_back("there is no R0 or Rt: " + reason);
+    return notes;
+  }
   notes.emplace_back(
       System(group.model, group.inputs, {}).is_forced
           ? "there is no R0, because a rate depends on t. Rt takes its place."

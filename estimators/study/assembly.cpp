@@ -130,6 +130,7 @@ class Assembly {
     const std::vector<Quantity> for_noise = noise_.quantities(group.fitted.rows);
     group.model = own.conditions.empty() ? configured_model(model, for_noise)
                                          : model_under(own.conditions, model, for_noise);
+    add_delayed_outputs(cases.observations, group.model);
     place_in_time(group.model, group.axis, own.inputs);
     if (const auto held = check_inputs(group.model, group.end(spec_.inference.forecast))) {
       if (std::ranges::count(result_.warnings, held->code, &Warning::code) == 0)
@@ -206,7 +207,8 @@ class Assembly {
     Names outputs;
     for (const std::size_t kind : group.fitted.rows.kinds) {
       const Observation& observation = result_.cases.observations[kind];
-      for (const std::string& output : {observation.target.output, observation.size_output}) {
+      for (const std::string& output :
+           {observation.solved_target().output, observation.size_output}) {
         if (!output.empty() && !contains(outputs, output)) outputs.push_back(output);
       }
     }

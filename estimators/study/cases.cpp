@@ -49,6 +49,43 @@ ObservationPlan::ObservationPlan(const Specification& spec, const Target& usual,
       if (noise.series.has_value() == is_for_one) add_noise(noise);
     }
   }
+  add_delays(spec.model.delays);
+}
+
+void ObservationPlan::add_delays(const std::vector<Formula>& delays) {
+  for (const bool is_for_one : {false, true}) {
+    for (const Formula& delay : delays) {
+      if (delay.name.empty() == is_for_one) continue;
+      for (const std::size_t k :
+           matching(is_for_one ? std::optional(delay.name) : std::nullopt, delay.location))
+        observations[k].delay = delay;
+    }
+  }
+  Names taken;
+  for (Observation& observation : observations) {
+    if (!observation.delay) continue;
+    const std::string name = "delayed." + observation.target.output;
+    const auto earlier = std::ranges::count(taken, name);
+    observation.delay->name = earlier == 0 ? name : fmt::format("{}.{}", name, earlier + 1);
+    taken.push_back(name);
+  }
+}
+
+void add_delayed_outputs(const std::vector<Observation>& observations, ModelDefinition& model) {
+  for (const Observation& observation : observations) {
+    if (!observation.delay) continue;
+    const auto& [name, distribution, syntax, where] = *observation.delay;
+    if (model.solver)
+      refuse(where, "a delay does not work with a solver of your own. Apply it there.");
+    const std::string& output = observation.target.output;
+    const SyntaxPtr now = make_name(output, where);
+    const SyntaxPtr first = make_delay("lag", {now, make_name("t")}, where);
+    const SyntaxPtr changes =
+        make_delay("delayed", {make_operation(Op::kSubtract, {now, first}), syntax}, where);
+    model.outputs.push_back(
+        {name, fmt::format("lag({0}, t) + delayed({0} - lag({0}, t), {1})", output, distribution),
+         make_operation(Op::kAdd, {first, changes}), where});
+  }
 }
 
 // A series goes by its target, its output or its column.

@@ -15,8 +15,18 @@ struct Observation {
   Indices weight_columns;
   NoiseChoice noise;
   std::optional<std::size_t> size_column;
-  std::string size_output;  ///< of the model, if the size of the noise depends on the states
+  std::string size_output;       ///< of the model, if the size of the noise depends on the states
+  std::optional<Formula> delay;  ///< a distribution, with the name of the output that it makes
+
+  /// Returns what is read from the solution: the target, or its delayed copy.
+  [[nodiscard]] Target solved_target() const {
+    return {target.reading, delay ? delay->name : target.output};
+  }
 };
+
+/// Adds the outputs that delayed series read. Each starts as its output does, and follows its
+/// changes.
+void add_delayed_outputs(const std::vector<Observation>& observations, ModelDefinition& model);
 
 /// What a saved study needs to know of its data.
 struct DataRecord {
@@ -82,6 +92,7 @@ struct ObservationPlan {
                                  const Location& where) const;
   void add_weight(const WeightChoice& weight);
   void add_noise(const NoiseChoice& noise);
+  void add_delays(const std::vector<Formula>& delays);
 };
 
 }  // namespace fracalib

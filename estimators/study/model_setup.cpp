@@ -129,6 +129,8 @@ ModelDefinition configured_model(const ModelSpec& spec, const std::vector<Quanti
   Names free_names;
   for (const FreeChoice& choice : choices.free) free_names.push_back(choice.name);
   for (const VaryChoice& choice : choices.vary) free_names.push_back(choice.name);
+  model.add_parameters(spec.delays, names_of(choices.set));
+  model.add_parameters(spec.delays, free_names);
   model.apply(choices.set, free_names);
   for (const VaryChoice& choice : choices.vary) model.at(choice.name, choice.location);
   for (const FreeChoice& choice : choices.free) {

@@ -68,7 +68,8 @@ std::string text_of(const std::optional<T>& value) {
 
 void merge(Names& entries, const Names& values, std::string_view option) {
   if (option == "free" || option == "observe" || option == "over" || option == "weight" ||
-      option == "noise" || option == "each" || option == "vary" || option == "plot")
+      option == "delay" || option == "noise" || option == "each" || option == "vary" ||
+      option == "plot")
     entries.clear();
   const auto key = [&](const std::string& entry) {
     if (option == "subject-to") return entry;

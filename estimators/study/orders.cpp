@@ -13,7 +13,7 @@ bool has_order(const ModelDefinition& model, Names free) {
   Nodes nodes = scope.lower_each(model.rates);
   for (const auto& name : model.output_names()) nodes.push_back(scope[name]);
   for (const auto& name : model.state_names()) nodes.push_back(scope[order_name(name)]);
-  const Indices used = scope.graph().inputs_under(nodes);
+  const Indices used = scope.graph().inputs_under(scope.with_hidden(nodes));
   return !used.empty() && used[0] == 0;
 }
 

@@ -24,6 +24,8 @@ struct ModelSpec {
   std::optional<std::string> time_scale;  ///< in place of the model's; empty for the real line
   Location time_scale_location;
   SolverOptions solver;
+  /// The distributions of the reporting delays. Each has the name of its series, or none for all.
+  std::vector<Formula> delays;
 };
 
 struct ObserveChoice {

@@ -45,6 +45,20 @@ PriorChoice prior_choice(const std::string& text, const Location& where) {
   return {entry.name, where, parse_prior(entry.value, where)};
 }
 
+// A distribution has an = of its own, but only inside its brackets.
+Formula delay_choice(const std::string& text, const std::vector<Formula>& earlier,
+                     const Location& where) {
+  const std::size_t equals = text.find('=');
+  const std::string before = text.substr(0, equals);
+  const bool has_series = equals != std::string::npos &&
+                          std::ranges::count(before, '(') == std::ranges::count(before, ')');
+  const std::string series(has_series ? trim(before) : "");
+  if (find_named(earlier, series) != nullptr)
+    refuse(where, "the delay of {} is given twice", has_series ? series : "all the series");
+  return Formula::waiting_time(
+      series, std::string(trim(has_series ? text.substr(equals + 1) : text)), where);
+}
+
 Choices choices_of(const Settings& settings) {
   Choices choices{.lists_free = !settings.free.empty()};
   for (const std::string& text : settings.set) {
@@ -84,6 +98,8 @@ ModelSpec specify_model(const Settings& settings) {
     if (!entry.has_value) entry.value = entry.name;
     spec.derived.push_back(formula_of(entry, spec.derived, settings.location("derive", text)));
   }
+  for (const std::string& text : settings.delay)
+    spec.delays.push_back(delay_choice(text, spec.delays, settings.location("delay", text)));
   if (!settings.time_scale.empty())
     spec.time_scale = settings.time_scale == "real" ? "" : settings.time_scale;
   return spec;

@@ -144,13 +144,13 @@ bool Timeline::collect(const Specification& spec, const Observation& observation
                        std::size_t kind) {
   const bool has_start =
       spec.model.model.definition().has_start() || spec.data.starts_at_first_case;
-  Probe all = probe(observation.target, data->times);
+  Probe all = probe(observation.solved_target(), data->times);
   if (observation.target.reading == Reading::kIncrease) {
     for (std::size_t row = 0; row < data->size(); ++row)
       all.edges[row] = edge_at(data->span(row, kind).start);
   }
   const Vector& starts = observation.target.reading == Reading::kIncrease ? all.edges : all.times;
-  SeriesPart to_fit{{observation.target}};
+  SeriesPart to_fit{{all.target}};
   SeriesPart to_hold = to_fit;
   std::size_t early = 0;
   std::size_t weightless = 0;

@@ -6,6 +6,7 @@
 #include "analysis/bifurcations.hpp"
 #include "analysis/derived.hpp"
 #include "analysis/stability.hpp"
+#include "analysis/undelayed.hpp"
 #include "study/specify.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
@@ -37,7 +38,7 @@ void add_intervals(const WorkingModel& working, const CurveSetting& setting, Ana
   ModelDefinition model = working.model;
   model.curves.clear();
   const DerivedValues derived(model, working.inputs, working.derived, setting);
-  const System system(model, working.inputs.names(), {});
+  const System system(without_delays(model), working.inputs.names(), {});
   const auto results = [&](const Vector& given) {
     const Vector inputs = with_levels_at_last_knots(working, given);
     Vector all = derived.values(inputs);

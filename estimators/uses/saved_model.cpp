@@ -46,6 +46,25 @@ Event read_saved_event(const SavedJson& json, const Location& where) {
   return event;
 }
 
+SavedJson saved_flow(const Flow& flow) {
+  SavedJson json = {{"name", flow.name}, {"from", flow.from}, {"to", flow.to}};
+  if (flow.rate) json["rate"] = flow.rate->text;
+  if (flow.after) json["after"] = flow.after->text;
+  if (flow.share) json["share"] = flow.share->text;
+  return json;
+}
+
+Flow read_saved_flow(const SavedJson& json, const Location& where) {
+  Flow flow{json.at("name"), where, json.at("from"), json.at("to")};
+  if (json.contains("after")) {
+    flow.after = Formula::waiting_time("after", json.at("after"), where);
+  } else {
+    flow.rate = Formula::parse(flow.name, json.at("rate"), where);
+  }
+  if (json.contains("share")) flow.share = Formula::parse("share", json.at("share"), where);
+  return flow;
+}
+
 }  // namespace
 
 SavedJson saved_number(double value) {
@@ -95,6 +114,7 @@ SavedJson saved_model(const ModelDefinition& model) {
                               {"knots", curve.knots}});
   }
   for (const Event& event : model.events) json["events"].push_back(saved_event(event));
+  for (const Flow& flow : model.flows) json["flows"].push_back(saved_flow(flow));
   for (const auto& [name, table] : model.measured)
     json["measured"][name] = {
         {"times", table->times}, {"values", table->values}, {"is_stepped", table->is_stepped}};
@@ -131,6 +151,8 @@ ModelDefinition read_saved_model(const SavedJson& json, const Location& where) {
   }
   for (const SavedJson& event : json.value("events", SavedJson::array()))
     model.events.push_back(read_saved_event(event, where));
+  for (const SavedJson& flow : json.value("flows", SavedJson::array()))
+    model.flows.push_back(read_saved_flow(flow, where));
   const SavedJson measured = json.value("measured", SavedJson::object());
   for (const auto& item : measured.items()) {
     const TimeTable table{item.value().at("times"), item.value().at("values"),

@@ -49,12 +49,10 @@ void rename_inputs(Space& inputs, const std::string& name, std::string_view pref
 }
 
 SyntaxPtr with_names(const SyntaxPtr& syntax, const std::map<std::string, std::string>& names) {
-  if (syntax->op == Op::kVariable && !syntax->is_reading())
-    return names.contains(syntax->name) ? make_name(names.at(syntax->name), syntax->location)
-                                        : syntax;
-  auto copy = std::make_shared<Syntax>(*syntax);
-  for (SyntaxPtr& argument : copy->arguments) argument = with_names(argument, names);
-  return copy;
+  return rewritten(syntax, [&](const SyntaxPtr& node) {
+    const bool is_renamed = node->is_name() && names.contains(node->name);
+    return is_renamed ? make_name(names.at(node->name), node->location) : node;
+  });
 }
 
 // The baseline of a quantity may rest on others that change too. So every quantity is copied, but

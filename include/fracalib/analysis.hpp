@@ -61,6 +61,9 @@ struct Analysis {
   // With one `over`, the equilibria are followed across its range.
   std::vector<std::vector<BranchPoint>> branches;
   std::vector<Bifurcation> bifurcations;
+
+  /// The mean time from an infection to those that it causes, if there is an R0 and the order is 1.
+  std::optional<double> generation_time;
 };
 
 }  // namespace fracalib

@@ -125,6 +125,7 @@ struct Study {
   std::vector<std::string> plot;
   std::vector<std::string> join;
   std::vector<std::string> known;
+  std::vector<std::string> delay;
 };
 
 }  // namespace fracalib

@@ -9,6 +9,7 @@
 #include "analysis/next_generation.hpp"
 #include "analysis/stability.hpp"
 #include "analysis/transmission.hpp"
+#include "analysis/undelayed.hpp"
 #include "support/call.hpp"
 #include "support/special.hpp"
 
@@ -221,9 +222,11 @@ class Diagram {
 void trace_bifurcations(const ModelDefinition& model, const std::string& parameter,
                         Analysis& analysis) {
   const auto differs = [&](const Analysis& point) { return point.at != analysis.points[0].at; };
-  if (std::ranges::none_of(analysis.points, differs) || System(model, {parameter}, {}).is_forced)
+  Undelayed undelayed(model);
+  ModelDefinition& listed = undelayed.model;
+  if (std::ranges::none_of(analysis.points, differs) || !undelayed.obstacle.empty() ||
+      System(listed, {parameter}, {}).is_forced)
     return;
-  ModelDefinition listed = model;
   list_all_infected_states(listed);
   Diagram(listed, parameter, analysis).draw();
 }

@@ -42,6 +42,11 @@ DerivedValues::DerivedValues(const ModelDefinition& model, Space inputs,
     next_generation_ = std::make_shared<NextGeneration>(model, variables);
     const std::string name = variables.emplace_back(name_of_r0(model));
     formulas.push_back({name, "", make_name(name), {}});
+    has_generation_time_ = next_generation_->has_delays() && !model.defines(kGenerationTime);
+  }
+  if (has_generation_time_) {
+    variables.emplace_back(kGenerationTime);
+    formulas.push_back({kGenerationTime, "", make_name(kGenerationTime), {}});
   }
   formulas.insert(formulas.end(), model.derived.begin(), model.derived.end());
   const std::size_t first_extra = formulas.size();
@@ -85,7 +90,12 @@ DerivedValues::DerivedValues(const ModelDefinition& model, Space inputs,
 }
 
 Vector DerivedValues::evaluate(Vector inputs, const Indices& wanted, const Read& read) const {
-  if (next_generation_) inputs.push_back(next_generation_->r0(inputs).value_or(kNaN));
+  if (has_generation_time_) {
+    const NextGeneration::Numbers numbers = next_generation_->numbers(inputs);
+    inputs.insert(inputs.end(), {numbers.r0, numbers.generation_time});
+  } else if (next_generation_) {
+    inputs.push_back(next_generation_->r0(inputs).value_or(kNaN));
+  }
   const std::size_t first = inputs.size();
   inputs.resize(first + readers_.size(), kNaN);
   for (const std::size_t k : wanted) {

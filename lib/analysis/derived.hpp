@@ -44,6 +44,7 @@ class DerivedValues {
   Space inputs_;
   Names names_;
   std::shared_ptr<const NextGeneration> next_generation_;
+  bool has_generation_time_ = false;
   std::vector<CurveReader> readers_;
   std::vector<Indices> needs_;  ///< by value, the readings that it uses, ascending
   std::vector<bool> is_peak_time_;

@@ -11,7 +11,8 @@ namespace fracalib {
 /// of one moment and not at the disease-free equilibrium. One per thread.
 class EffectiveNumber {
  public:
-  /// The model must have `new_infections`. Its curves are ignored: give their values as inputs.
+  /// The model must have `new_infections`, and no delays: see `Undelayed`. Its curves are ignored:
+  /// give their values as inputs.
   EffectiveNumber(const ModelDefinition& model, const Names& inputs);
 
   /// `variables` are the states and then the inputs. Returns the value, and then its derivatives by

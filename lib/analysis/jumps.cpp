@@ -42,6 +42,12 @@ Names inputs_with_jumps(const ModelDefinition& model, const Names& inputs, const
     for (const std::vector<Formula>& entry : event.times)
       std::ranges::copy(scope.lower_each(entry), std::back_inserter(comparisons));
   }
+  // A row jumps, too, as the end of a fixed stay passes it.
+  for (const HiddenState& hidden : scope.hidden_states()) {
+    if (hidden.delay && hidden.delay->ends_stay &&
+        hidden.delay->family == WaitingTime::Family::kFixed)
+      comparisons.push_back(hidden.formulas[DelayLaw::kScale]);
+  }
   Names found;
   for (const std::size_t input : graph.inputs_under(comparisons)) found.push_back(inputs[input]);
   return found;

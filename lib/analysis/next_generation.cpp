@@ -9,9 +9,20 @@
 namespace fracalib {
 namespace {
 
-ModelDefinition on_real_line(ModelDefinition model) {
+const ModelDefinition& on_real_line(ModelDefinition& model) {
   model.time_scale.clear();
   return model;
+}
+
+const Names& with_discount(Names& inputs) {
+  inputs.emplace_back(Undelayed::kDiscount);
+  return inputs;
+}
+
+Vector with_discount(std::span<const double> inputs, double discount) {
+  Vector all(inputs.begin(), inputs.end());
+  all.push_back(discount);
+  return all;
 }
 
 // Whether every infection ends: then the transitions have no mode that stands still or grows. They
@@ -27,8 +38,10 @@ bool always_ends(const Matrix& transitions, const Matrix& infections) {
 
 }  // namespace
 
-NextGeneration::NextGeneration(const ModelDefinition& model, const Names& inputs)
-    : system_(on_real_line(model), inputs, {}) {
+NextGeneration::NextGeneration(Undelayed undelayed, Names inputs)
+    : is_defined_(undelayed.obstacle.empty()),
+      system_(on_real_line(undelayed.model), with_discount(inputs), {}) {
+  const ModelDefinition& model = undelayed.model;
   for (const Formula& inflow : model.new_infections)
     infected_.push_back(index_of(system_.states, inflow.name).value());
   Scope scope(model, inputs);
@@ -36,19 +49,62 @@ NextGeneration::NextGeneration(const ModelDefinition& model, const Names& inputs
                   {system_.states.size(), 0, inputs.size()});
 }
 
-std::optional<Matrix> NextGeneration::matrix(std::span<const double> inputs) const {
-  if (system_.is_forced) return std::nullopt;
-  SteadyStates steady(system_, inputs);
-  const auto state = disease_free_state(system_, inputs, steady, infected_);
-  if (!state) return std::nullopt;
-  Evaluator inflows(inflows_, inputs);
-  inflows.run_at(0, *state, Tape::kStatePartials);
-  const Matrix infections = inflows.state_jacobian()(Eigen::all, infected_);
-  const Matrix transitions = infections - steady.jacobian(*state)(infected_, infected_);
+std::optional<Vector> NextGeneration::healthy_state(std::span<const double> inputs) const {
+  if (system_.is_forced || !is_defined_) return std::nullopt;
+  const Vector all = with_discount(inputs.first(system_.inputs.size() - 1), 0);
+  SteadyStates steady(system_, all);
+  return disease_free_state(system_, all, steady, infected_);
+}
+
+NextGeneration::Linearisation NextGeneration::linearised(std::span<const double> inputs,
+                                                         const Vector& state,
+                                                         double discount) const {
+  const Vector all = with_discount(inputs.first(system_.inputs.size() - 1), discount);
+  const auto slopes_of = [&](const Tape& tape) {
+    Evaluator formulas(tape, all);
+    formulas.run_at(0, state, Tape::kStatePartials);
+    return formulas.state_jacobian();
+  };
+  const Matrix infections = slopes_of(inflows_)(Eigen::all, infected_);
+  Matrix transitions = infections - slopes_of(system_.rates)(infected_, infected_);
+  transitions.diagonal().array() += discount;
+  return {infections, transitions};
+}
+
+std::optional<Matrix> NextGeneration::Linearisation::generation() const {
   if (!always_ends(transitions, infections)) return std::nullopt;
   const auto transposed = solve(Matrix(transitions.transpose()), Matrix(infections.transpose()));
   if (!transposed) return std::nullopt;
   return Matrix(transposed->transpose());
+}
+
+std::optional<Matrix> NextGeneration::matrix(std::span<const double> inputs) const {
+  const std::optional<Vector> state = healthy_state(inputs);
+  return state ? linearised(inputs, *state, 0).generation() : std::nullopt;
+}
+
+// If an infection after the time u counts as exp(-s u), then log R0 falls with s by the mean of u.
+// That slope is differenced on one side, since a heavy tail has no transform below 0.
+NextGeneration::Numbers NextGeneration::numbers(std::span<const double> inputs) const {
+  constexpr double kShareOfSlowestExit = 1e-3;
+  constexpr std::array<double, 3> kThirdOrderWeights = {3, -1.5, 1.0 / 3};
+  const std::optional<Vector> state = healthy_state(inputs);
+  if (!state) return {};
+  const auto radius_of = [](const Linearisation& linearisation) {
+    const std::optional<Matrix> generation = linearisation.generation();
+    return generation ? spectral_radius(*generation) : kNaN;
+  };
+  const Linearisation plain = linearised(inputs, *state, 0);
+  Numbers result{radius_of(plain), 0};
+  if (!(result.r0 > 0)) return {result.r0};
+  const double step = kShareOfSlowestExit * plain.transitions.diagonal().minCoeff();
+  double discount = 0;
+  for (const double weight : kThirdOrderWeights) {
+    discount += step;
+    result.generation_time -=
+        weight * std::log(radius_of(linearised(inputs, *state, discount)) / result.r0) / step;
+  }
+  return result;
 }
 
 std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/steady_states.hpp"
+#include "analysis/undelayed.hpp"
 
 namespace fracalib {
 
@@ -8,7 +9,8 @@ namespace fracalib {
 class NextGeneration {
  public:
   /// The model must have `new_infections`.
-  NextGeneration(const ModelDefinition& model, const Names& inputs);
+  NextGeneration(const ModelDefinition& model, const Names& inputs)
+      : NextGeneration(Undelayed(model), inputs) {}
 
   /// Entry (i, j) is how many new infections in state i come from one that begins in state j.
   /// Nothing if the model is forced in time, has no disease-free equilibrium that attracts, or has
@@ -16,10 +18,32 @@ class NextGeneration {
   [[nodiscard]] std::optional<Matrix> matrix(std::span<const double> inputs) const;
   [[nodiscard]] std::optional<double> r0(std::span<const double> inputs) const;
 
+  struct Numbers {
+    double r0 = kNaN;
+    /// The mean time from one infection to those that it causes, at order 1.
+    double generation_time = kNaN;
+  };
+  [[nodiscard]] Numbers numbers(std::span<const double> inputs) const;
+
   [[nodiscard]] const Indices& infected() const { return infected_; }
+  [[nodiscard]] bool has_delays() const { return system_.has_lost_delays; }
 
  private:
-  System system_;
+  NextGeneration(Undelayed undelayed, Names inputs);
+
+  /// These are F and V, at the disease-free equilibrium.
+  struct Linearisation {
+    Matrix infections;
+    Matrix transitions;
+
+    [[nodiscard]] std::optional<Matrix> generation() const;
+  };
+  [[nodiscard]] std::optional<Vector> healthy_state(std::span<const double> inputs) const;
+  [[nodiscard]] Linearisation linearised(std::span<const double> inputs, const Vector& state,
+                                         double discount) const;
+
+  bool is_defined_;
+  System system_;  ///< whose last input is the discount rate
   Indices infected_;
   Tape inflows_;
 };
@@ -36,5 +60,7 @@ double coverage_of_one_state(const Matrix& generation, Eigen::Index state);
 std::string name_of_r0(const ModelDefinition& model);
 std::string name_of_rt(const ModelDefinition& model);
 bool is_name_of_r0(std::string_view name);
+/// Results list this for a model with delays, unless it has taken the name.
+constexpr const char* kGenerationTime = "generation_time";
 
 }  // namespace fracalib

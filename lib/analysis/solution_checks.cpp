@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "analysis/conservation.hpp"
-#include "model/scope.hpp"
+#include "analysis/undelayed.hpp"
 #include "solver/simulator.hpp"
 #include "support/call.hpp"
 
@@ -35,11 +35,12 @@ void check_conservation(const System& system, const Vector& inputs, const Sample
     }
     if (std::abs(furthest - start) <= kToleratedDrift * std::abs(start)) continue;
     warnings.push_back(
-        {"not-conserved", fmt::format("{} goes from {:.6g} to {:.6g} at t = {:.6g}, though the "
-                                      "rates conserve it: with different "
-                                      "orders, what leaves one state is not what enters the next. "
-                                      "Use one order to keep the total.",
-                                      total_text(weights, system.states), start, furthest, when)});
+        {"not-conserved",
+         fmt::format("{} goes from {:.6g} to {:.6g} at t = {:.6g}, though the "
+                     "rates conserve it: with different "
+                     "orders, what leaves one state is not what enters the next. "
+                     "Use one order, or put the memory on a flow, as the model sir-memory does.",
+                     total_text(weights, system.states), start, furthest, when)});
     return;
   }
 }
@@ -65,7 +66,7 @@ void check_step(const Names& names, const Samples& coarse, const Samples& conver
 // Other models, such as an oscillator, have states of either sign.
 bool counts_individuals(const ModelDefinition& model, const System& system, const Vector& inputs,
                         std::size_t state) {
-  if (!model.new_infections.empty()) return true;
+  if (!model.new_infections.empty() || !model.flows.empty()) return true;
   return std::ranges::any_of(conserved_totals(system, inputs),
                              [&](const Vector& weights) { return weights[state] > 0; });
 }
@@ -100,18 +101,20 @@ void check_signs(const ModelDefinition& model, const System& system, const Vecto
   }
 }
 
-void check_constraints(const ModelDefinition& model, const Names& inputs, const Vector& values,
-                       const Samples& states, const Vector& times, std::vector<Warning>& warnings) {
-  Scope scope(model, inputs);
-  Vector here(model.rates.size());
-  const Tape tape(scope.graph(), scope.on_real_line(scope.lower_each(model.constraints)),
-                  {here.size(), 0, inputs.size()});
-  Evaluator holds(tape, values);
+void check_constraints(ModelDefinition model, const Names& inputs, const Vector& values,
+                       const SolverOptions& solver, const Vector& times,
+                       std::vector<Warning>& warnings) {
+  Names outputs;
+  for (Formula constraint : model.constraints) {
+    constraint.name = outputs.emplace_back("the condition " + constraint.name);
+    model.outputs.push_back(std::move(constraint));
+  }
+  const Samples holds = Simulator(std::make_shared<System>(model, inputs, outputs), solver,
+                                  {.times = times, .allows_gaps = true})
+                            .values(values);
   for (std::size_t row = 0; row < times.size(); ++row) {
-    for (std::size_t i = 0; i < here.size(); ++i) here[i] = states.outputs[i](row, 0);
-    holds.run_at(times[row], here);
-    for (std::size_t k = 0; k < tape.size(); ++k) {
-      if (holds.value(k)[0] != 0) continue;
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
+      if (holds.outputs[k](row, 0) != 0) continue;
       warnings.push_back(
           {"constraint-broken", fmt::format("the model's condition {} fails at t = {:.6g}, so its "
                                             "author does not vouch for the solution from there on",
@@ -147,7 +150,13 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
   const bool may_be_population = model.rates.size() > 1 || !model.new_infections.empty();
   const bool has_fixed_step = solver.has_fixed_step() && !model.rates.empty();
   if (!may_be_population && !has_fixed_step && model.constraints.empty()) return warnings;
-  const auto system = std::make_shared<System>(model, inputs, model.state_names());
+  const ModelDefinition undelayed = without_delays(model);
+  const auto system = std::make_shared<System>(model, inputs, undelayed.state_names());
+  // What is conserved is read from the rates of a system that has no hidden states.
+  const bool has_hidden_states = system->states.size() > model.rates.size();
+  const auto plain =
+      has_hidden_states ? std::make_shared<System>(undelayed, inputs, Names()) : system;
+  if (undelayed.rates.size() > model.rates.size()) solved = nullptr;
   const auto solve = [&](const SolverOptions& options) {
     return Simulator(system, options, {times, {}}).values(values);
   };
@@ -158,16 +167,16 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
     const Samples& states =
         solved != nullptr && !has_fixed_step ? *solved : own.emplace(solve(accurate));
     if (has_fixed_step)
-      check_step(system->states, solved != nullptr ? *solved : solve(solver), states, solver,
+      check_step(system->outputs, solved != nullptr ? *solved : solve(solver), states, solver,
                  warnings);
-    const Vector orders = system->initial_conditions(values).orders;
+    const Vector orders = plain->initial_conditions(values).orders;
     // An event may change a total on purpose.
     if (model.events.empty() &&
         std::ranges::adjacent_find(orders, std::not_equal_to()) != orders.end())
-      check_conservation(*system, values, states, times, warnings);
-    check_signs(model, *system, values, states, times, accurate.tolerance, warnings);
+      check_conservation(*plain, values, states, times, warnings);
+    check_signs(model, *plain, values, states, times, accurate.tolerance, warnings);
     if (!model.constraints.empty())
-      check_constraints(model, inputs, values, states, times, warnings);
+      check_constraints(model, inputs, values, accurate, times, warnings);
   } catch (const ComputationError& error) {
     if (has_fixed_step && !stop_requested())
       warnings.push_back(

@@ -177,7 +177,7 @@ void add_equilibria(const ModelDefinition& model, const System& system, Analysis
   for (const Vector& point : steady.find_all(known, sizes)) {
     Equilibrium& equilibrium =
         analysis.equilibria.emplace_back(equilibrium_at(system, {}, steady, point, infected));
-    if (analysis.order && !system.time_scale) {
+    if (analysis.order && !system.time_scale && !system.has_lost_delays) {
       find_critical_order(System(with_one_order(model), {"order"}, {}), point, *analysis.order,
                           equilibrium);
     }
@@ -217,8 +217,12 @@ void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra
     analysis.notes.emplace_back("R0 needs a [new_infections] section in the model file");
     return;
   }
-  const std::optional<Matrix> generation = NextGeneration(model, {}).matrix({});
+  const NextGeneration next_generation(model, {});
+  const std::optional<Matrix> generation = next_generation.matrix({});
   if (!generation) return;
+  if (const double time = next_generation.numbers({}).generation_time;
+      analysis.order == 1.0 && model.time_scale.empty() && std::isfinite(time))
+    analysis.generation_time = time;
   analysis.r0 = spectral_radius(*generation);
   analysis.critical_coverage = std::max(0.0, 1 - 1 / *analysis.r0);
   for (Eigen::Index i = 0; i < generation->rows(); ++i) {
@@ -240,7 +244,12 @@ Equilibrium equilibrium_at(const System& system, std::span<const double> inputs,
       !infected.empty() && std::ranges::all_of(infected, [&](auto i) { return point[i] == 0; });
   equilibrium.eigenvalues = spectrum_at(steady, point);
   const Vector orders = values_at(system.initial_conditions(inputs).orders, steady.active());
-  if (system.time_scale) {
+  if (system.has_lost_delays) {
+    equilibrium.eigenvalues.clear();
+    equilibrium.note =
+        "the test of stability does not apply, since a delay or a waiting time can make a stable "
+        "equilibrium oscillate. Simulate from nearby to see";
+  } else if (system.time_scale) {
     equilibrium.note =
         "Matignon's test does not apply on a time scale; the eigenvalues are those on the real "
         "line";
@@ -256,7 +265,8 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
                        const CurveSetting& setting) {
   if (model.rates.empty())
     refuse("the model {} has no states, and so no equilibria", in_quotes(model.name));
-  const System system(model, {}, {});
+  const Undelayed undelayed(model);
+  const System system(undelayed.model, {}, {});
   Analysis analysis;
   analysis.model = model.name;
   analysis.order = shared_order(system);
@@ -273,11 +283,14 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
     return analysis;
   }
   if (!analysis.r0 && !model.new_infections.empty()) {
-    analysis.notes.emplace_back(
-        "R0 does not apply: no disease-free equilibrium attracts the population, or infection "
-        "never ends");
+    const std::string reason = why_delays_leave_no_r0(model);
+    analysis.notes.push_back(
+        reason.empty()
+            ? "R0 does not apply: no disease-free equilibrium attracts the population, or "
+              "infection never ends"
+            : "there is no R0: " + reason);
   }
-  add_equilibria(model, system, analysis);
+  if (undelayed.obstacle.empty()) add_equilibria(model, system, analysis);
   return analysis;
 }
 

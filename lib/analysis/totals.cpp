@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analysis/undelayed.hpp"
 #include "model/system.hpp"
 #include "support/random.hpp"
 
@@ -33,12 +34,13 @@ bool never_falls(const System& system) {
 }  // namespace
 
 bool is_running_total(const ModelDefinition& model, const std::string& output) {
-  if (fold(output).starts_with("cum")) return true;
+  if (fold(output).starts_with("cum") || output.starts_with(total_name(""))) return true;
   if (model.rates.empty() || !model.time_scale.empty()) return false;
-  const System system(model, {}, {output});
+  const System system(without_delays(model), {}, {output});
   if (!system.output_values.by_time().empty()) return false;
   // One state that no time drives cannot turn back, though its rate may be negative elsewhere.
-  const bool is_growth_curve = system.states.size() == 1 && !system.is_forced;
+  const bool is_growth_curve =
+      system.states.size() == 1 && !system.is_forced && !system.has_lost_delays;
   return is_growth_curve || never_falls(system);
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "analysis/disease_free.hpp"
+#include "analysis/undelayed.hpp"
 #include "model/domain.hpp"
 #include "model/scope.hpp"
 #include "solver/simulator.hpp"
@@ -120,7 +121,7 @@ bool scales_nonlinear_growth(const Trials& trials, const Vector& values, const V
 std::optional<Warning> list_all_infected_states(ModelDefinition& model) {
   const Indices listed = infected_states(model);
   if (listed.empty() || listed.size() == model.rates.size()) return std::nullopt;
-  const System system(model, {}, {});
+  const System system(without_delays(model), {}, {});
   Evaluator rates(system.rates, {});
   Vector initial = Evaluator(system.start, {}).values();
   initial.resize(system.states.size());
@@ -136,7 +137,7 @@ std::optional<Warning> list_all_infected_states(ModelDefinition& model) {
   const std::vector<bool> leads_back = reached_from(listed, links.transpose(), may_be_stage);
   Names added;
   for (std::size_t i = 0; i < initial.size(); ++i) {
-    if (!follows[i] || !leads_back[i]) continue;
+    if (!follows[i] || !leads_back[i] || i >= model.rates.size()) continue;
     model.new_infections.push_back(Formula::number(added.emplace_back(system.states[i]), 0));
   }
   if (added.empty()) return std::nullopt;
@@ -151,7 +152,7 @@ std::optional<Warning> list_all_infected_states(ModelDefinition& model) {
 std::string transmission_parameter(const ModelDefinition& model, const Names& inputs,
                                    const Vector& values) {
   if (model.rates.empty()) return "";
-  const Trials trials(model, inputs);
+  const Trials trials(without_delays(model), inputs);
   const Indices infected = infected_states(model);
   for (std::size_t p = 0; p < inputs.size(); ++p) {
     if (model.find(inputs[p]) == nullptr || is_order(inputs[p]) || is_initial_value(inputs[p]))

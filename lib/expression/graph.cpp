@@ -29,9 +29,9 @@ NodeId Graph::variable(Role role, std::size_t index) {
   return intern({Op::kVariable, role, {}, static_cast<double>(index)});
 }
 
-NodeId Graph::table(std::shared_ptr<const TimeTable> table) {
+NodeId Graph::table(std::shared_ptr<const TimeTable> table, NodeId time) {
   tables_.push_back(std::move(table));
-  return apply(Op::kTable, variable(kTime), constant(static_cast<double>(tables_.size() - 1)));
+  return apply(Op::kTable, time, constant(static_cast<double>(tables_.size() - 1)));
 }
 
 bool Graph::is_constant(NodeId id, double value) const {

@@ -37,8 +37,8 @@ class Graph {
   NodeId constant(double value);
   NodeId variable(Role role, std::size_t index = 0);
   NodeId apply(Op op, NodeId a, NodeId b = 0, NodeId c = 0);
-  /// Returns the table's value at the present time.
-  NodeId table(std::shared_ptr<const TimeTable> table);
+  /// Returns the table's value at `time`.
+  NodeId table(std::shared_ptr<const TimeTable> table, NodeId time);
   [[nodiscard]] const TimeTables& tables() const { return tables_; }
   /// Returns the table that a `kTable` node reads.
   [[nodiscard]] const TimeTable& table_of(const Node& node) const {

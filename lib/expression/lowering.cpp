@@ -36,6 +36,7 @@ NodeId lower_with(Graph& graph, const SyntaxPtr& expression, const Names& names,
                   const Nodes& nodes) {
   Lowering lower(graph, [&](const Syntax& name) {
     if (name.is_date()) refuse(name.location, "a date has no meaning here. Give a number.");
+    if (name.is_delay) refuse(name.location, "{}() belongs in a model's formulas", name.name);
     if (name.is_next) refuse(name.location, "next() belongs in the rate of a state");
     if (const auto index = index_of(names, name.name)) return nodes[*index];
     if (names.empty()) refuse(name.location, "expected a number, not {}", in_quotes(name.name));

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <numbers>
 
+#include "expression/waiting_time.hpp"
 #include "support/limits.hpp"
 
 namespace fracalib {
@@ -32,6 +33,13 @@ class Parser {
              in_quotes(rest_));
     }
     return expression;
+  }
+
+  SyntaxPtr parse_distribution() {
+    SyntaxPtr call = distribution();
+    if (!rest_.empty())
+      refuse(here_, "expected nothing after the distribution, but found {}", in_quotes(rest_));
+    return call;
   }
 
   [[nodiscard]] bool has_met_reading() const { return has_met_reading_; }
@@ -111,11 +119,41 @@ class Parser {
       return make_name(state, inside, true);
     }
     std::vector<SyntaxPtr> arguments = {comparison()};
+    if (word == "delayed") {
+      expect(",");
+      arguments.push_back(distribution());
+      expect(")");
+      return make_delay(word, std::move(arguments), start);
+    }
     while (accept(",")) arguments.push_back(comparison());
     expect(")");
     SyntaxPtr call = make_call(word, std::move(arguments), start);
     has_met_reading_ = has_met_reading_ || call->is_reading();
     return call;
+  }
+
+  SyntaxPtr distribution() {
+    const Location start = here_;
+    const std::string family = name();
+    if (!is_plain_name(family) || !accept("("))
+      refuse(start, "expected a distribution, such as gamma(mean=5, sd=3) or fixed(time=5)");
+    Names keys;
+    std::vector<SyntaxPtr> values;
+    do {
+      keys.push_back(key());
+      values.push_back(comparison());
+    } while (accept(","));
+    expect(")");
+    return checked(make_waiting_time(family, keys, values, start));
+  }
+
+  // Passes the "mean=" before an argument, if there is one.
+  std::string key() {
+    Parser ahead = *this;
+    std::string word = ahead.name();
+    if (ahead.rest_.starts_with("==") || !ahead.accept("=")) return "";
+    *this = ahead;
+    return word;
   }
 
   // A header that is no plain name goes in braces.
@@ -240,6 +278,16 @@ SyntaxPtr parse_expression(std::string_view text, const Location& start) {
   const SyntaxPtr expression = plain.parse();
   // Beside a reading of the curve, 1/3/2020 is far more likely a date than a quotient.
   return plain.has_met_reading() ? Parser(text, start, true).parse() : expression;
+}
+
+SyntaxPtr parse_waiting_time(std::string_view text, const Location& start) {
+  return Parser(text, start, false).parse_distribution();
+}
+
+SyntaxPtr filled_in(std::string_view formula, const Substitutes& values) {
+  return rewritten(parse_expression(formula, {}), [&](const SyntaxPtr& node) {
+    return node->is_name() ? values.at(node->name) : node;
+  });
 }
 
 bool is_plain_name(std::string_view text) {

@@ -6,9 +6,9 @@ SyntaxPtr Readings::take_from(const SyntaxPtr& expression) {
   if (expression->arguments.empty()) return expression;
   if (const auto known = done_.find(expression); known != done_.end()) return known->second;
   if (expression->is_reading()) return done_[expression] = take(*expression);
-  std::vector<SyntaxPtr> arguments;
-  for (const SyntaxPtr& argument : expression->arguments) arguments.push_back(take_from(argument));
-  return done_[expression] = make_operation(expression->op, std::move(arguments));
+  const auto copy = std::make_shared<Syntax>(*expression);
+  for (SyntaxPtr& argument : copy->arguments) argument = take_from(argument);
+  return done_[expression] = copy;
 }
 
 SyntaxPtr Readings::take(const Syntax& call) {

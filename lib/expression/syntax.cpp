@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <unordered_map>
 #include <unordered_set>
 
 namespace fracalib {
@@ -83,6 +84,13 @@ SyntaxPtr make_reading(std::string function, std::vector<SyntaxPtr> arguments, L
   return node;
 }
 
+SyntaxPtr make_delay(std::string function, std::vector<SyntaxPtr> arguments, Location location) {
+  auto node = std::make_shared<Syntax>(
+      *make_reading(std::move(function), std::move(arguments), std::move(location)));
+  node->is_delay = true;
+  return node;
+}
+
 SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const SyntaxPtr& b) {
   if (relation == ">") return exceeds(a, b);
   if (relation == "<") return exceeds(b, a);
@@ -102,6 +110,10 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
   if (function == "peak" || function == "peak_time" || function == "at" || function == "increase") {
     require(function == "at" ? 2 : 1);
     return make_reading(std::string(function), std::move(arguments), location);
+  }
+  if (function == "lag") {
+    require(2);
+    return make_delay("lag", std::move(arguments), location);
   }
   if (function == "log10" || function == "log2" || (function == "log" && arguments.size() == 2)) {
     if (function != "log") require(1);
@@ -162,10 +174,26 @@ SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
 }
 
 Names function_names() {
-  Names names = {"abs", "log10", "log2",  "min",  "max", "next",  "peak",  "peak_time",
-                 "at",  "ceil",  "round", "sign", "mod", "steps", "spread"};
+  Names names = {"abs",  "log10", "log2", "min", "max",   "next",   "peak", "peak_time", "at",
+                 "ceil", "round", "sign", "mod", "steps", "spread", "lag",  "delayed"};
   for (const auto& primitive : kPrimitives) names.emplace_back(primitive.name);
   return names;
+}
+
+SyntaxPtr rewritten(const SyntaxPtr& expression,
+                    const std::function<SyntaxPtr(const SyntaxPtr&)>& replace) {
+  std::unordered_map<SyntaxPtr, SyntaxPtr> done;
+  const std::function<SyntaxPtr(const SyntaxPtr&)> rebuild = [&](const SyntaxPtr& node) {
+    if (node->arguments.empty()) return replace(node);
+    if (const auto known = done.find(node); known != done.end()) return known->second;
+    const auto copy = std::make_shared<Syntax>(*node);
+    for (SyntaxPtr& argument : copy->arguments) {
+      argument = rebuild(argument);
+      copy->depth = std::max(copy->depth, argument->depth + 1);
+    }
+    return done[node] = replace(copy->arguments == node->arguments ? node : copy);
+  };
+  return rebuild(expression);
 }
 
 Names names_in(const SyntaxPtr& expression) {
@@ -176,8 +204,7 @@ Names names_in(const SyntaxPtr& expression) {
     const Syntax* node = pending.back();
     pending.pop_back();
     if (!seen.insert(node).second) continue;
-    if (node->op == Op::kVariable && !node->is_reading() && !contains(names, node->name))
-      names.push_back(node->name);
+    if (node->is_name() && !contains(names, node->name)) names.push_back(node->name);
     for (const auto& argument : node->arguments) pending.push_back(argument.get());
   }
   return names;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -23,9 +24,14 @@ struct Syntax {
   Location location;
   std::vector<SyntaxPtr> arguments;
   int depth = 1;
+  /// Whether it is a call of lag() or delayed(), or the distribution in one. See `make_delay`.
+  bool is_delay = false;
 
   /// Returns a call such as peak(I), which stands for a value as a name does. See `readings.hpp`.
-  [[nodiscard]] bool is_reading() const { return op == Op::kVariable && !arguments.empty(); }
+  [[nodiscard]] bool is_reading() const {
+    return op == Op::kVariable && !arguments.empty() && !is_delay;
+  }
+  [[nodiscard]] bool is_name() const { return op == Op::kVariable && arguments.empty(); }
   /// A date has its day, counted from 1970, as its `number`.
   [[nodiscard]] bool is_date() const { return is_reading() && name == "date"; }
 };
@@ -39,10 +45,17 @@ SyntaxPtr make_comparison(std::string_view relation, const SyntaxPtr& a, const S
 
 SyntaxPtr make_reading(std::string function, std::vector<SyntaxPtr> arguments, Location location);
 
+/// Makes lag(X, TIME), or delayed(X, DISTRIBUTION). Whoever resolves names gives it its meaning.
+SyntaxPtr make_delay(std::string function, std::vector<SyntaxPtr> arguments, Location location);
+
 /// A call of one of `function_names()`, or a reading.
 SyntaxPtr make_call(std::string_view function, std::vector<SyntaxPtr> arguments,
                     const Location& location = {});
 Names function_names();
+
+/// Rebuilds an expression from the leaves up, putting `replace(node)` for each rebuilt node.
+SyntaxPtr rewritten(const SyntaxPtr& expression,
+                    const std::function<SyntaxPtr(const SyntaxPtr&)>& replace);
 
 /// Every name in the expression, once.
 Names names_in(const SyntaxPtr& expression);

@@ -19,6 +19,11 @@ Formula Formula::parse(std::string name, std::string text, const Location& locat
   return {std::move(name), std::move(text), std::move(syntax), location};
 }
 
+Formula Formula::waiting_time(std::string name, std::string text, const Location& location) {
+  SyntaxPtr syntax = parse_waiting_time(text, location);
+  return {std::move(name), std::move(text), std::move(syntax), location};
+}
+
 Formula Formula::number(std::string name, double value, const Location& location) {
   return {std::move(name), exact_text(value), make_number(value), location};
 }
@@ -61,6 +66,11 @@ std::vector<Formula> ModelDefinition::all_formulas() const {
   for (const auto* formulas :
        {&definitions, &rates, &outputs, &new_infections, &derived, &constraints})
     add(*formulas);
+  for (const Flow& flow : flows) {
+    for (const auto* part : {&flow.rate, &flow.after, &flow.share}) {
+      if (*part) all.push_back(**part);
+    }
+  }
   for (const Event& event : events) {
     add(event.changes);
     for (const std::vector<Formula>& entry : event.times) add(entry);
@@ -78,12 +88,19 @@ Names ModelDefinition::quantity_names() const {
 
 Names ModelDefinition::state_names() const { return names_of(rates); }
 
+Names ModelDefinition::flow_names() const {
+  Names names;
+  for (const Flow& flow : flows) names.push_back(flow.name);
+  for (const Flow& flow : flows) names.push_back(total_name(flow.name));
+  return names;
+}
+
 Names ModelDefinition::output_names() const {
-  return followed_by(names_of(outputs), state_names());
+  return followed_by(followed_by(names_of(outputs), state_names()), flow_names());
 }
 
 Names ModelDefinition::column_names() const {
-  return followed_by(state_names(), names_of(outputs));
+  return followed_by(followed_by(state_names(), names_of(outputs)), flow_names());
 }
 
 void ModelDefinition::add_default_orders() {
@@ -94,20 +111,24 @@ void ModelDefinition::add_default_orders() {
   for (const auto& rate : rates) {
     const std::string own = order_name(rate.name);
     if (find(own) != nullptr) continue;
-    quantities.push_back({Formula::parse(own, "order", {}), kLowestSearchedOrder, 1, false, {}});
+    quantities.push_back(
+        {Formula::parse(own, has_stays() ? "1" : "order", {}), kLowestSearchedOrder, 1, false, {}});
   }
 }
 
-void ModelDefinition::apply(const std::vector<Formula>& settings, const Names& to_be_free) {
-  const Names given = followed_by(names_of(settings), to_be_free);
-  for (const auto& setting : settings) {
-    for (const auto& used : names_in(setting.syntax)) {
+void ModelDefinition::add_parameters(const std::vector<Formula>& users, const Names& given) {
+  for (const auto& formula : users) {
+    for (const auto& used : names_in(formula.syntax)) {
       const bool is_new = !defines(used) && is_plain_name(used);
       if (is_new && contains(given, used)) {
         quantities.push_back({Formula::number(used, kNaN), -kInfinity, kInfinity, false, {}});
       }
     }
   }
+}
+
+void ModelDefinition::apply(const std::vector<Formula>& settings, const Names& to_be_free) {
+  add_parameters(settings, followed_by(names_of(settings), to_be_free));
   for (const auto& setting : settings) {
     Quantity& quantity = at(setting.name, setting.location);
     quantity.value = setting;

@@ -11,6 +11,7 @@
 #include "fracalib/model.hpp"
 #include "model/curve.hpp"
 #include "model/event.hpp"
+#include "model/flow.hpp"
 #include "model/prelude.hpp"
 #include "model/quantity_names.hpp"
 
@@ -78,6 +79,14 @@ struct ModelDefinition {
   std::optional<Calendar> calendar;
   std::map<std::string, std::shared_ptr<const TimeTable>> measured;  ///< by names such as "@rain"
 
+  std::vector<Flow> flows;  ///< which `rates` name
+  /// Whether `without_delays` made it from a model whose rates have a delay or a stay.
+  bool has_lost_delays = false;
+
+  /// Whether anyone leaves a state after a waiting time. The states are then of order 1.
+  [[nodiscard]] bool has_stays() const {
+    return std::ranges::any_of(flows, [](const Flow& flow) { return flow.after.has_value(); });
+  }
   /// Returns every formula in it.
   [[nodiscard]] std::vector<Formula> all_formulas() const;
   [[nodiscard]] bool is_set_by_event(const std::string& parameter) const {
@@ -95,13 +104,18 @@ struct ModelDefinition {
 
   [[nodiscard]] Names quantity_names() const;
   [[nodiscard]] Names state_names() const;
-  /// Returns the declared outputs, then the states.
+  /// Returns the flows, then their totals.
+  [[nodiscard]] Names flow_names() const;
+  /// Returns the declared outputs, the states, and then those of the flows.
   [[nodiscard]] Names output_names() const;
-  /// Returns the states, then the declared outputs.
+  /// Returns the states, the declared outputs, and then those of the flows.
   [[nodiscard]] Names column_names() const;
 
   /// Adds `order` and each `order.S` that the author left to their defaults.
   void add_default_orders();
+
+  /// Adds a parameter for each of the `given` names that the model lacks, if one of `users` has it.
+  void add_parameters(const std::vector<Formula>& users, const Names& given);
 
   /// Gives quantities new values. A name that the model lacks becomes a new parameter if one of
   /// the settings uses it, and so do those of `to_be_free`.

@@ -58,7 +58,7 @@ CompiledEvent::CompiledEvent(Event event, Scope& scope, const Names& all_states,
   Nodes nodes = scope.lower_each(source.changes);
   nodes.push_back(source.priority ? scope.lower(source.priority->syntax)
                                   : graph.constant(-kInfinity));
-  values = Tape(graph, scope.on_real_line(nodes), {all_states.size(), 0, inputs});
+  values = Tape(graph, scope.on_real_line(nodes), {scope.state_count(), 0, inputs});
 
   nodes.clear();
   for (const std::vector<Formula>& entry : source.times) {

@@ -12,6 +12,8 @@ struct Formula {
   Location location;
 
   static Formula parse(std::string name, std::string text, const Location& location);
+  /// Parses a distribution, such as gamma(mean=5, sd=3).
+  static Formula waiting_time(std::string name, std::string text, const Location& location);
   static Formula number(std::string name, double value, const Location& location = {});
 };
 

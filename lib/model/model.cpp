@@ -44,6 +44,8 @@ void check_names(const ModelDefinition& model) {
   for (const auto* formulas : {&model.definitions, &model.rates, &model.outputs, &model.derived}) {
     for (const auto& formula : *formulas) declare(formula, formula.name);
   }
+  for (const Flow& flow : model.flows)
+    declare({.name = flow.name, .location = flow.location}, flow.name);
   for (const auto& inflow : model.new_infections) {
     if (contains(model.state_names(), inflow.name)) continue;
     refuse(inflow.location, "[new_infections] lists {}, which is no state. {}",
@@ -71,7 +73,7 @@ void check_derived(const ModelDefinition& model) {
     parts.push_back(reading.subject);
     if (reading.time) parts.push_back(reading.time);
   }
-  readings.names.emplace_back("R0");
+  readings.names.insert(readings.names.end(), {"R0", "generation_time"});
   Scope scope(model, readings.names);
   for (const SyntaxPtr& part : parts) scope.lower(part);
 }
@@ -95,6 +97,8 @@ void check(const ModelDefinition& model) {
     if (event.trigger) scope.lower(event.trigger->syntax);
     const CompiledEvent compiled(event, scope, model.state_names(), 0);
   }
+  for (const Flow& flow : model.flows) scope[flow.name];
+  scope.hidden_states();
   check_derived(model);
   if (!model.time_scale.empty()) TimeScale::parse(model.time_scale, model.time_scale_location);
 }

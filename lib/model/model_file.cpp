@@ -82,6 +82,23 @@ Event read_event(const TomlValue& table) {
   return event;
 }
 
+Flow read_flow(const TomlValue& table) {
+  table.allow_keys({"from", "to", "rate", "after", "share"});
+  Flow flow{table.key, table.key_location, table.text_or("from"), table.text_or("to")};
+  if (const auto* rate = table.find("rate")) flow.rate = read_formula(flow.name, *rate);
+  if (const auto* share = table.find("share")) flow.share = read_formula("share", *share);
+  if (const auto* after = table.find("after"))
+    flow.after = Formula::waiting_time("after", after->as_scalar(), after->location);
+  if (flow.rate.has_value() == flow.after.has_value())
+    refuse(flow.location,
+           "the flow {} needs either 'rate', how many move in a unit of time, or 'after', the "
+           "distribution of the time until they do",
+           in_quotes(flow.name));
+  if (flow.share && flow.rate)
+    refuse(flow.share->location, "a 'share' goes with 'after'. Here, multiply the rate by it.");
+  return flow;
+}
+
 const std::vector<TomlValue>& section(const TomlValue& root, std::string_view name) {
   static const std::vector<TomlValue> empty;
   const TomlValue* table = root.find(name);
@@ -99,7 +116,7 @@ std::vector<Formula> read_formulas(const TomlValue& root, std::string_view name)
 ModelDefinition read_model_file(const std::string& text, const std::string& file) {
   const TomlValue root = parse_toml(text, file);
   root.allow_keys({"format", "name", "description", "time_scale", "parameters", "define", "states",
-                   "outputs", "new_infections", "derived", "constraints", "events"});
+                   "outputs", "new_infections", "derived", "constraints", "events", "flows"});
   ModelDefinition model;
   model.text = text;
   model.name = root.text_or("name", file_stem(file));
@@ -117,11 +134,15 @@ ModelDefinition read_model_file(const std::string& text, const std::string& file
   for (const auto& state : section(root, "states")) {
     state.allow_keys({"initial", "rate", "order"});
     model.quantities.push_back(read_quantity(initial_name(state.key), state.at("initial")));
-    model.rates.push_back(read_formula(state.key, state.at("rate")));
+    const TomlValue* const rate = state.find("rate");
+    model.rates.push_back(rate != nullptr ? read_formula(state.key, *rate)
+                                          : Formula{state.key, "", nullptr, state.key_location});
     if (const auto* order = state.find("order")) {
       model.quantities.push_back(read_quantity(order_name(state.key), *order));
     }
   }
+  for (const auto& entry : section(root, "flows")) model.flows.push_back(read_flow(entry));
+  add_flows_to_rates(model);
   model.definitions = read_formulas(root, "define");
   model.outputs = read_formulas(root, "outputs");
   model.new_infections = read_formulas(root, "new_infections");

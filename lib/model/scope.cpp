@@ -6,20 +6,23 @@ namespace fracalib {
 
 Scope::Scope(const ModelDefinition& model, const Names& inputs)
     : model_(model),
-      curves_(model.curves),
+
       states_(model.state_names()),
       lowering_(graph_, [this](const Syntax& name) { return resolve(name); }) {
   meanings_["t"] = model.frozen_time ? graph_.constant(*model.frozen_time) : graph_.variable(kTime);
   for (std::size_t i = 0; i < states_.size(); ++i)
     meanings_[states_[i]] = graph_.variable(kState, i);
   for (std::size_t i = 0; i < inputs.size(); ++i) meanings_[inputs[i]] = graph_.variable(kInput, i);
-  for (const Curve& curve : curves_) {
+  for (const Curve& curve : model.curves) {
     if (const auto level = meanings_.find(curve.parameter); level != meanings_.end())
       level->second = with_curve(curve.parameter, level->second);
   }
   for (const auto& quantity : model.quantities) formulas_[quantity.name()] = &quantity.value;
   for (const auto& formula : model.definitions) formulas_[formula.name] = &formula;
   for (const auto& formula : model.outputs) formulas_[formula.name] = &formula;
+  for (const Flow& flow : model.flows) {
+    if (flow.rate) formulas_[flow.name] = &*flow.rate;
+  }
 }
 
 Nodes Scope::lower_each(const std::vector<Formula>& formulas) {
@@ -34,11 +37,21 @@ std::optional<double> Scope::constant_value(const std::string& name) {
   return graph_[id].value;
 }
 
-Nodes Scope::on_real_line(const Nodes& expressions) {
+std::optional<std::size_t> Scope::hidden_index(NodeId id) const {
+  const Node& node = graph_[id];
+  if (node.op != Op::kVariable || node.dependence != kState) return std::nullopt;
+  const auto index = static_cast<std::size_t>(node.value);
+  return index < 2 * states_.size() ? std::nullopt : std::optional(index - 2 * states_.size());
+}
+
+Nodes Scope::renumbered(const Nodes& expressions, std::size_t first_next) {
+  const std::size_t n = states_.size();
   return graph_.rewrite(expressions, [&](NodeId id) {
     const Node node = graph_[id];
     if (node.op != Op::kVariable || node.dependence != kState) return id;
-    return graph_.variable(kState, static_cast<std::size_t>(node.value) % states_.size());
+    if (const auto hidden = hidden_index(id)) return graph_.variable(kState, n + *hidden);
+    const auto index = static_cast<std::size_t>(node.value);
+    return index < n ? id : graph_.variable(kState, first_next + index - n);
   });
 }
 
@@ -54,7 +67,7 @@ NodeId Scope::before_events(NodeId expression) {
   const std::string prefix = current_name("");
   return graph_.rewrite({expression}, [&](NodeId id) {
     const Node node = graph_[id];
-    if (node.op != Op::kVariable || node.dependence != kState) return id;
+    if (node.op != Op::kVariable || node.dependence != kState || hidden_index(id)) return id;
     const std::string& state = states_[static_cast<std::size_t>(node.value) % states_.size()];
     return state.starts_with(prefix) ? (*this)[state.substr(prefix.size())] : id;
   })[0];
@@ -71,8 +84,8 @@ NodeId Scope::from_data(const Syntax& name) {
   }
   const Vector& values = found->second->values;
   const bool is_constant = std::ranges::adjacent_find(values, std::not_equal_to()) == values.end();
-  return meanings_[name.name] =
-             is_constant ? graph_.constant(values[0]) : graph_.table(found->second);
+  return meanings_[name.name] = is_constant ? graph_.constant(values[0])
+                                            : graph_.table(found->second, graph_.variable(kTime));
 }
 
 void Scope::require_data() const {
@@ -88,6 +101,7 @@ void Scope::require_data() const {
 }
 
 NodeId Scope::resolve(const Syntax& name) {
+  if (name.is_delay) return name.name == "lag" ? lag(name) : delayed(name);
   const auto current = model_.events.empty() || name.is_next
                            ? std::nullopt
                            : index_of(states_, current_name(name.name));
@@ -108,6 +122,12 @@ NodeId Scope::meaning_of(const Syntax& name) {
   if (is_measured(name.name) && !formulas_.contains(name.name)) return from_data(name);
   const auto formula = formulas_.find(name.name);
   if (formula == formulas_.end()) {
+    for (const Flow& flow : model_.flows) {
+      if (name.name == total_name(flow.name)) return meanings_[name.name] = total_of(flow);
+      if (name.name != flow.name) continue;
+      add_stay(flow.from);
+      return meanings_.at(flow.name);
+    }
     refuse(name.location, "unknown name {}. {}", in_quotes(name.name),
            suggest(name.name, known_names()));
   }
@@ -120,7 +140,7 @@ NodeId Scope::meaning_of(const Syntax& name) {
 }
 
 NodeId Scope::with_curve(const std::string& name, NodeId level) {
-  for (const Curve& curve : curves_) {
+  for (const Curve& curve : model_.curves) {
     if (curve.parameter != name) continue;
     return curve.lower(graph_, level, [&](const std::string& knot) {
       return meanings_.contains(knot) || formulas_.contains(knot) ? (*this)[knot]
@@ -139,6 +159,12 @@ NodeId Scope::define(const Formula& formula) {
   being_defined_.pop_back();
 
   if (is_initial_value(formula.name)) {
+    if (!hidden_.empty()) {
+      id = graph_.rewrite({id}, [&](NodeId part) {
+        const auto hidden = hidden_index(part);
+        return hidden ? hidden_[*hidden].initial : part;
+      })[0];
+    }
     if (graph_.depends_on(id, kState)) {
       refuse(formula.location,
              "{0} cannot depend on a state. For the initial value of {1}, write "
@@ -168,6 +194,9 @@ Names Scope::known_names() const {
     // A name with a space is one of our own, which no expression can hold.
     if (!is_order_of_state(name) && name.find(' ') == std::string::npos) names.push_back(name);
   }
+  for (const std::string& name : model_.flow_names()) {
+    if (!formulas_.contains(name)) names.push_back(name);
+  }
   names.insert(names.end(), {"t", "pi"});
   return names;
 }
@@ -183,7 +212,7 @@ Names inputs_of_solve(const ModelDefinition& model, const Names& candidates, con
       roots.push_back(scope[initial_name(state)]);
   }
   Names used = model.prelude ? model.prelude->inputs_among(candidates) : Names();
-  for (const std::size_t input : scope.graph().inputs_under(roots))
+  for (const std::size_t input : scope.graph().inputs_under(scope.with_hidden(roots)))
     used.push_back(candidates[input]);
   Names found = candidates;
   std::erase_if(found, [&](const std::string& name) { return !contains(used, name); });

@@ -9,11 +9,9 @@
 namespace fracalib {
 namespace {
 
-Nodes look_up(Scope& scope, const Names& names,
-              std::string (*full_name)(std::string_view) = nullptr) {
+Nodes look_up(Scope& scope, const Names& names) {
   Nodes nodes;
-  for (const auto& name : names)
-    nodes.push_back(scope[full_name != nullptr ? full_name(name) : name]);
+  for (const auto& name : names) nodes.push_back(scope[name]);
   return nodes;
 }
 
@@ -26,12 +24,44 @@ std::vector<std::size_t> states_in(const Graph& graph, const Nodes& expressions)
   return states;
 }
 
-void drop_unneeded(Graph& graph, Names& states, Nodes& rates, Nodes& outputs) {
+// The formulas of one state, whether it is declared or hidden.
+using StateFormulas = HiddenState;
+
+template <class Part>
+std::vector<Part> each_of(const std::vector<StateFormulas>& states, Part StateFormulas::*part) {
+  std::vector<Part> parts;
+  parts.reserve(states.size());
+  for (const StateFormulas& state : states) parts.push_back(state.*part);
+  return parts;
+}
+
+// Applies `change` to all that may depend on the states. It is called once, since it sweeps the
+// graph.
+void change_formulas(std::vector<StateFormulas>& states, Nodes& outputs,
+                     const std::function<Nodes(const Nodes&)>& change) {
+  std::vector<NodeId*> places;
+  for (StateFormulas& state : states) {
+    places.push_back(&state.rate);
+    for (NodeId& id : state.formulas) places.push_back(&id);
+    for (NodeId& id : state.partners) places.push_back(&id);
+  }
+  for (NodeId& id : outputs) places.push_back(&id);
+  Nodes nodes;
+  for (const NodeId* const place : places) nodes.push_back(*place);
+  nodes = change(nodes);
+  for (std::size_t k = 0; k < nodes.size(); ++k) *places[k] = nodes[k];
+}
+
+void drop_unneeded(Graph& graph, std::vector<StateFormulas>& states, Nodes& outputs) {
   Indices needed;
   Nodes roots = outputs;
   for (Indices found; (found = states_in(graph, roots)).size() > needed.size();) {
     needed = found;
-    for (const std::size_t i : needed) roots.push_back(rates[i]);
+    for (const std::size_t i : needed) {
+      roots.push_back(states[i].rate);
+      roots.insert(roots.end(), states[i].formulas.begin(), states[i].formulas.end());
+      roots.insert(roots.end(), states[i].partners.begin(), states[i].partners.end());
+    }
   }
   if (needed.empty() || needed.size() == states.size()) return;
   std::sort(needed.begin(), needed.end());
@@ -41,15 +71,73 @@ void drop_unneeded(Graph& graph, Names& states, Nodes& rates, Nodes& outputs) {
     const auto place = std::ranges::find(needed, static_cast<std::size_t>(node.value));
     return graph.variable(kState, place - needed.begin());
   };
-  Names kept;
-  Nodes kept_rates;
-  for (const std::size_t i : needed) {
-    kept.push_back(states[i]);
-    kept_rates.push_back(rates[i]);
+  std::vector<StateFormulas> kept;
+  for (const std::size_t i : needed) kept.push_back(std::move(states[i]));
+  states = std::move(kept);
+  change_formulas(states, outputs, [&](const Nodes& all) { return graph.rewrite(all, renumber); });
+}
+
+// Fills in the system's delays and stays. Returns the times of the lags that vary.
+Nodes compile_delays(Graph& graph, const std::vector<StateFormulas>& states, System& system) {
+  const auto number = [&](NodeId id) { return static_cast<std::size_t>(graph[id].value); };
+  Nodes formulas;
+  Nodes varying;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const StateFormulas& state = states[i];
+    if (!state.delay) continue;
+    const NodeId scale = state.formulas[DelayLaw::kScale];
+    const bool varies = graph.depends_on(scale, kTime | kState);
+    DelayedState& delayed =
+        system.delays.emplace_back(DelayedState{*state.delay, i, formulas.size(), varies});
+    for (const Partial& partial : system.rates.by_state()) {
+      if (partial.column != i) continue;
+      const std::optional<DelayLaw>& fed = states[partial.row].delay;
+      delayed.feeds_back = true;
+      delayed.feeds_lag = delayed.feeds_lag || (fed && fed->family == WaitingTime::Family::kFixed);
+    }
+    formulas.insert(formulas.end(), state.formulas.begin(), state.formulas.end());
+    if (varies) varying.push_back(scale);
+    if (state.partners.empty()) continue;
+    auto stay = std::ranges::find(system.stays, number(state.partners[0]), &StayingState::state);
+    if (stay == system.stays.end()) stay = system.stays.insert(stay, {number(state.partners[0])});
+    if (state.partners.size() > 1) stay->survivors = number(state.partners[1]);
+    stay->exits.push_back(system.delays.size() - 1);
   }
-  states = kept;
-  rates = graph.rewrite(kept_rates, renumber);
-  outputs = graph.rewrite(outputs, renumber);
+  if (!formulas.empty())
+    system.delay_formulas = Tape(graph, formulas, {states.size(), 0, system.inputs.size()});
+  return varying;
+}
+
+void compile_start(const ModelDefinition& model, Scope& scope,
+                   const std::vector<StateFormulas>& states, System& system) {
+  const Names declared = model.state_names();
+  Names start_inputs = system.inputs;
+  for (std::size_t i = 0; model.prelude && i < declared.size(); ++i) {
+    if (contains(model.states_set_anew, declared[i])) continue;
+    system.states_from_prelude.push_back(i);
+    start_inputs.push_back(initial_name(declared[i]));
+  }
+  std::optional<Scope> after_prelude;
+  Scope& at_start = model.prelude ? after_prelude.emplace(model, start_inputs) : scope;
+  Nodes initial;
+  Nodes orders;
+  for (const StateFormulas& state : states) {
+    const bool is_declared = contains(declared, state.name);
+    initial.push_back(is_declared ? at_start[initial_name(state.name)] : state.initial);
+    orders.push_back(is_declared ? at_start[order_name(state.name)] : state.order);
+    if (at_start.graph().is_constant(orders.back(), 1)) continue;
+    if (!model.time_scale.empty())
+      refuse(
+          "a model on a time scale has order 1: fractional orders are defined on the real line "
+          "only. Do not set, free or sweep an order here.");
+    if (model.has_stays())
+      refuse(
+          "{} must be 1, since this model has a flow with 'after', which holds its memory. For a "
+          "fractional stay, write after = \"mittag_leffler(order=order, scale=...)\".",
+          order_name(state.name));
+  }
+  initial.insert(initial.end(), orders.begin(), orders.end());
+  system.start = Tape(at_start.graph(), initial, {0, 0, start_inputs.size()});
 }
 
 bool is_root_of_states(const Graph& graph, const Node& node) {
@@ -95,6 +183,8 @@ Vector breakpoints_in(const ModelDefinition& model, const Graph& graph, const No
       has_curves = has_curves || has_knots(graph[id]);
       continue;
     }
+    // A table that is read at another time than the present has a floor() to mark its rows.
+    if (graph[graph[id].arguments[0]].op != Op::kVariable) continue;
     const TimeTable& table = graph.table_of(graph[id]);
     for (std::size_t row = 0; table.is_stepped == of_jumps && row < table.times.size(); ++row) {
       if (!of_jumps || (row > 0 && table.values[row] != table.values[row - 1]))
@@ -144,6 +234,9 @@ Nodes triggers_of(const ModelDefinition& model, Scope& scope) {
     if (!model.time_scale.empty() || model.prelude || model.frozen_time)
       refuse(event.location, "events do not work {}",
              model.time_scale.empty() ? "with a steady state" : "on a time scale");
+    // All hidden states must be known before anything is compiled.
+    scope.lower_each(event.changes);
+    if (event.priority) scope.lower(event.priority->syntax);
     triggers.push_back(event.trigger ? scope.lower(event.trigger->syntax) : graph.constant(0));
     for (const NodeId id : graph.reachable({triggers.back()})) {
       if (graph[id].op == Op::kZero &&
@@ -169,44 +262,40 @@ Nodes triggers_of(const ModelDefinition& model, Scope& scope) {
 }  // namespace
 
 System::System(const ModelDefinition& model, Names input_names, Names output_names, Keep keep)
-    : states(model.state_names()),
-      inputs(std::move(input_names)),
+    : inputs(std::move(input_names)),
       outputs(std::move(output_names)),
-      kernel(model.kernel) {
+      kernel(model.kernel),
+      prelude(model.prelude),
+      has_lost_delays(model.has_lost_delays) {
   Scope scope(model, inputs);
   Graph& graph = scope.graph();
   scope["order"];  // checks it, even where every state has its own
-  const Nodes with_next = scope.lower_each(model.rates);
-  Nodes plain = scope.on_real_line(with_next);
-  Nodes output_nodes = scope.on_real_line(look_up(scope, outputs));
+  std::vector<StateFormulas> all;
+  for (const Formula& rate : model.rates) all.push_back({rate.name, scope.lower(rate.syntax)});
+  Nodes output_nodes = look_up(scope, outputs);
   const Nodes trigger_nodes = triggers_of(model, scope);
-  for (const Event& event : model.events) events.emplace_back(event, scope, states, inputs.size());
+  std::ranges::copy(scope.hidden_states(), std::back_inserter(all));
+  const Nodes with_next = each_of(all, &StateFormulas::rate);
+  change_formulas(all, output_nodes, [&](const Nodes& nodes) { return scope.on_real_line(nodes); });
+  for (const Event& event : model.events)
+    events.emplace_back(event, scope, model.state_names(), inputs.size());
   if (keep == Keep::kNeededStates && !model.prelude && model.time_scale.empty() && events.empty())
-    drop_unneeded(graph, states, plain, output_nodes);
+    drop_unneeded(graph, all, output_nodes);
+  states = each_of(all, &StateFormulas::name);
+  const Nodes plain = each_of(all, &StateFormulas::rate);
   const std::size_t n = states.size();
-
-  prelude = model.prelude;
-  Names start_inputs = inputs;
-  for (std::size_t i = 0; prelude && i < n; ++i) {
-    if (contains(model.states_set_anew, states[i])) continue;
-    states_from_prelude.push_back(i);
-    start_inputs.push_back(initial_name(states[i]));
-  }
-  std::optional<Scope> after_prelude;
-  Scope& at_start = prelude ? after_prelude.emplace(model, start_inputs) : scope;
-  Nodes initial = look_up(at_start, states, initial_name);
-  const Nodes orders = look_up(at_start, states, order_name);
-  initial.insert(initial.end(), orders.begin(), orders.end());
+  compile_start(model, scope, all, *this);
   scope.require_data();
-  start = Tape(at_start.graph(), initial, {0, 0, start_inputs.size()});
 
   rates = Tape(graph, plain, {n, 0, inputs.size()});
+  const Nodes varying_lags = compile_delays(graph, all, *this);
   output_values = Tape(graph, output_nodes, {n, 0, inputs.size()});
   observed_states = states_in(graph, output_nodes);
   is_forced = std::any_of(plain.begin(), plain.end(),
                           [&](NodeId rate) { return graph.depends_on(rate, kTime); });
   Nodes watched = plain;
   watched.insert(watched.end(), trigger_nodes.begin(), trigger_nodes.end());
+  watched.insert(watched.end(), varying_lags.begin(), varying_lags.end());
   kinks = breakpoints_in(model, graph, watched, false);
   steps_of_inputs = breakpoints_in(model, graph, watched, true);
   may_hide_features =
@@ -217,6 +306,7 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   Nodes radicands;
   Nodes clamped = clamp_radicands(graph, plain, radicands);
   clamped.insert(clamped.end(), trigger_nodes.begin(), trigger_nodes.end());
+  clamped.insert(clamped.end(), varying_lags.begin(), varying_lags.end());
   has_roots = !radicands.empty();
   clamp_radicands(graph, output_nodes, radicands);
   rooted_states = states_in(graph, radicands);
@@ -224,6 +314,7 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
   Nodes guard_nodes;
   Nodes latched = latch_comparisons(graph, clamped, guard_nodes);
   const Signature with_latches = {n, guard_nodes.size(), inputs.size()};
+  latched.resize(n + trigger_nodes.size());
   if (!events.empty())
     triggers = Tape(graph, {latched.begin() + std::ssize(plain), latched.end()}, with_latches);
   latched.resize(n);
@@ -235,13 +326,7 @@ System::System(const ModelDefinition& model, Names input_names, Names output_nam
 
   if (model.time_scale.empty()) return;
   time_scale = TimeScale::parse(model.time_scale, model.time_scale_location);
-  jump_rates = Tape(graph, with_next, {2 * n, 0, inputs.size()});
-  for (const NodeId order : orders) {
-    if (at_start.graph().is_constant(order, 1)) continue;
-    refuse(
-        "a model on a time scale has order 1: fractional orders are defined on the real line "
-        "only. Do not set, free or sweep an order here.");
-  }
+  jump_rates = Tape(graph, scope.on_time_scale(with_next), {2 * n, 0, inputs.size()});
 }
 
 InitialConditions System::initial_conditions(std::span<const double> input_values,

@@ -6,6 +6,7 @@
 
 #include "expression/tape.hpp"
 #include "model/definition.hpp"
+#include "model/hidden_state.hpp"
 #include "model/time_scale.hpp"
 
 namespace fracalib {
@@ -16,6 +17,22 @@ struct InitialConditions {
   Vector orders;
   Matrix value_derivatives;
   Matrix order_derivatives;
+};
+
+/// A state that is a delayed copy of its rate.
+struct DelayedState : DelayLaw {
+  std::size_t state = 0;
+  std::size_t first_row = 0;  ///< of its formulas, in `System::delay_formulas`
+  bool varies = false;        ///< whether a lag's time changes during a solve
+  bool feeds_back = false;    ///< whether any rate depends on it
+  bool feeds_lag = false;     ///< whether the rate of a state with a fixed delay does
+};
+
+/// A state in which people stay for a waiting time.
+struct StayingState {
+  std::size_t state = 0;
+  std::optional<std::size_t> survivors;  ///< the state that is the share who escape other exits
+  Indices exits;                         ///< among `System::delays`
 };
 
 /// A model compiled for solvers: a function of its inputs. Immutable, so threads share it.
@@ -32,7 +49,7 @@ struct System {
   [[nodiscard]] InitialConditions initial_conditions(std::span<const double> input_values,
                                                      const StartEffort& effort = {}) const;
 
-  Names states;
+  Names states;  ///< the model's own, and then the hidden ones
   Names inputs;
   Names outputs;
   KernelMaker kernel;
@@ -59,6 +76,11 @@ struct System {
 
   std::vector<CompiledEvent> events;
   Tape triggers;  ///< whether each event's condition holds, by the same latches
+
+  std::vector<DelayedState> delays;
+  std::vector<StayingState> stays;
+  Tape delay_formulas;
+  bool has_lost_delays = false;  ///< as in `ModelDefinition`
 
   Vector kinks;            ///< the times at which the rates have a kink, ascending
   Vector steps_of_inputs;  ///< those at which a measured input jumps

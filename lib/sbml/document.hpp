@@ -83,7 +83,7 @@ struct Document {
   std::vector<Event> events;
 };
 
-/// Refuses what we cannot honour, such as delays. Loads libSBML, the first time.
+/// Refuses what we cannot honour, such as algebraic rules. Loads libSBML, the first time.
 Document read_document(const std::string& path);
 
 /// The XML, once it is known to be small and shallow enough, and to need nothing from outside.

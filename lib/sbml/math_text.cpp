@@ -116,6 +116,7 @@ std::optional<Text> with_two_arguments(const std::string& kind, const Text& a, c
     return kind == "quotient" ? whole
                               : Text{a.as(Text::kSum) + " - " + product(b, whole).text, Text::kSum};
   }
+  if (kind == "delay") return Text{fmt::format("lag({}, {})", a.text, b.text)};
   if (kind == "implies") return either(opposite(a), b);
   if (kind == "root")
     return a.text == "2" ? Text{"sqrt(" + b.text + ")"} : power(b, quotient(Text::of(1), a));
@@ -130,8 +131,7 @@ Text applied(const std::string& kind, const Texts& parts, const Location& where)
   if (!result && parts.size() == 1) result = with_one_argument(kind, parts[0]);
   if (!result && parts.size() == 2) result = with_two_arguments(kind, parts[0], parts[1]);
   if (result) return *result;
-  if (kind == "delay")
-    refuse(where, "delays are not supported. A chain of states can stand in for one.");
+
   refuse(where, "the function {}, with {}, is not supported. Write the formula without it.",
          in_quotes(kind), count_of(parts.size(), "argument"));
 }

@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "sbml/delays.hpp"
 #include "sbml/math_text.hpp"
 #include "support/files.hpp"
 #include "support/limits.hpp"
@@ -179,7 +180,14 @@ class Translator {
       return local != locals.end() ? Text{local->second}
                                    : value_of(find(id, equation.line), at_start);
     };
-    Text text = writer_.write(equation.math, meaning, place(equation.line));
+    const auto early = [&](const std::string& id) -> const Math* {
+      if (locals.contains(id) || !entries_.contains(id)) return nullptr;
+      const Entry& entry = entries_.at(id);
+      const Equation* const given = entry.rule != nullptr ? entry.rule : entry.initial;
+      return given != nullptr && entry.locals.empty() ? &given->math : nullptr;
+    };
+    const Location where = place(equation.line);
+    Text text = writer_.write(with_histories(equation.math, early, where), meaning, where);
     written_ += text.text.size();
     if (written_ <= limits::kSbmlBytes) return text;
     refuse(place(equation.line),

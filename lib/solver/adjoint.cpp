@@ -214,8 +214,9 @@ bool KnotAdjoint::suits(const System& system, const SolverOptions& options,
          system.output_values.has_only_knots_from(first) &&
          std::ranges::all_of(system.start.by_input(), is_plain) && !system.states.empty() &&
          !system.time_scale && !system.prelude && system.guards.size() == 0 &&
-         system.events.empty() && system.steps_of_inputs.empty() && system.rooted_states.empty() &&
-         !options.has_fixed_step() && request.peaks.empty() && request.horizon() > 0;
+         system.delays.empty() && system.events.empty() && system.steps_of_inputs.empty() &&
+         system.rooted_states.empty() && !options.has_fixed_step() && request.peaks.empty() &&
+         request.horizon() > 0;
 }
 
 KnotAdjoint::KnotAdjoint(const System& system, double tolerance)

@@ -58,14 +58,17 @@ class Run {
         queue_(system.kinks, switches_, interval.to),
         bounds_(system, inputs, stepper_.rates(), stepper_.sliding(), conditions.orders,
                 sampler.directions(), tolerance),
-        onset_(system.latched_rates.by_state(), conditions.orders),
-        controller_(tolerance, std::ranges::min(conditions.orders), stepper_.is_fractional()) {}
+        onset_(system, conditions.orders),
+        delays_(stepper_.delays()),
+        controller_(tolerance, std::min(std::ranges::min(conditions.orders), least_power()),
+                    has_rough_onset()) {}
 
   void integrate() {
+    if (delays_ != nullptr) start_stays();
     if (has_events()) start_events();
     switches_.start(interval_.from, stepper_.states());
     if (has_events()) fire_events(interval_.from, Vector(sampler_.directions()), kInfinity);
-    restart(interval_.from);
+    restart(interval_.from, 0);
     for (; !finished_; ++attempts_) {
       if (attempts_ == limits::kAdaptiveSteps) {
         give_up(
@@ -85,6 +88,21 @@ class Run {
   [[nodiscard]] StepController::Position position() const { return {elapsed_, onset_.length()}; }
   [[nodiscard]] bool has_events() const { return !system_.events.empty(); }
 
+  [[nodiscard]] double least_power() const {
+    return delays_ != nullptr ? delays_->least_power() : 1;
+  }
+  [[nodiscard]] bool has_rough_onset() const {
+    return stepper_.is_fractional() || least_power() < 1;
+  }
+
+  // Those who are in a state at time 0 have just entered it.
+  void start_stays() {
+    Matrix solution = stepper_.solution();
+    delays_->follow_jump(0, Matrix::Zero(solution.rows(), solution.cols()), solution);
+    stepper_.jump_to(solution);
+    sampler_.retake(0, 0, solution);
+  }
+
   void start_events() {
     switches_.start_at(0, stepper_.states());
     Matrix solution = stepper_.solution();
@@ -99,17 +117,37 @@ class Run {
   void fire_events(double time, const Vector& speed, double shown_from) {
     Matrix solution = stepper_.solution();
     if (!events_.fire(time, speed, solution)) return;
+    if (delays_ != nullptr) delays_->follow_jump(time, stepper_.solution(), solution);
     stepper_.jump_to(solution);
     sampler_.retake(shown_from, time, solution);
     hasty_switches_ = 0;
   }
 
-  [[nodiscard]] double next_known_jump() const {
-    const auto step = std::ranges::upper_bound(system_.steps_of_inputs, restart_time_);
-    return std::min(step == system_.steps_of_inputs.end() ? kInfinity : *step, events_.next_time());
+  // Takes the solution that the delays have changed, and the outcomes of the comparisons on it.
+  void follow_delays(double time, double shown_from, const Matrix& solution) {
+    const Matrix before = stepper_.solution();
+    if (solution == before) return;
+    stepper_.jump_to(solution);
+    switches_.follow_jump(time, column_of(before, 0), stepper_.states());
+    sampler_.retake(shown_from, time, solution);
   }
 
-  void restart(double time) {
+  double next_known_jump() {
+    const auto step = std::ranges::upper_bound(system_.steps_of_inputs, restart_time_);
+    const double given =
+        std::min(step == system_.steps_of_inputs.end() ? kInfinity : *step, events_.next_time());
+    const double echo =
+        delays_ != nullptr ? delays_->find_echo(restart_time_, interval_.to) : kInfinity;
+    is_echo_next_ = echo < given;
+    return std::min(echo, given);
+  }
+
+  void restart(double time, double shown_from) {
+    if (delays_ != nullptr) {
+      Matrix solution = stepper_.solution();
+      delays_->restart(time, solution);
+      follow_delays(time, shown_from, solution);
+    }
     restart_time_ = std::min(time, std::nextafter(interval_.to, -kInfinity));
     elapsed_ = 0;
     stepper_.keep_times_within(queue_.restart(restart_time_, next_known_jump()));
@@ -117,7 +155,7 @@ class Run {
     onset_.begin(next_wanted - restart_time_, stepper_.jacobian_at(restart_time_));
     onset_.end_by(bounds_.restart(restart_time_, stepper_.states(), onset_.length()));
     check_domain(restart_time_);
-    controller_.restart(onset_.length());
+    controller_.restart(onset_.length(), delays_ != nullptr ? delays_->smoothing() : 0);
   }
 
   void try_step() {
@@ -136,7 +174,7 @@ class Run {
     stepper_.accept();
     elapsed_ += trial.size.length;
     check_domain(now());
-    if (stepper_.is_fractional() && elapsed_ < onset_.length()) onset_.review(stepper_.jacobian());
+    if (has_rough_onset() && elapsed_ < onset_.length()) onset_.review(stepper_.jacobian());
     controller_.accept(trial.size, trial.ratio, position(), trial.ends_on.has_value());
   }
 
@@ -251,7 +289,7 @@ class Run {
 
   void stop_sliding(const Sliding::Exit& exit) {
     switches_.stop_sliding(exit, now(), stepper_.states());
-    restart(now());
+    restart(now(), kInfinity);
   }
 
   void cross(std::size_t guard) {
@@ -268,21 +306,27 @@ class Run {
       switches_.follow_jump(time, arrival.states, arrival.states);
       if (events_.is_triggered(time, arrival.states)) speed = own_speed;
     }
-    go_on_from(arrival, speed, time);
+    go_on_from(arrival, speed, time, false);
   }
 
   void pass_known_jump() {
     const Arrival arrival = arrival_at(queue_.stretch_end(), false);
     stepper_.accept();
     switches_.follow_jump(arrival.time, arrival.states, arrival.states);
-    go_on_from(arrival, events_.speed_at(arrival.time), arrival.time * (1 - kRoundingOfTimes));
+    go_on_from(arrival, is_echo_next_ ? delays_->echo_speed() : events_.speed_at(arrival.time),
+               arrival.time * (1 - kRoundingOfTimes), is_echo_next_);
   }
 
-  void go_on_from(const Arrival& arrival, const Vector& speed, double shown_from) {
+  void go_on_from(const Arrival& arrival, Vector speed, double shown_from, bool is_echo) {
     const double stretch = elapsed_ + stepper_.segment().length;
     const bool has_moved = stepper_.move_frame(speed, arrival.slopes);
+    if (is_echo) {
+      Matrix solution = stepper_.solution();
+      delays_->pass_echo(arrival.time, stepper_.rates(), solution);
+      follow_delays(arrival.time, shown_from, solution);
+    }
     if (has_events()) fire_events(arrival.time, speed, shown_from);
-    restart(arrival.time);
+    restart(arrival.time, shown_from);
     // In a new frame, derivatives feel the switch before on the scale of the time since.
     if (has_moved && stepper_.is_fractional() && !stepper_.sliding().is_active())
       controller_.limit_to(stretch);
@@ -331,6 +375,7 @@ class Run {
   DiscontinuityQueue queue_;
   RateBounds bounds_;
   Onset onset_;
+  Delays* delays_;  // null if there are none
   StepController controller_;
 
   // Time is kept in two parts, since the first steps after a restart can be below its rounding.
@@ -340,6 +385,7 @@ class Run {
   int hasty_switches_ = 0;
   std::size_t attempts_ = 0;
 
+  bool is_echo_next_ = false;  // or else the next known jump is an event's, or an input's
   bool finished_ = false;
 
   // These belong to the last step that was cut at a switch on the states, as it was before the cut.

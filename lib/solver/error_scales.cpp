@@ -46,6 +46,7 @@ void ErrorScales::set_floors(const Step& step) {
                                  std::abs(step.start[i]), scales_[i].lasting_floor});
   }
   if (!step.rate_noise.empty()) allow_rate_noise(step);
+  if (!step.state_noise.empty()) allow_state_noise(step);
   for (const std::size_t i : system_.rooted_states) {
     const double rate = step.rates.value(i)[0];
     const bool nears_zero = (rate < 0) != (step.start[i] < 0);
@@ -61,26 +62,49 @@ void ErrorScales::allow(std::size_t state, double noise) {
   scales_[state].allowed = std::max(scales_[state].allowed, floor);
 }
 
-// A state that is mostly noise passes it on to those that it feeds.
+// Returns whether the state is then mostly noise.
+bool ErrorScales::take_noise(const Step& step, std::size_t state, double rate_noise) {
+  allow(state, step.gains[state] * rate_noise / scales_[state].damping);
+  return scales_[state].floor != std::abs(step.start[state]);
+}
+
 void ErrorScales::allow_rate_noise(const Step& step) {
-  std::vector<std::size_t> noisy;
-  std::vector<bool> is_listed(scales_.size());
-  const auto take = [&](std::size_t i, double rate_noise) {
-    const double before = scales_[i].floor;
-    allow(i, step.gains[i] * rate_noise / scales_[i].damping);
-    is_noise_felt_ = is_noise_felt_ || scales_[i].allowed > 0.01 * before;
-    if (is_listed[i] || scales_[i].floor == std::abs(step.start[i])) return;
-    is_listed[i] = true;
+  Vector before;
+  Indices noisy;
+  for (std::size_t i = 0; i < scales_.size(); ++i) {
+    before.push_back(scales_[i].floor);
+    if (take_noise(step, i, 2 * step.rate_noise[i])) noisy.push_back(i);
+  }
+  spread_noise(step, std::move(noisy));
+  for (std::size_t i = 0; i < scales_.size(); ++i)
+    is_noise_felt_ = is_noise_felt_ || scales_[i].allowed > 0.01 * before[i];
+}
+
+void ErrorScales::allow_state_noise(const Step& step) {
+  Indices noisy;
+  for (std::size_t i = 0; i < scales_.size(); ++i) {
+    if (step.state_noise[i] <= tolerance_ * std::abs(step.start[i])) continue;
+    allow(i, step.state_noise[i]);
     noisy.push_back(i);
-  };
-  for (std::size_t i = 0; i < scales_.size(); ++i) take(i, 2 * step.rate_noise[i]);
+  }
+  spread_noise(step, std::move(noisy));
+}
+
+// A state that is mostly noise passes it on to those that it feeds, so the list grows.
+void ErrorScales::spread_noise(const Step& step, Indices noisy) {
+  if (noisy.empty()) return;
+  std::vector<bool> is_listed(scales_.size());
+  for (const std::size_t i : noisy) is_listed[i] = true;
   const auto& partials = step.rates.tape().by_state();
-  // The list grows as the noise spreads.
   for (std::size_t done = 0; done < noisy.size();) {
     const std::size_t source = noisy[done++];
     for (std::size_t k = 0; k < partials.size(); ++k) {
-      if (partials[k].column != source || partials[k].row == source) continue;
-      take(partials[k].row, std::abs(step.jacobian[k].back()) * scales_[source].floor * tolerance_);
+      const std::size_t fed = partials[k].row;
+      if (partials[k].column != source || fed == source) continue;
+      const double noise = std::abs(step.jacobian[k].back()) * scales_[source].floor * tolerance_;
+      if (!take_noise(step, fed, noise) || is_listed[fed]) continue;
+      is_listed[fed] = true;
+      noisy.push_back(fed);
     }
   }
 }

@@ -21,7 +21,8 @@ class ErrorScales {
     std::span<const double> gains;  ///< h^a, by state
     const Evaluator& rates;
     std::span<const Lanes> jacobian;
-    std::span<const double> rate_noise;  ///< beyond what the states' rounding causes; may be empty
+    std::span<const double> rate_noise;   ///< beyond what the states' rounding causes; may be empty
+    std::span<const double> state_noise;  ///< that is allowed in each state; may be empty
   };
   void set_floors(const Step& step);
 
@@ -55,6 +56,9 @@ class ErrorScales {
   };
 
   void allow_rate_noise(const Step& step);
+  void allow_state_noise(const Step& step);
+  void spread_noise(const Step& step, Indices noisy);
+  bool take_noise(const Step& step, std::size_t state, double rate_noise);
 
   const System& system_;
   const Vector& orders_;

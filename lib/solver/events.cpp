@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "solver/chain_rule.hpp"
 #include "support/limits.hpp"
 
 namespace fracalib {
@@ -102,24 +103,7 @@ bool Events::is_triggered(double time, std::span<const double> states) {
 
 Matrix Events::new_values(std::size_t event, double time, const Vector& speed,
                           const Matrix& solution) {
-  Evaluator& formulas = values_[event];
-  const Tape& tape = formulas.tape();
-  formulas.run_at(time, column_of(solution, 0),
-                  directions_ > 0 ? Tape::kOtherPartials : Tape::kValues);
-  Matrix values = Matrix::Zero(tape.size(), 1 + directions_);
-  values.col(0) = as_column(formulas.values());
-  if (directions_ == 0) return values;
-  for (const Partial& partial : tape.by_state())
-    values.row(partial.row).tail(directions_) +=
-        formulas[partial][0] * solution.row(partial.column).tail(directions_);
-  for (const Partial& partial : tape.by_time())
-    values.row(partial.row).tail(directions_) +=
-        formulas[partial][0] * as_column(speed).transpose();
-  for (const Partial& partial : tape.by_input()) {
-    if (partial.column < directions_)
-      values(partial.row, 1 + partial.column) += formulas[partial][0];
-  }
-  return values;
+  return along_solution(values_[event], time, speed, solution);
 }
 
 void Events::collect(double time, const Vector& speed, const Matrix& solution) {

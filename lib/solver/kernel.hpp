@@ -71,6 +71,13 @@ class Kernels {
   bool scale_to(double length);
   void need_modes(const ModeGrid& grid, std::size_t blocks);
 
+  /// Gives a state another local block than its kernel's. Call it after each `scale_to`.
+  void replace(std::size_t state, const Block& local, double gain) {
+    local_blocks_[state] = &local;
+    gains_[state] = gain;
+  }
+  [[nodiscard]] const Block& local(std::size_t state) const { return *local_blocks_[state]; }
+
   /// These two have an entry for each state.
   [[nodiscard]] const std::vector<const Block*>& local_blocks() const { return local_blocks_; }
   [[nodiscard]] const Vector& gains() const { return gains_; }

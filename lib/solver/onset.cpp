@@ -5,6 +5,11 @@
 
 namespace fracalib {
 
+Onset::Onset(const System& system, Vector orders)
+    : pattern_(system.latched_rates.by_state()), orders_(std::move(orders)) {
+  for (const DelayedState& delayed : system.delays) orders_[delayed.state] = 0;
+}
+
 // Whether diag(time^-order) - |Jacobian| is an M-matrix: then no mode of the system is faster,
 // whatever the states' units. It is if elimination meets only positive pivots.
 bool Onset::is_slower_than(double time) {
@@ -15,8 +20,11 @@ bool Onset::is_slower_than(double time) {
     const bool repeats = i > 0 && orders_[i] == orders_[i - 1];
     m(i, i) = repeats ? m(i - 1, i - 1) : std::pow(time, -orders_[i]);
   }
-  for (std::size_t k = 0; k < pattern_.size(); ++k)
-    m(pattern_[k].row, pattern_[k].column) -= slopes_[k];
+  for (std::size_t k = 0; k < pattern_.size(); ++k) {
+    // A loop of delays alone would look quick at every scale.
+    const auto [row, column, slot] = pattern_[k];
+    if (orders_[row] > 0 || orders_[column] > 0) m(row, column) -= slopes_[k];
+  }
   for (std::size_t k = 0; k < n; ++k) {
     if (!(m(k, k) > 0)) return false;
     for (std::size_t j = k + 1; j < n; ++j) {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "expression/tape.hpp"
+#include "model/system.hpp"
 
 namespace fracalib {
 
@@ -14,11 +14,10 @@ namespace fracalib {
 /// every scale.
 class Onset {
  public:
-  /// The arguments must outlive it.
-  Onset(const std::vector<Partial>& pattern, const Vector& orders)
-      : pattern_(pattern), orders_(orders) {}
+  /// The system must outlive it.
+  Onset(const System& system, Vector orders);
 
-  /// `jacobian` has an entry for each of the pattern's.
+  /// `jacobian` has an entry for each of the latched rates' partial derivatives by the states.
   void begin(double at_most, std::span<const Lanes> jacobian);
   /// Shortens it if the model has become quicker since it began.
   void review(std::span<const Lanes> jacobian);
@@ -30,7 +29,7 @@ class Onset {
   [[nodiscard]] bool is_slower_than(double time);
 
   const std::vector<Partial>& pattern_;
-  const Vector& orders_;
+  Vector orders_;  ///< 0 for a delayed state, which follows its rate with no integral
   Vector slopes_;  ///< the size of each entry of the Jacobian
   Matrix workspace_;
   double length_ = 0;

@@ -103,6 +103,9 @@ const Radau& Radau::rule() {
       derivatives_at_0_[k][j] = static_cast<double>(factorial * at_0[k]);
       derivatives_at_1_[k][j] = static_cast<double>(factorial * at_1[k]);
     }
+    const Reals centred = lagrange_coefficients(c, kLanes, j, 0.5L, 0.5L);
+    for (std::size_t m = 0; m < kLanes; ++m)
+      lagrange_powers[m][j] = static_cast<double>(centred[m]);
     const Reals dense = lagrange_coefficients(c, kLanes + 1, j, 0.5L, 0.5L);
     for (std::size_t k = 0; k < kLanes; ++k)
       monomial_rows_[k][j] = lower_monomials_[j][k] = static_cast<double>(dense[k]);

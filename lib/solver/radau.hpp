@@ -16,6 +16,20 @@ class Radau {
 
   Lanes nodes{};
   Lanes weights{};
+  /// Entry m has the coefficient of x^m in each node's Lagrange polynomial, with x = 2 theta - 1.
+  Block lagrange_powers{};
+
+  /// Returns each node's Lagrange polynomial at `theta`.
+  template <class V>
+  [[nodiscard]] V lagrange_at(double theta) const {
+    V sum = lagrange_powers[kLanes - 1];
+    for (std::size_t m = kLanes - 1; m-- > 0;) sum = sum * (2 * theta - 1) + lagrange_powers[m];
+    return sum;
+  }
+  /// Returns the value at 0 of the polynomial through `values` at the nodes alone.
+  [[nodiscard]] double extrapolated_start(const Lanes& values) const {
+    return dot(derivatives_at_0_[0], values);
+  }
 
   /// A(a): the fractional integral of order a, from values at the nodes to values at the nodes.
   void fractional_integral(double order, Block& matrix, Block& derivative) const;

@@ -18,8 +18,10 @@ class AdaptiveSolver final : public Solver {
     InitialConditions conditions =
         system_.initial_conditions(inputs, {tolerance_, sampler.directions() > 0});
     sampler.take_point(0, conditions);
-    // An event at the last time must take place too.
-    const double beyond = system_.events.empty() ? 0 : 1e-11 * std::max(sampler.horizon(), 1e-9);
+    // An event at the last time must take place too, and so must the end of a fixed stay.
+    const double beyond = system_.events.empty() && system_.delays.empty()
+                              ? 0
+                              : 1e-11 * std::max(sampler.horizon(), 1e-9);
     collocation_.integrate(inputs, {0, sampler.horizon() + beyond}, conditions, sampler);
   }
 
@@ -101,6 +103,10 @@ std::unique_ptr<Solver> make_solver(const System& system, const SolverOptions& o
   if (options.has_fixed_step() && !system.events.empty())
     refuse("`solver` {} does not work with events, such as {}. Use the default solver.",
            options.method, in_quotes(system.events[0].source.name));
+  if (options.has_fixed_step() && !system.delays.empty())
+    refuse(system.delays[0].location,
+           "`solver` {} does not work with delays, such as {}. Use the default solver.",
+           options.method, system.delays[0].label);
   if (!system.time_scale) return method.make(system, options);
   if (options.has_fixed_step()) {
     refuse("`solver` {} works on the real line only. Leave it out on a time scale.",

@@ -74,6 +74,11 @@ bool StageSolver::solve(const Lanes* history, Lanes* stages, Lanes* rates) {
   return solve_by_newton(history, stages, rates);
 }
 
+void StageSolver::measure_again(const Lanes* stages) {
+  set_floors();
+  for (std::size_t i = 0; i < states_; ++i) scales_.measure(i, largest_magnitude(stages[i]));
+}
+
 void StageSolver::accept(std::span<const double> states) {
   too_long_for_sweeps_ *= kRecoveryOfSweeps;
   scales_.accept(states);
@@ -141,7 +146,8 @@ void StageSolver::set_floors() {
     }
     rate_noise = with_sliding;
   }
-  scales_.set_floors({step_.time, step_.start, kernels_.gains(), *results_, jacobian_, rate_noise});
+  scales_.set_floors({step_.time, step_.start, kernels_.gains(), *results_, jacobian_, rate_noise,
+                      step_.state_noise});
 }
 
 bool StageSolver::factorize() {
@@ -180,7 +186,7 @@ double StageSolver::sweep(const Lanes* history) {
   V largest;
   V total;
   for (std::size_t i = 0; i < states_; ++i) {
-    const V next = V::product(kernels_[i].local(), rates_.value(i)) + history[i];
+    const V next = V::product(kernels_.local(i), rates_.value(i)) + history[i];
     const double size = std::max(std::abs(next[kLanes - 1]), scales_.floor(i));
     largest = largest.at_least((next - values[i]).magnitude() * (1 / size));
     total = total + next;
@@ -249,7 +255,7 @@ double StageSolver::newton_update(const Lanes* history) {
   Lanes* const values = rates_.states();
   vectorized([&]<class V>() {
     for (std::size_t i = 0; i < states_; ++i) {
-      (V(history[i]) - values[i] + V::product(kernels_[i].local(), results_->value(i)))
+      (V(history[i]) - values[i] + V::product(kernels_.local(i), results_->value(i)))
           .store(corrections_[i]);
     }
   });
@@ -283,7 +289,7 @@ void StageSolver::allow_for_cancellation() {
       const double correction = std::abs(corrections_[column][lane]);
       if (correction > tolerance_ * scales_.floor(column)) continue;
       scales_.allow(row,
-                    kRounding * kernels_[row].gain() * std::abs(jacobian_[k][lane]) * correction);
+                    kRounding * kernels_.gains()[row] * std::abs(jacobian_[k][lane]) * correction);
     }
   }
 }

@@ -22,13 +22,16 @@ class StageSolver {
     std::span<const double> start;  ///< the states at `time`
     /// Rounding must not carry a node across a switch, beyond which the rates may have no value.
     Interval valid_times;
-    std::span<const double> rate_noise;  ///< the rounding noise in each rate, or empty
+    std::span<const double> rate_noise;   ///< the rounding noise in each rate, or empty
+    std::span<const double> state_noise;  ///< the error that is allowed in each state, or empty
   };
 
   /// Evaluates the rates at the step's start, and from them judges what error matters.
   void setup(const Step& step);
   /// Fills in the stages and the rates at them, each by state. Returns false if it fails.
   bool solve(const Lanes* history, Lanes* stages, Lanes* rates);
+  /// Judges again what error matters in the solved `stages`, after the step's noise has changed.
+  void measure_again(const Lanes* stages);
   /// Moves on to the end of the step that was solved last, where the states are these.
   void accept(std::span<const double> states);
 

@@ -45,9 +45,10 @@ int level_change(double ratio) {
 // A fractional solution goes as t^a from a restart, so its first step of length h errs by about
 // h^a, and the allowance multiplies that by h. A classical solution is smooth, and needs no tiny
 // step.
-void StepController::restart(double onset) {
+void StepController::restart(double onset, double smoothing) {
   const double share =
-      has_memory_ ? kFirstStepSafety * std::pow(10 * tolerance_, 1 / (1 + least_order_)) : 2;
+      has_memory_ ? kFirstStepSafety * std::pow(10 * tolerance_, 1 / (1 + least_order_ + smoothing))
+                  : 2;
   level_ = lattice_level(onset * share);
 }
 

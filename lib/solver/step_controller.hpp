@@ -23,8 +23,9 @@ class StepController {
     double onset = 0;    ///< see `Onset`
   };
 
-  /// Starts afresh, as at time 0 or after a switch.
-  void restart(double onset);
+  /// Starts afresh, as at time 0 or after a switch. After the echo of a switch, the solution has
+  /// `smoothing` more continuous derivatives than after the switch itself.
+  void restart(double onset, double smoothing = 0);
   void limit_to(double length) { level_ = std::min(level_, lattice_level(length)); }
 
   /// The next step, when `remaining` is left until a time that a step must end on. If it reaches

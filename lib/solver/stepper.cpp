@@ -42,6 +42,16 @@ Stepper::Stepper(const System& system, const BlockPattern& pattern, std::span<co
         activate(p + 1);
     }
   }
+  if (system.delays.empty()) return;
+  delays_ = std::make_unique<Delays>(system, inputs, solution(), std::ranges::min(initial.orders),
+                                     tolerance);
+  activate(delays_->driven_directions());
+  // A lag's derivative takes the slopes of past steps, which do not quite meet. Those of the states
+  // that it feeds are continuous, and are judged.
+  for (const DelayedState& delayed : system.delays) {
+    for (std::size_t p = 0; p < directions && delayed.family == WaitingTime::Family::kFixed; ++p)
+      derivative_peaks_[(1 + p) * states_ + delayed.state] = kInfinity;
+  }
 }
 
 void Stepper::activate(std::size_t directions) {
@@ -64,14 +74,37 @@ void Stepper::activate_driven_directions() {
 double Stepper::attempt(double time, const StepSize& step, std::span<const double> rate_noise) {
   time_ = time;
   step_ = step;
+  if (delays_ && delays_->is_unbalanced(states())) {
+    Matrix balanced = solution();
+    delays_->rebalance(time, balanced);
+    jump_to(balanced);
+  }
   memory_.prepare(step);
   memory_.recall(0, states_, history_);
   kernels_.scale_to(step.length);
-  stages_.setup({time, step.length, states(), valid_times_, rate_noise});
+  if (delays_ && !prepare_delays()) return kInfinity;
+  stages_.setup({time, step.length, states(), valid_times_, rate_noise,
+                 delays_ ? delays_->noise() : std::span<const double>()});
   if (!stages_.solve(history_.data(), values_.data(), slopes_.data())) return kInfinity;
   for (const std::size_t i : system_.rooted_states)
     noise_[i] = std::max(noise_[i], tolerance_ * scales().sizes()[i]);
-  return error_ratio();
+  return delays_ ? error_ratio_with_delays() : error_ratio();
+}
+
+bool Stepper::prepare_delays() {
+  Lanes times;
+  for (std::size_t i = 0; i < kLanes; ++i) {
+    times[i] = std::min(std::max(time_ + Radau::rule().nodes[i] * step_.length, valid_times_.from),
+                        valid_times_.to);
+  }
+  return delays_->prepare({time_, step_.length, times, 1 + active_}, kernels_, history_);
+}
+
+double Stepper::error_ratio_with_delays() {
+  if (delays_->review(values_, slopes_, start_) && error_ratio() > 1)
+    stages_.measure_again(values_.data());
+  return std::max(error_ratio(),
+                  delays_->error(values_, slopes_, start_, scales().sizes()) / tolerance_);
 }
 
 double Stepper::error_ratio() const {
@@ -110,6 +143,7 @@ void Stepper::differentiate() {
   const Evaluator& results = stages_.results();
   if (active_ < directions_) activate_driven_directions();
   memory_.recall(states_, active_components(), history_);
+  if (delays_) delays_->differentiate(1 + active_, slopes_, history_);
   const double log_step = is_fractional() ? std::log(step_.length) : 0;
   vectorized([&]<class V>() {
     for (std::size_t component = states_; component < active_components(); ++component)
@@ -127,7 +161,7 @@ void Stepper::differentiate() {
     for (std::size_t p = 0; p < active_; ++p) {
       for (std::size_t i = 0; i < states_; ++i) {
         const std::size_t component = (1 + p) * states_ + i;
-        V side = V(history_[component]) + V::product(kernels_[i].local(), slopes_[component]);
+        V side = V(history_[component]) + V::product(kernels_.local(i), slopes_[component]);
         if (const double change = initial_.order_derivatives(i, p); change != 0)
           side = side + kernels_[i].local_by_order<V>(slopes_[i], log_step) * change;
         side.store(values_[component]);
@@ -140,7 +174,8 @@ void Stepper::differentiate() {
     sliding().hold_derivatives(p, speed_.empty() ? 0 : speed_[p], &values_[(1 + p) * states_]);
     sliding().add_push(&slopes_[(1 + p) * states_]);
   }
-  if (!is_fractional()) return;  // only memory needs the rates' derivatives
+  if (delays_) delays_->review_derivatives(values_, start_);
+  if (!is_fractional() && !delays_) return;  // only memory needs the rates' derivatives
   stages_.add_jacobian_times(values_.data() + states_, slopes_.data() + states_, active_);
 }
 
@@ -152,6 +187,7 @@ void Stepper::accept() {
   }
   stages_.accept(states());
   memory_.advance(values_, slopes_);
+  if (delays_) delays_->accept(slopes_);
 }
 
 void Stepper::jump_to(const Matrix& solution) {
@@ -173,6 +209,7 @@ bool Stepper::move_frame(const Vector& speed, const Vector& slopes) {
       start_[(1 + p) * states_ + i] += change[p] * slopes[i];
   }
   speed_ = speed;
+  if (delays_) delays_->enter_frame(speed);
   return true;
 }
 
@@ -183,6 +220,8 @@ Vector Stepper::slopes_at(double fraction) const {
     slopes[i] =
         is_rate ? slopes_[i].back() : slope_at(segment().polynomial(i), fraction) / step_.length;
   }
+  for (const DelayedState& delayed : system_.delays)
+    slopes[delayed.state] = slope_at(segment().polynomial(delayed.state), fraction) / step_.length;
   return slopes;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/delay/delays.hpp"
 #include "solver/memory.hpp"
 #include "solver/segment.hpp"
 #include "solver/stage_solver.hpp"
@@ -62,12 +63,16 @@ class Stepper {
   [[nodiscard]] std::span<const double> states() const { return {start_.data(), states_}; }
   Evaluator& rates() { return stages_.rates(); }
   Sliding& sliding() { return stages_.sliding(); }
+  /// Returns null if the system has none.
+  Delays* delays() { return delays_.get(); }
 
  private:
   void activate(std::size_t directions);
   void activate_driven_directions();
   [[nodiscard]] std::size_t active_components() const { return (1 + active_) * states_; }
 
+  bool prepare_delays();
+  [[nodiscard]] double error_ratio_with_delays();
   [[nodiscard]] double error_ratio() const;
 
   const System& system_;
@@ -79,6 +84,7 @@ class Stepper {
   Kernels kernels_;
   Memory memory_;
   StageSolver stages_;
+  std::unique_ptr<Delays> delays_;
 
   Interval valid_times_;
   double time_ = 0;
@@ -92,7 +98,7 @@ class Stepper {
   LaneVector values_;
   LaneVector slopes_;
   LaneVector history_;
-  Vector derivative_peaks_;
+  Vector derivative_peaks_;  ///< infinite for a derivative whose error is not judged
 
   Vector noise_;  ///< by state; see `Segment`
 };

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "solver/chain_rule.hpp"
 #include "solver/rate_jump.hpp"
 #include "support/limits.hpp"
 
@@ -15,11 +16,6 @@ constexpr double kSwitchShare = 0.1;
 constexpr double kIndirectLeeway = 10;
 // A jump that moves a guard by less than this share of its terms leaves it on its threshold.
 constexpr double kRoundingOfGuard = 1e-12;
-
-bool is_same_speed(const Vector& a, const Vector& b) {
-  return std::equal(a.begin(), a.end(), b.begin(),
-                    [](double x, double y) { return std::abs(x - y) <= 1e-9 * std::abs(x); });
-}
 
 }  // namespace
 

@@ -25,6 +25,7 @@ constexpr std::size_t kPetabRows = 200'000;
 constexpr std::size_t kPetabSeries = 5'000;
 constexpr int kNesting = 100;
 constexpr int kExpressionDepth = 2'000;
+constexpr std::size_t kTermsOfRate = 10'000;  ///< of a state that people stay in for a time
 constexpr std::size_t kStates = 500;
 constexpr std::size_t kAdaptiveSteps = 200'000;
 constexpr std::size_t kEvents = 100'000;  ///< in one solve

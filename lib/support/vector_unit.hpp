@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstring>
+#include <numbers>
 #include <string_view>
 #include <vector>
 
@@ -89,6 +90,50 @@ class Pack {
   /// May pass over a NaN.
   [[nodiscard]] Pack at_least(const Pack& b) const {
     return map([&](Native& x, std::size_t i) { x = x < b.parts_[i] ? b.parts_[i] : x; });
+  }
+
+  /// The exponential, to a few units of rounding. It is 0 below e^-700, and stops rising at e^700.
+  [[nodiscard]] Pack exp() const {
+    return map([](Native& x, std::size_t /*i*/) {
+      using Bits = decltype(x < x);
+      constexpr double kRounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
+      const Native held = x > 700 ? Native{} + 700 : x;
+      const Native shifted = held * std::numbers::log2e + kRounder;
+      const Native twos = shifted - kRounder;
+      // Two parts of log 2 keep the remainder exact.
+      const Native r = held - twos * 0x1.62e42feep-1 - twos * 0x1.a39ef35793c76p-33;
+      const Native r2 = r * r;
+      const Native r4 = r2 * r2;
+      const Native series =
+          (1 + r) + r2 * (1.0 / 2 + r * (1.0 / 6)) +
+          r4 * ((1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040)) +
+                r4 * ((1.0 / 40320 + r * (1.0 / 362880)) +
+                      r2 * (1.0 / 3628800 + r * (1.0 / 39916800)) + r4 * (1.0 / 479001600)));
+      const Bits power = ((reinterpret_cast<Bits>(shifted) + 1023) & 0x7FF) << 52;
+      x = x < -700 ? Native{} : series * reinterpret_cast<Native>(power);
+    });
+  }
+
+  /// The logarithm of numbers that are positive and normal, to a few units of rounding.
+  [[nodiscard]] Pack log() const {
+    return map([](Native& x, std::size_t /*i*/) {
+      using Bits = decltype(x < x);
+      // This splits x into a power of 2, and a factor between sqrt(1/2) and sqrt(2).
+      const Bits bits = reinterpret_cast<Bits>(x);
+      const Bits exponent = (bits + 0x00095F619980C433) & 0x7FF0000000000000;
+      const auto factor = reinterpret_cast<Native>(bits - exponent + 0x3FF0000000000000);
+      const Native twos =
+          reinterpret_cast<Native>((exponent >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
+      // The logarithm of the factor is 2 atanh(s).
+      const Native s = (factor - 1) / (factor + 1);
+      const Native z = s * s;
+      const Native z2 = z * z;
+      const Native z4 = z2 * z2;
+      const Native series = (2 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7)) +
+                            z4 * ((2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15)) +
+                                  z4 * (2.0 / 17 + z * (2.0 / 19)));
+      x = twos * std::numbers::ln2 + s * series;
+    });
   }
 
   [[nodiscard]] double sum() const {

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "differential/comparison.hpp"
+#include "differential/random_flows.hpp"
 
 int main(int count, char** arguments) {
   using namespace fracalib;
@@ -20,14 +21,18 @@ int main(int count, char** arguments) {
   std::size_t models = 0;
   std::size_t faults = 0;
   Vector allowances;
-  for (std::uint64_t seed = first; seed < end; seed += stride, ++models) {
-    const differential::RandomModel model(seed);
+  const auto check = [&](const auto& model, std::uint64_t seed) {
+    ++models;
     const differential::Finding finding = differential::compare(model);
     if (std::isfinite(finding.allowance)) allowances.push_back(finding.allowance);
-    if (finding.fault.empty()) continue;
+    if (finding.fault.empty()) return;
     ++faults;
     fmt::print("# seed {}: {}\n{}\n", seed, finding.fault, model.text());
     std::fflush(stdout);
+  };
+  for (std::uint64_t seed = first; seed < end; seed += stride) {
+    check(differential::RandomModel(seed), seed);
+    check(differential::RandomFlows(seed), seed);
   }
   fmt::print("{} models, {} with a reference solution (median allowance {:.0e}), {} faults\n",
              models, allowances.size(), quantile(allowances, 0.5), faults);

@@ -1,0 +1,353 @@
+#include "solver/delay/delays.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/chain_rule.hpp"
+#include "solver/delay/distributed_delay.hpp"
+#include "support/vector_unit.hpp"
+
+namespace fracalib {
+namespace {
+
+// A delayed state rises from 0 more flatly than any polynomial. So it is followed to relative
+// accuracy only from this share of its recent source on.
+constexpr double kSmallestShareOfSource = 1e-3;
+
+// The flow out of a stay has a polynomial of one degree less than a state's. That is enough for its
+// integral, but one that is read between the nodes needs shorter steps.
+constexpr double kStrictnessOfObservedFlow = 10;
+
+// A staying state is the difference of what has entered and left, and keeps the errors of both.
+// When it has fallen by this factor it is compared with its content, and its exits let go of the
+// excess.
+constexpr double kFallBeforeBalancing = 100;
+// They do that within this share of a typical stay, or within one step.
+constexpr double kShareOfStayToBalance = 0.05;
+// The share who have escaped a stay's other exits is brought back to 1 from so far off.
+constexpr double kFarthestSurvivors = 1e8;
+
+// Echoes are followed until the states have so many continuous derivatives at them. The error
+// control finds those that come after. Several lags multiply their number, so they are followed
+// less far.
+constexpr double kSmoothEnough = 4;
+constexpr double kSmoothEnoughForMany = 2;
+constexpr std::size_t kManyLags = 5;
+constexpr double kLeastSmoothing = 0.25;
+constexpr double kLeastJump = 100;  // times the tolerance
+constexpr double kSameEcho = 1e-13;
+
+}  // namespace
+
+Delays::Delays(const System& system, std::span<const double> inputs, Matrix solution,
+               double least_order, double tolerance)
+    : system_(system),
+      states_(system.states.size()),
+      tolerance_(tolerance),
+      formulas_(system.delay_formulas, inputs),
+      at_restart_(std::move(solution)),
+      solved_{{Vector(at_restart_.cols() - 1)}},
+      least_order_(least_order),
+      noise_(states_),
+      peaks_(system.stays.size()) {
+  const Matrix formulas = formulas_at(0, solved_.frames.back(), at_restart_);
+  entries_.reserve(system.delays.size());
+  for (const DelayedState& law : system.delays) add(law, formulas);
+}
+
+Matrix Delays::formulas_at(double time, const Vector& speed, const Matrix& solution) {
+  return along_solution(formulas_, time, speed, solution);
+}
+
+void Delays::add(const DelayedState& law, const Matrix& formulas) {
+  const auto check = [&law](const Matrix& values) {
+    for (std::size_t k = 0; k < law.given.size(); ++k) {
+      const std::string fault =
+          law.given[k].fault(values(law.first_row + DelayLaw::kFirstGiven + k, 0));
+      if (!fault.empty()) give_up("{}", fault);
+    }
+  };
+  check(formulas);
+  Entry& entry = entries_.emplace_back();
+  entry.law = &law;
+  const Jet scale = formulas.row(law.first_row + DelayLaw::kScale);
+  if (law.family == WaitingTime::Family::kFixed) {
+    const auto lag = [this, &law, check, scale](double time, const Vector& speed) -> Jet {
+      if (!law.varies) return scale;
+      const Matrix values = formulas_at(time, speed, at_restart_);
+      check(values);
+      return values.row(law.first_row + DelayLaw::kScale);
+    };
+    auto fixed = std::make_unique<FixedDelay>(lag, law.varies, at_restart_.row(law.state), solved_);
+    entry.fixed = fixed.get();
+    entry.delay = std::move(fixed);
+    return;
+  }
+  const Jet shape = formulas.row(law.first_row + DelayLaw::kShape);
+  if (!(scale[0] > 0 && shape[0] > 0 && scale.allFinite() && shape.allFinite()))
+    give_up("the distribution of {} is too narrow or too wide to compute", law.label);
+  auto spread = std::make_unique<DistributedDelay>(law.family, scale, shape, solved_, tolerance_);
+  least_power_ = std::min(least_power_, spread->first_power());
+  entry.delay = std::move(spread);
+}
+
+std::size_t Delays::driven_directions() const {
+  std::size_t count = 0;
+  for (const DelayedState& law : system_.delays) {
+    for (const Partial& partial : system_.delay_formulas.by_input()) {
+      const bool is_of_law =
+          partial.row >= law.first_row && partial.row < law.first_row + DelayLaw::kShare;
+      if (is_of_law) count = std::max<std::size_t>(count, partial.column + 1);
+    }
+  }
+  return std::min<std::size_t>(count, at_restart_.cols() - 1);
+}
+
+void Delays::add_history(const Entry& entry, std::size_t column, LaneVector& history) const {
+  Lanes& target = history[column * states_ + entry.law->state] = entry.delay->past(column);
+  if (entry.owed.size() == 0) return;
+  for (double& value : target) value += entry.owed[column] * entry.owed_share / step_.length;
+}
+
+bool Delays::prepare(const Delay::Step& step, Kernels& kernels, LaneVector& history) {
+  step_ = step;
+  ++attempts_;
+  for (Entry& entry : entries_) {
+    Delay& delay = *entry.delay;
+    if (!delay.prepare(step)) return false;
+    kernels.replace(entry.law->state, delay.local(), delay.gain(step.length));
+    entry.owed_share = std::min(1.0, step.length / (kShareOfStayToBalance * delay.typical_time()));
+    add_history(entry, 0, history);
+    noise_[entry.law->state] = tolerance_ * kSmallestShareOfSource * entry.recent_source;
+  }
+  return true;
+}
+
+// The flow out of a stay is adjusted from step to step. A rejection may mean that a start is stale.
+bool Delays::may_have_jumped(const Entry& entry) const {
+  return has_restarted_ || entry.law->ends_stay || (attempts_ > 1 && entry.fixed == nullptr);
+}
+
+bool Delays::review(const LaneVector& values, const LaneVector& rates, Vector& start) {
+  bool has_grown = false;
+  for (const Entry& entry : entries_) {
+    const std::size_t i = entry.law->state;
+    if (may_have_jumped(entry)) start[i] = Radau::rule().extrapolated_start(values[i]);
+    const double noise = tolerance_ * kSmallestShareOfSource * largest_magnitude(rates[i]);
+    has_grown = has_grown || noise > noise_[i];
+    noise_[i] = std::max(noise_[i], noise);
+  }
+  return has_grown;
+}
+
+// The source is kept as a polynomial, whose error will show only when it comes out.
+double Delays::error(const LaneVector& values, const LaneVector& rates, const Vector& start,
+                     const Vector& sizes) const {
+  const Radau& rule = Radau::rule();
+  double largest = 0;
+  for (const Entry& entry : entries_) {
+    const std::size_t i = entry.law->state;
+    const double roughness =
+        rule.roughness(rule.extrapolated_start(rates[i]), Pack<Double2>(rates[i]));
+    if (entry.law->ends_stay && std::ranges::count(system_.observed_states, i) > 0)
+      largest =
+          std::max(largest, kStrictnessOfObservedFlow *
+                                rule.roughness(start[i], Pack<Double2>(values[i])) / sizes[i]);
+    largest = std::max({largest, entry.delay->unseen_error(start[i], values[i]) / sizes[i],
+                        entry.delay->gain(step_.length) * roughness /
+                            std::max(sizes[i], largest_magnitude(rates[i]))});
+  }
+  return largest;
+}
+
+void Delays::differentiate(std::size_t columns, const LaneVector& rates, LaneVector& history) {
+  for (const Entry& entry : entries_) {
+    entry.delay->differentiate(rates[entry.law->state]);
+    for (std::size_t column = 1; column < columns; ++column) add_history(entry, column, history);
+  }
+  step_.columns = columns;
+}
+
+void Delays::review_derivatives(const LaneVector& values, Vector& start) const {
+  for (const Entry& entry : entries_) {
+    for (std::size_t column = 1; column < step_.columns && may_have_jumped(entry); ++column) {
+      const std::size_t component = column * states_ + entry.law->state;
+      start[component] = Radau::rule().extrapolated_start(values[component]);
+    }
+  }
+}
+
+void Delays::note_source(Entry& entry, double size, double time) {
+  if (size < entry.recent_source && time < entry.recent_until) return;
+  entry.recent_source = size;
+  entry.recent_until = time + 2 * entry.delay->typical_time();
+}
+
+bool Delays::has_fallen(std::size_t stay, double size) const {
+  return kFallBeforeBalancing * std::abs(size) < peaks_[stay];
+}
+
+void Delays::accept(const LaneVector& rates) {
+  for (Entry& entry : entries_) {
+    const Lanes& source = rates[entry.law->state];
+    entry.delay->absorb(&source, states_, step_.columns);
+    note_source(entry, largest_magnitude(source), step_.time + step_.length);
+    entry.owed = entry.owed_share < 1 ? Jet(entry.owed * (1 - entry.owed_share)) : Jet();
+  }
+  ++solved_.steps;
+  attempts_ = 0;
+  has_restarted_ = false;
+}
+
+bool Delays::is_unbalanced(std::span<const double> states) {
+  bool is_due = false;
+  for (std::size_t k = 0; k < peaks_.size(); ++k) {
+    const StayingState& stay = system_.stays[k];
+    const double escaped = stay.survivors ? states[*stay.survivors] : 1;
+    peaks_[k] = std::max(peaks_[k], std::abs(states[stay.state]));
+    is_due = is_due || has_fallen(k, states[stay.state]) ||
+             std::max(escaped, 1 / escaped) > kFarthestSurvivors;
+  }
+  return is_due;
+}
+
+void Delays::multiply(const StayingState& stay, const Jet& factor, Matrix& solution) {
+  for (const std::size_t exit : stay.exits) {
+    Entry& entry = entries_[exit];
+    entry.delay->multiply(factor);
+    entry.recent_source *= std::abs(factor[0]);
+    if (entry.owed.size() > 0) entry.owed = product_of(entry.owed, factor);
+    solution.row(entry.law->state) = product_of(solution.row(entry.law->state), factor);
+  }
+}
+
+void Delays::rebalance(double time, Matrix& solution) {
+  for (std::size_t k = 0; k < peaks_.size(); ++k) {
+    const StayingState& stay = system_.stays[k];
+    if (stay.survivors) {
+      multiply(stay, solution.row(*stay.survivors), solution);
+      solution.row(*stay.survivors) = Jet::Unit(solution.cols(), 0);
+    }
+    if (!has_fallen(k, solution(stay.state, 0))) continue;
+    peaks_[k] = std::abs(solution(stay.state, 0));
+    Jet excess = solution.row(stay.state);
+    std::pair fullest(-1.0, stay.exits[0]);
+    for (const std::size_t exit : stay.exits) {
+      const Jet content = entries_[exit].delay->content(time);
+      excess -= content;
+      fullest = std::max(fullest, {std::abs(content[0]), exit});
+      entries_[exit].owed = Jet();
+    }
+    entries_[fullest.second].owed = excess;
+  }
+}
+
+void Delays::enter_frame(const Vector& speed) {
+  solved_.frames.push_back(speed);
+  for (const Entry& entry : entries_) entry.delay->enter_frame();
+}
+
+void Delays::admit(Entry& entry, double time, const Jet& amount, Matrix& solution) {
+  if (amount.isZero(0)) return;
+  solution.row(entry.law->state) += entry.delay->admit(amount);
+  if (entry.fixed == nullptr)
+    note_source(entry, std::abs(amount[0]) / entry.delay->typical_time(), time);
+}
+
+void Delays::follow_jump(double time, const Matrix& before, Matrix& solution) {
+  smoothness_ = 0;
+  for (const StayingState& stay : system_.stays) {
+    const Jet old = before.row(stay.state);
+    const Jet now = solution.row(stay.state);
+
+    if (now == old) continue;
+    if (now[0] < old[0] && old[0] > 0) {
+      multiply(stay, product_of(now, reciprocal_of(old)), solution);
+      continue;
+    }
+    const Matrix formulas = formulas_at(time, solved_.frames.back(), solution);
+    const Jet added = stay.survivors
+                          ? product_of(now - old, reciprocal_of(solution.row(*stay.survivors)))
+                          : now - old;
+    for (const std::size_t exit : stay.exits) {
+      const DelayedState& law = *entries_[exit].law;
+      const Jet share = formulas.row(law.first_row + DelayLaw::kShare);
+      if (share[0] < 0) give_up("the share of {} is negative, {:.6g}", law.label, share[0]);
+      admit(entries_[exit], time, product_of(added, share), solution);
+    }
+  }
+}
+
+void Delays::restart(double time, Matrix& solution) {
+  has_restarted_ = true;
+  at_restart_ = solution;
+  const auto lags =
+      std::ranges::count_if(entries_, [](const Entry& entry) { return entry.fixed != nullptr; });
+  const double smoothness = std::exchange(smoothness_, 0);
+  smoothing_ = std::max(std::min(smoothness, kSmoothEnough) - least_order_, 0.0);
+  if (lags > 0 &&
+      smoothness < (std::cmp_less(lags, kManyLags) ? kSmoothEnough : kSmoothEnoughForMany))
+    solved_.restarts.push_back({time, solved_.steps, solved_.frame(), smoothness});
+  for (const Entry& entry : entries_) {
+    if (entry.fixed == nullptr) continue;
+    entry.fixed->restart(time, smoothness > 1);
+    if (const auto value = entry.fixed->value_after(time)) solution.row(entry.law->state) = *value;
+  }
+}
+
+// Echoes that meet only for these inputs are passed one after the other, each at its own speed.
+double Delays::find_echo(double now, double end) {
+  echo_ = {kInfinity};
+  echoing_.clear();
+  std::vector<std::optional<FixedDelay::Echo>> echoes;
+  for (const Entry& entry : entries_) {
+    const auto& echo = echoes.emplace_back(entry.fixed != nullptr ? entry.fixed->next_echo(now, end)
+                                                                  : std::nullopt);
+    if (echo && echo->time < echo_.time) echo_ = *echo;
+  }
+  for (std::size_t k = 0; k < echoes.size(); ++k) {
+    const auto& echo = echoes[k];
+    if (!echo || echo->time > echo_.time * (1 + kSameEcho) ||
+        !is_same_speed(echo->speed, echo_.speed))
+      continue;
+    echoing_.push_back(k);
+    echo_.smoothness = std::min(echo_.smoothness, echo->smoothness);
+  }
+  return std::max(echo_.time, now * (1 + 4 * kEpsilon));
+}
+
+// The rates are linear in a flow. So an amount that comes out all at once moves each state by what
+// a flow of that size would add to its rate.
+void Delays::pass_echo(double time, const Evaluator& rates, Matrix& solution) {
+  Matrix without = solution;
+  Matrix with = solution;
+  smoothness_ = kInfinity;
+  // An integral smooths an echo. A jump that goes straight into another lag comes back as it is.
+  const double smoother = echo_.smoothness + std::max(least_order_, kLeastSmoothing);
+  for (const std::size_t k : echoing_) {
+    const DelayedState& law = *entries_[k].law;
+    const double before = solution(law.state, 0);
+    without.row(law.state).setZero();
+    with.row(law.state) = entries_[k].fixed->pass_echo();
+    if (const auto value = entries_[k].fixed->value_after(time)) solution.row(law.state) = *value;
+    const double change = std::abs(solution(law.state, 0) - before);
+    const bool has_jumped =
+        change > kLeastJump * tolerance_ * std::max(std::abs(before), entries_[k].recent_source);
+    if (law.feeds_back)
+      smoothness_ = std::min(smoothness_, law.feeds_lag && has_jumped ? 0 : smoother);
+  }
+  if (with == without) return;
+  Evaluator evaluator = rates;
+  const Vector& speed = solved_.frames.back();
+  Matrix jumps = along_solution(evaluator, time, speed, with) -
+                 along_solution(evaluator, time, speed, without);
+  for (Entry& entry : entries_) {
+    admit(entry, time, jumps.row(entry.law->state), solution);
+    jumps.row(entry.law->state).setZero();
+  }
+  solution += jumps;
+
+  smoothness_ = 0;
+}
+
+}  // namespace fracalib
