@@ -81,7 +81,7 @@ TextTable table_of(const Equilibrium& equilibrium) {
 std::string eigenvalues_of(const Equilibrium& equilibrium) {
   Names values;
   for (const auto& value : equilibrium.eigenvalues) values.push_back(readable(value));
-  return "eigenvalues: " + (values.empty() ? "none" : join(values, ", "));
+  return values.empty() ? "no eigenvalues are listed" : "eigenvalues: " + join(values, ", ");
 }
 
 // Each point has a row, with its equilibria counted.
@@ -112,6 +112,10 @@ std::vector<Column> point_columns(const Analysis& analysis) {
   add("equilibria",
       [](const Analysis& point) { return static_cast<double>(point.equilibria.size()); });
   add("stable", [](const Analysis& point) {
+    const auto is_judged = [](const Equilibrium& each) {
+      return each.stable || !each.eigenvalues.empty();
+    };
+    if (!point.equilibria.empty() && std::ranges::none_of(point.equilibria, is_judged)) return kNaN;
     return static_cast<double>(
         std::ranges::count(point.equilibria, std::optional(true), &Equilibrium::stable));
   });

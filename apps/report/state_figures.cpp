@@ -109,14 +109,21 @@ std::vector<Figure> state_figures(const std::vector<SimulatedVariant>& runs,
                                   const ModelDefinition& model, const PlotSpec& plot) {
   if (runs[0].columns.empty()) return {};
   Names names = plot.names;
+  Names flows;
   if (names.empty() && plot.portraits.empty()) {
+    // Flows have other units than states, and so panels of their own. Totals are drawn on request.
     names = model.column_names();
+    names.resize(names.size() - model.flow_names().size());
+    for (const Flow& flow : model.flows) flows.push_back(flow.name);
     for (const Curve& curve : model.curves) {
       if (find_named(runs[0].columns, curve.parameter) != nullptr) names.push_back(curve.parameter);
     }
   }
   std::vector<Figure> figures;
-  for (const Names& panel : panels_of(names, runs)) figures.push_back(panel_of(panel, runs, model));
+  for (const Names& alike : {names, flows}) {
+    for (const Names& panel : panels_of(alike, runs))
+      figures.push_back(panel_of(panel, runs, model));
+  }
   for (const auto& [x, y] : plot.portraits) figures.push_back(portrait_of(x, y, runs));
   return figures;
 }

@@ -6,6 +6,7 @@
 #include "analysis/derived.hpp"
 #include "analysis/next_generation.hpp"
 #include "jobs/likelihood_checks.hpp"
+#include "study/orders.hpp"
 #include "support/call.hpp"
 #include "support/parallel.hpp"
 
@@ -15,7 +16,8 @@ namespace {
 constexpr std::size_t kMostCorrelated = 100;
 
 bool goes_without_saying(const Formula& formula, const ModelDefinition& model) {
-  return (is_order_of_state(formula.name) && formula.text == "order") ||
+  return (is_order_of_state(formula.name) && (formula.text == "order" || model.has_stays())) ||
+         (formula.name == "order" && model.has_stays() && !has_order(model)) ||
          (formula.name == "order" && !model.has_start());
 }
 
@@ -135,7 +137,7 @@ std::vector<Parameter> parameters_of(const FitResult& fit) {
 std::vector<Parameter> derived_of(const Uncertainty& uncertainty) {
   std::vector<Parameter> list = uncertainty.estimates;
   std::erase_if(list, [](const Parameter& estimate) {
-    return estimate.free || (is_name_of_r0(plain_name(estimate)) && std::isnan(estimate.value));
+    return estimate.free || (is_of_generations(plain_name(estimate)) && std::isnan(estimate.value));
   });
   return list;
 }

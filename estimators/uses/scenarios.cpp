@@ -186,7 +186,7 @@ class GroupScenarios {
       Parameter value = bands.parameter(next++, label_of(name, group));
       value.group = group;
       // A model that changes with time has no R0.
-      if (!is_name_of_r0(name) || !std::isnan(value.value)) values.push_back(value);
+      if (!is_of_generations(name) || !std::isnan(value.value)) values.push_back(value);
     }
   }
 

@@ -36,6 +36,7 @@ Names plain_parameters(const WorkingModel& working) {
     const bool is_own = axis != nullptr
                             ? axis->is_solved()
                             : names_in(quantity.value.syntax).empty() && !working.model.prelude;
+    if (is_order_of_state(quantity.name()) && working.model.has_stays()) continue;
     if (is_own && (quantity.name() != "order" || has_order(working.model)))
       names.push_back(quantity.name());
   }

@@ -62,5 +62,9 @@ std::string name_of_rt(const ModelDefinition& model);
 bool is_name_of_r0(std::string_view name);
 /// Results list this for a model with delays, unless it has taken the name.
 constexpr const char* kGenerationTime = "generation_time";
+/// Whether a derived value is one of those two, which a model that changes with time lacks.
+inline bool is_of_generations(std::string_view name) {
+  return is_name_of_r0(name) || name == kGenerationTime;
+}
 
 }  // namespace fracalib

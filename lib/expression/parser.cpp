@@ -285,7 +285,10 @@ SyntaxPtr parse_waiting_time(std::string_view text, const Location& start) {
 }
 
 SyntaxPtr filled_in(std::string_view formula, const Substitutes& values) {
-  return rewritten(parse_expression(formula, {}), [&](const SyntaxPtr& node) {
+  thread_local std::map<std::string, SyntaxPtr, std::less<>> parsed;
+  auto known = parsed.find(formula);
+  if (known == parsed.end()) known = parsed.emplace(formula, parse_expression(formula, {})).first;
+  return rewritten(known->second, [&](const SyntaxPtr& node) {
     return node->is_name() ? values.at(node->name) : node;
   });
 }

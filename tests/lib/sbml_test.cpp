@@ -23,7 +23,22 @@ SbmlText decay() {
       .parameter("k", 0.5);
 }
 
+std::string with_delays(const SbmlText& model) {
+  return replace_all(
+      model.xml(), "<delay/>",
+      R"(<csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay">d</csymbol>)");
+}
+
 }  // namespace
+
+TEST_CASE("a delay reads the initial value before time 0, or a rule at that earlier time") {
+  CHECK(at_time_one(with_delays(decay().rule("rate", "A", "(delay A 0.5)")))["A"][0] ==
+        near(3 * (2 + 0.125), 1e-8));
+  SbmlText model = decay().rule("assignment", "k", "(plus time A)");
+  model.rule("rate", "A", "1").rule("rate", "B", "(delay k 2)");
+  // The rate of B is t - 2 + 3.
+  CHECK(at_time_one(with_delays(model))["B"][0] == near(0.5 + 1.5, 1e-8));
+}
 
 TEST_CASE("reactions change amounts whatever a species' id means") {
   SbmlText model = decay().species("C", R"(initialConcentration="4" hasOnlySubstanceUnits="true")");
@@ -173,10 +188,8 @@ TEST_CASE("what cannot be honoured is refused by name") {
                        .add("Rules", "<algebraicRule>" + mathml("(minus k 1)") + "</algebraicRule>")
                        .xml()),
       Contains("algebraic rules"));
-  const std::string delayed =
-      replace_all(decay().rule("rate", "A", "(delay A 1)").xml(), "<delay/>",
-                  R"(<csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay">d</csymbol>)");
-  CHECK_THAT(sbml_refusal(delayed), Contains("delays"));
+  CHECK_THROWS_WITH(at_time_one(with_delays(decay().rule("rate", "A", "(delay A B)"))),
+                    Contains("depends on the states"));
 
   CHECK_THAT(sbml_refusal(replace_all(decay().reaction("A", "B", "k").xml(), "<reaction ",
                                       R"(<reaction fast="true" )")),
