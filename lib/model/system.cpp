@@ -87,8 +87,9 @@ Nodes compile_delays(Graph& graph, const std::vector<StateFormulas>& states, Sys
     if (!state.delay) continue;
     const NodeId scale = state.formulas[DelayLaw::kScale];
     const bool varies = graph.depends_on(scale, kTime | kState);
-    DelayedState& delayed =
-        system.delays.emplace_back(DelayedState{*state.delay, i, formulas.size(), varies});
+    DelayedState& delayed = system.delays.emplace_back(
+        DelayedState{*state.delay, i, formulas.size(), varies,
+                     graph.depends_on(state.formulas[DelayLaw::kShare], kTime | kState)});
     for (const Partial& partial : system.rates.by_state()) {
       if (partial.column != i) continue;
       const std::optional<DelayLaw>& fed = states[partial.row].delay;

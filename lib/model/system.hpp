@@ -24,8 +24,9 @@ struct DelayedState : DelayLaw {
   std::size_t state = 0;
   std::size_t first_row = 0;  ///< of its formulas, in `System::delay_formulas`
   bool varies = false;        ///< whether a lag's time changes during a solve
-  bool feeds_back = false;    ///< whether any rate depends on it
-  bool feeds_lag = false;     ///< whether the rate of a state with a fixed delay does
+  bool has_varying_share = false;
+  bool feeds_back = false;  ///< whether any rate depends on it
+  bool feeds_lag = false;   ///< whether the rate of a state with a fixed delay does
 };
 
 /// A state in which people stay for a waiting time.

@@ -169,6 +169,7 @@ class Run {
     if (!trial.is_good()) return shorten(trial);
 
     ++work_of_thread().steps;
+    if (delays_ != nullptr) delays_->check_shares(stepper_.segment());
     sampler_.take(stepper_.segment());
     if (trial.ends_on && trial.ends_on->action != Action::kCarryOn) return act(*trial.ends_on);
     stepper_.accept();

@@ -187,7 +187,7 @@ void Stepper::accept() {
   }
   stages_.accept(states());
   memory_.advance(values_, slopes_);
-  if (delays_) delays_->accept(slopes_);
+  if (delays_) delays_->accept(slopes_, states());
 }
 
 void Stepper::jump_to(const Matrix& solution) {

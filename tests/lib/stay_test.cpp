@@ -205,6 +205,25 @@ TEST_CASE("an outbreak with a stay can fall to 1e-25 and return") {
   CHECK(stay["y"][1] == near(chain["y"][1], 1e-5));
 }
 
+TEST_CASE("a steady stream fills a stay to its mean, however short or regular that is") {
+  for (const auto& [mean, sd] : {std::pair(1e-4, 1e-4), {5, 1e-3}, {1e3, 1e2}}) {
+    const Simulation run =
+        solve_model(fmt::format("[states]\ny = {{ initial = 0, rate = 1 }}\n[flows]\nout = {{ from "
+                                "= 'y', after = 'gamma(mean={}, sd={})' }}",
+                                mean, sd),
+                    "--times 5000");
+    CHECK(run["y"][0] == near(mean, 1e-6));
+  }
+  CHECK_THROWS_WITH(solve("delayed(1, gamma(mean=5, sd=1e-7))", "--times 9"),
+                    Contains("too narrow"));
+  CHECK_THROWS_WITH(
+      solve_model(
+          outbreak_with("a = { from = 'I', to = 'R', after = 'fixed(time=2)', share = 't' }\n"
+                        "b = { from = 'I', after = 'fixed(time=3)', share = '1 - t' }"),
+          "--times 1.5"),
+      Contains("the share of the flow 'b' is negative"));
+}
+
 TEST_CASE("a delayed flow may feed itself, as in a renewal equation") {
   // With an exponential density of rate 1, z' = x - z.
   const Simulation run =

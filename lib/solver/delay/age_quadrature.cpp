@@ -166,7 +166,7 @@ void AgeQuadrature::weigh_step(double length, std::size_t kinds, Weights& weight
   const Density::Tails tails = density_->tails(innermost);
   const std::array<double, kByAge> masses = {tails.gone, tails.gone_by_shape,
                                              tails.gone_by_log_age - tails.gone};
-  const double power = density_->first_power();
+  const double power = tails.gone > 0 ? tails.gone_by_log_age / tails.gone : 1;
   Weights moments;
   vectorized([&]<class V>() {
     const V centre = V::all(-2 * innermost * power / (power + 1)) / lengths + 1.0;
@@ -194,29 +194,34 @@ void AgeQuadrature::weigh_step(double length, std::size_t kinds, Weights& weight
 AgeQuadrature::Remainder AgeQuadrature::remainder(double age, double length) {
   const Radau& rule = Radau::rule();
   Remainder result;
-  const auto add = [&](double at, const Lanes& shares) {
-    const Density::Tails tails = density_->tails(std::max(at, kLeastAge));
-    for (std::size_t q = 0; q < kLanes; ++q) {
-      result.value[q] += shares[q] * tails.remaining;
-      result.by_shape[q] -= shares[q] * tails.gone_by_shape;
-      result.by_log_age[q] -= shares[q] * tails.gone_by_log_age;
-      result.by_age[q] -= at > 0 ? shares[q] * tails.gone_by_log_age / at : 0;
-    }
-  };
-  if (length == 0) {
-    add(age, Lanes::all(1));
-    return result;
-  }
   // The cell's ends are given as shares of the stretch, from its young end.
   const auto add_cell = [&](double from, double to) {
-    for (std::size_t k = 0; k < kLanes && to > from; ++k) {
-      const double share = from + (to - from) * rule.nodes[k];
-      const auto values = rule.lagrange_at<Pack<Double2>>(1 - share);
-      Lanes shares;
-      (values * ((to - from) * rule.weights[k]) / rule.weights).store(shares);
-      add(age + share * length, shares);
+    if (!(to > from)) return;
+    Lanes shares;
+    Lanes ages;
+    for (std::size_t k = 0; k < kLanes; ++k) {
+      shares[k] = to - (to - from) * rule.nodes[k];
+      ages[k] = std::max(age + shares[k] * length, kLeastAge);
     }
+    const Density::TailsOf<Lanes> tails = density_->tails_at(ages);
+    vectorized([&]<class V>() {
+      Block spread;
+      for (std::size_t k = 0; k < kLanes; ++k)
+        (rule.lagrange_at<V>(1 - shares[k]) * ((to - from) * rule.weights[k]) / rule.weights)
+            .store(spread[k]);
+      Lanes density;
+      for (std::size_t k = 0; k < kLanes; ++k)
+        density[k] = ages[k] > kLeastAge ? tails.gone_by_log_age[k] / ages[k] : 0;
+      (V(result.value) + V::product(spread, tails.remaining)).store(result.value);
+      (V(result.by_shape) - V::product(spread, tails.gone_by_shape)).store(result.by_shape);
+      (V(result.by_log_age) - V::product(spread, tails.gone_by_log_age)).store(result.by_log_age);
+      (V(result.by_age) - V::product(spread, density)).store(result.by_age);
+    });
   };
+  if (length == 0) {
+    add_cell(0, 1);
+    return result;
+  }
   const double youngest = std::max(age, innermost_age(length));
   mesh_.cover(youngest, age + length);
   const double first = mesh_.place_of(youngest);

@@ -59,6 +59,7 @@ class Delay {
     double length = 0;
     Lanes node_times{};
     std::size_t columns = 1;  ///< those from here on are still 0
+    bool follows_restart = false;
   };
   /// Works out `local` and `past` for a step. Returns false if its nodes would miss something.
   virtual bool prepare(const Step& step) = 0;

@@ -19,11 +19,11 @@ constexpr double kSmallestShareOfSource = 1e-3;
 constexpr double kStrictnessOfObservedFlow = 10;
 
 // A staying state is the difference of what has entered and left, and keeps the errors of both.
-// When it has fallen by this factor it is compared with its content, and its exits let go of the
-// excess.
-constexpr double kFallBeforeBalancing = 100;
-// They do that within this share of a typical stay, or within one step.
-constexpr double kShareOfStayToBalance = 0.05;
+// When that turnover is this many times the state, the state is compared with its content, and its
+// exits let go of the excess.
+constexpr double kTurnoverBeforeBalancing = 100;
+// They do that in one step, unless that is below this share of the step before, as after a restart.
+constexpr double kShareOfStepToBalance = 0.1;
 // The share who have escaped a stay's other exits is brought back to 1 from so far off.
 constexpr double kFarthestSurvivors = 1e8;
 
@@ -34,7 +34,8 @@ constexpr double kSmoothEnough = 4;
 constexpr double kSmoothEnoughForMany = 2;
 constexpr std::size_t kManyLags = 5;
 constexpr double kLeastSmoothing = 0.25;
-constexpr double kLeastJump = 100;  // times the tolerance
+constexpr double kLeastJump = 100;       // times the tolerance
+constexpr double kNarrowestWait = 1e-5;  // as a share of its length
 constexpr double kSameEcho = 1e-13;
 
 }  // namespace
@@ -49,7 +50,7 @@ Delays::Delays(const System& system, std::span<const double> inputs, Matrix solu
       solved_{{Vector(at_restart_.cols() - 1)}},
       least_order_(least_order),
       noise_(states_),
-      peaks_(system.stays.size()) {
+      turnovers_(system.stays.size()) {
   const Matrix formulas = formulas_at(0, solved_.frames.back(), at_restart_);
   entries_.reserve(system.delays.size());
   for (const DelayedState& law : system.delays) add(law, formulas);
@@ -87,6 +88,9 @@ void Delays::add(const DelayedState& law, const Matrix& formulas) {
   if (!(scale[0] > 0 && shape[0] > 0 && scale.allFinite() && shape.allFinite()))
     give_up("the distribution of {} is too narrow or too wide to compute", law.label);
   auto spread = std::make_unique<DistributedDelay>(law.family, scale, shape, solved_, tolerance_);
+  if (spread->gain(kNarrowestWait * spread->typical_time()) == 1)
+    give_up("the distribution of {} is too narrow to compute. Write it as fixed(time=...).",
+            law.label);
   least_power_ = std::min(least_power_, spread->first_power());
   entry.delay = std::move(spread);
 }
@@ -111,12 +115,13 @@ void Delays::add_history(const Entry& entry, std::size_t column, LaneVector& his
 
 bool Delays::prepare(const Delay::Step& step, Kernels& kernels, LaneVector& history) {
   step_ = step;
+  step_.follows_restart = has_restarted_;
   ++attempts_;
   for (Entry& entry : entries_) {
     Delay& delay = *entry.delay;
-    if (!delay.prepare(step)) return false;
+    if (!delay.prepare(step_)) return false;
     kernels.replace(entry.law->state, delay.local(), delay.gain(step.length));
-    entry.owed_share = std::min(1.0, step.length / (kShareOfStayToBalance * delay.typical_time()));
+    entry.owed_share = std::min(1.0, step.length / entry.owed_time);
     add_history(entry, 0, history);
     noise_[entry.law->state] = tolerance_ * kSmallestShareOfSource * entry.recent_source;
   }
@@ -183,29 +188,49 @@ void Delays::note_source(Entry& entry, double size, double time) {
   entry.recent_until = time + 2 * entry.delay->typical_time();
 }
 
-bool Delays::has_fallen(std::size_t stay, double size) const {
-  return kFallBeforeBalancing * std::abs(size) < peaks_[stay];
+bool Delays::has_turned_over(std::size_t stay, double size) const {
+  return kTurnoverBeforeBalancing * std::abs(size) < turnovers_[stay];
 }
 
-void Delays::accept(const LaneVector& rates) {
+void Delays::check_shares(const Segment& segment) {
+  if (std::ranges::none_of(system_.delays, &DelayedState::has_varying_share)) return;
+  std::copy_n(segment.at_nodes.begin(), states_, formulas_.states());
+  formulas_.set_time(step_.node_times);
+  formulas_.run();
+  for (const DelayedState& law : system_.delays) {
+    const double least = std::ranges::min(formulas_.value(law.first_row + DelayLaw::kShare));
+    if (least < -tolerance_)
+      give_up("the share of {} is negative, {:.3g}, by t = {:.6g}", law.label, least,
+              step_.node_times.back());
+  }
+}
+
+void Delays::accept(const LaneVector& rates, std::span<const double> states) {
   for (Entry& entry : entries_) {
     const Lanes& source = rates[entry.law->state];
     entry.delay->absorb(&source, states_, step_.columns);
     note_source(entry, largest_magnitude(source), step_.time + step_.length);
     entry.owed = entry.owed_share < 1 ? Jet(entry.owed * (1 - entry.owed_share)) : Jet();
   }
+  for (std::size_t k = 0; k < turnovers_.size(); ++k) {
+    const StayingState& stay = system_.stays[k];
+    const double escaped = stay.survivors ? states[*stay.survivors] : 1;
+    for (const std::size_t exit : stay.exits)
+      turnovers_[k] += std::abs(escaped * rates[entries_[exit].law->state].back()) * step_.length;
+  }
   ++solved_.steps;
+  last_length_ = step_.length;
   attempts_ = 0;
   has_restarted_ = false;
 }
 
 bool Delays::is_unbalanced(std::span<const double> states) {
   bool is_due = false;
-  for (std::size_t k = 0; k < peaks_.size(); ++k) {
+  for (std::size_t k = 0; k < turnovers_.size(); ++k) {
     const StayingState& stay = system_.stays[k];
     const double escaped = stay.survivors ? states[*stay.survivors] : 1;
-    peaks_[k] = std::max(peaks_[k], std::abs(states[stay.state]));
-    is_due = is_due || has_fallen(k, states[stay.state]) ||
+    turnovers_[k] = std::max(turnovers_[k], std::abs(states[stay.state]));
+    is_due = is_due || has_turned_over(k, states[stay.state]) ||
              std::max(escaped, 1 / escaped) > kFarthestSurvivors;
   }
   return is_due;
@@ -222,14 +247,14 @@ void Delays::multiply(const StayingState& stay, const Jet& factor, Matrix& solut
 }
 
 void Delays::rebalance(double time, Matrix& solution) {
-  for (std::size_t k = 0; k < peaks_.size(); ++k) {
+  for (std::size_t k = 0; k < turnovers_.size(); ++k) {
     const StayingState& stay = system_.stays[k];
     if (stay.survivors) {
       multiply(stay, solution.row(*stay.survivors), solution);
       solution.row(*stay.survivors) = Jet::Unit(solution.cols(), 0);
     }
-    if (!has_fallen(k, solution(stay.state, 0))) continue;
-    peaks_[k] = std::abs(solution(stay.state, 0));
+    if (!has_turned_over(k, solution(stay.state, 0))) continue;
+    turnovers_[k] = std::abs(solution(stay.state, 0));
     Jet excess = solution.row(stay.state);
     std::pair fullest(-1.0, stay.exits[0]);
     for (const std::size_t exit : stay.exits) {
@@ -239,6 +264,7 @@ void Delays::rebalance(double time, Matrix& solution) {
       entries_[exit].owed = Jet();
     }
     entries_[fullest.second].owed = excess;
+    entries_[fullest.second].owed_time = kShareOfStepToBalance * last_length_;
   }
 }
 

@@ -4,6 +4,7 @@
 #include "solver/delay/fixed_delay.hpp"
 #include "solver/error_scales.hpp"
 #include "solver/kernel.hpp"
+#include "solver/segment.hpp"
 
 namespace fracalib {
 
@@ -38,11 +39,13 @@ class Delays {
   /// Gives the derivatives their history, and afterwards their starts.
   void differentiate(std::size_t columns, const LaneVector& rates, LaneVector& history);
   void review_derivatives(const LaneVector& values, Vector& start) const;
-  void accept(const LaneVector& rates);
+  /// Throws `ComputationError` if a share is negative in an accepted step.
+  void check_shares(const Segment& segment);
+  void accept(const LaneVector& rates, std::span<const double> states);
 
   /// Call this before each step. Returns whether `rebalance` is due.
   bool is_unbalanced(std::span<const double> states);
-  /// Sets the survivors back to 1, and has each stay that has fallen far let go of its errors.
+  /// Sets the survivors back to 1, and has each stay that is due let go of its errors.
   void rebalance(double time, Matrix& solution);
 
   void enter_frame(const Vector& speed);
@@ -69,6 +72,7 @@ class Delays {
     double recent_source = 0;     ///< the largest that may still be on its way
     double recent_until = 0;
     Jet owed;               ///< what a stay holds beyond its content, and must still let go
+    double owed_time = 0;   ///< the least over which it does so
     double owed_share = 0;  ///< of that, in the present step
   };
 
@@ -79,7 +83,7 @@ class Delays {
   void multiply(const StayingState& stay, const Jet& factor, Matrix& solution);
   void add_history(const Entry& entry, std::size_t column, LaneVector& history) const;
   [[nodiscard]] bool may_have_jumped(const Entry& entry) const;
-  [[nodiscard]] bool has_fallen(std::size_t stay, double size) const;
+  [[nodiscard]] bool has_turned_over(std::size_t stay, double size) const;
 
   const System& system_;
   std::size_t states_;
@@ -91,9 +95,10 @@ class Delays {
   double least_power_ = 1;
   double least_order_;
   Vector noise_;
-  Vector peaks_;  ///< of each stay, since it was last balanced
+  Vector turnovers_;  ///< what each stay has held and taken in, since it was last balanced
 
   Delay::Step step_;
+  double last_length_ = 0;
   int attempts_ = 0;  ///< at the present step
   bool has_restarted_ = true;
   FixedDelay::Echo echo_;

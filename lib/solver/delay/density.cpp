@@ -1,5 +1,6 @@
 #include "solver/delay/density.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -9,21 +10,40 @@
 namespace fracalib {
 namespace {
 
+using LaneTails = Density::TailsOf<Lanes>;
+
+// In a loop of their own, the processor works on several at once.
+template <class V>
+Block logarithms_of(const Block& ages, std::size_t count, double factor) {
+  Block logarithms;
+  for (std::size_t q = 0; q < count; ++q) (V(ages[q]) * factor).log().store(logarithms[q]);
+  return logarithms;
+}
+
+// For a large shape its terms cancel, and Stirling's series gives what is left.
+double log_density_at_mean(double shape) {
+  if (shape < 100) return (shape - 1) * std::log(shape) - shape - log_gamma(shape);
+  const double square = shape * shape;
+  return -std::log(2 * std::numbers::pi * shape) / 2 -
+         (1.0 / 12 - (1.0 / 360 - 1 / (1260 * square)) / square) / shape;
+}
+
 // x^(k-1) e^-x / Gamma(k). It is computed from x/k, so that a large shape cancels no digits.
 class GammaDensity final : public Density {
  public:
   GammaDensity(double shape, double accuracy)
       : shape_(shape),
         accuracy_(accuracy),
-        log_shape_(std::log(shape)),
-        log_height_((shape - 1) * log_shape_ - shape - log_gamma(shape)),
-        offset_(log_shape_ - digamma(shape)) {}
+
+        log_height_(log_density_at_mean(shape)),
+        offset_(std::log(shape) - digamma(shape)) {}
 
   void evaluate(const Block& ages, std::size_t count, Values& values) const override {
     vectorized([&]<class V>() {
+      const Block logarithms = logarithms_of<V>(ages, count, 1 / shape_);
       for (std::size_t q = 0; q < count; ++q) {
         const V ratio = V(ages[q]) * (1 / shape_);
-        const V log_ratio = ratio.log();
+        const V log_ratio = logarithms[q];
         const V f = (log_ratio * (shape_ - 1) - (ratio + -1.0) * shape_ + log_height_).exp();
         f.store(values.value[q]);
         (f * (log_ratio + offset_)).store(values.by_shape[q]);
@@ -32,15 +52,32 @@ class GammaDensity final : public Density {
     });
   }
 
-  [[nodiscard]] Tails tails(double age) const override {
-    const double log_ratio = std::log(age / shape_);
-    const double mass = age * std::exp((shape_ - 1) * log_ratio - (age - shape_) + log_height_);
-    const bool is_early = age < shape_ + 2;
-    const Sum sum = is_early ? series(age) : continued_fraction(age);
-    const double share = mass * sum.value;
-    const double by_shape = share * (log_ratio + offset_) + mass * sum.by_shape;
-    return is_early ? Tails{share, 1 - share, by_shape, mass}
-                    : Tails{1 - share, share, -by_shape, mass};
+  [[nodiscard]] LaneTails tails_at(const Lanes& ages) const override {
+    const double turn = shape_ + 2;
+    const auto [youngest, oldest] = std::ranges::minmax(ages);
+    return vectorized([&]<class V>() {
+      const V ratio = V(ages) * (1 / shape_);
+      const V log_ratio = ratio.log();
+      const V mass =
+          (log_ratio * (shape_ - 1) - (ratio + -1.0) * shape_ + log_height_).exp() * ages;
+      const V from_turn = V(ages).at_least(V::all(turn));
+      const V up_to_turn = (V(ages) * -1.0).at_least(V::all(-turn)) * -1.0;
+      const Sum<V> early = youngest < turn ? series(up_to_turn) : Sum<V>();
+      const Sum<V> late =
+          oldest >= turn ? continued_fraction(from_turn, std::max(youngest, turn)) : Sum<V>();
+      LaneTails tails;
+      mass.store(tails.gone_by_log_age);
+      for (std::size_t i = 0; i < kLanes; ++i) {
+        const bool is_early = ages[i] < turn;
+        const Sum<V>& sum = is_early ? early : late;
+        const double share = mass[i] * sum.value[i];
+        const double by_shape = share * (log_ratio[i] + offset_) + mass[i] * sum.by_shape[i];
+        tails.gone[i] = is_early ? share : 1 - share;
+        tails.remaining[i] = is_early ? 1 - share : share;
+        tails.gone_by_shape[i] = is_early ? by_shape : -by_shape;
+      }
+      return tails;
+    });
   }
 
   [[nodiscard]] Outline outline(double log_age) const override {
@@ -52,44 +89,46 @@ class GammaDensity final : public Density {
 
  private:
   // A tail over x f(x). No library that we use gives its derivative by the shape.
+  template <class V>
   struct Sum {
-    double value = 0;
-    double by_shape = 0;
+    V value;
+    V by_shape;
   };
 
   // The lower tail: the sum of x^n / (k (k + 1) ... (k + n)). This is DLMF 8.7.1.
-  [[nodiscard]] Sum series(double age) const {
-    Sum sum;
-    double term = 1;
-    double harmonic = 0;
-    for (int n = 0; term > 0.01 * accuracy_ * sum.value * age; ++n) {
-      const double reciprocal = 1 / (shape_ + n);
-      term *= reciprocal;
-      harmonic += reciprocal;
+  template <class V>
+  [[nodiscard]] Sum<V> series(const V& ages) const {
+    Sum<V> sum;
+    V term = V::all(1 / shape_);
+    double harmonic = 1 / shape_;
+    for (int n = 1; (term - sum.value * (0.01 * accuracy_)).greatest() > 0; ++n) {
       sum = {sum.value + term, sum.by_shape - term * harmonic};
-      term *= age;
+      const double reciprocal = 1 / (shape_ + n);
+      term = term * (ages * reciprocal);
+      harmonic += reciprocal;
     }
     return sum;
   }
 
   // The upper tail: 1 / (b_0 + a_1 / (b_1 + ...)), with a_n = n (k - n) and b_n = x + 2n + 1 - k.
   // It is summed from a depth at which it has converged, which grows as x nears k.
-  [[nodiscard]] Sum continued_fraction(double age) const {
+  template <class V>
+  [[nodiscard]] Sum<V> continued_fraction(const V& ages, double youngest) const {
     const double digits = -std::log(accuracy_);
-    const int depth = 4 + static_cast<int>(digits * digits / (12 * age) + digits / 3 +
+    const int depth = 4 + static_cast<int>(digits * digits / (12 * youngest) + digits / 3 +
                                            std::sqrt(digits * shape_));
-    Sum rest;
+    Sum<V> rest;
     for (int n = depth; n >= 0; --n) {
-      const double reciprocal = 1 / (age + 2 * n + 1 - shape_ + rest.value);
-      const double value = (n == 0 ? 1 : n * (shape_ - n)) * reciprocal;
-      rest = {value, (n - value * (rest.by_shape - 1)) * reciprocal};
+      const V reciprocal = V::all(1) / (ages + (2 * n + 1 - shape_) + rest.value);
+      const V value = reciprocal * (n == 0 ? 1 : n * (shape_ - n));
+      rest = {value, (V::all(n) - value * (rest.by_shape + -1.0)) * reciprocal};
     }
     return rest;
   }
 
   double shape_;
   double accuracy_;
-  double log_shape_;
+
   double log_height_;
   double offset_;
 };
@@ -101,8 +140,9 @@ class LognormalDensity final : public Density {
 
   void evaluate(const Block& ages, std::size_t count, Values& values) const override {
     vectorized([&]<class V>() {
+      const Block logarithms = logarithms_of<V>(ages, count, 1);
       for (std::size_t q = 0; q < count; ++q) {
-        const V log_age = V(ages[q]).log();
+        const V log_age = logarithms[q];
         const V z = log_age * (1 / shape_);
         const V f = (z * z * -0.5 - log_age).exp() * (kHeight / shape_);
         f.store(values.value[q]);
@@ -112,11 +152,22 @@ class LognormalDensity final : public Density {
     });
   }
 
-  [[nodiscard]] Tails tails(double age) const override {
-    const double z = std::log(age) / shape_;
-    const double mass = kHeight / shape_ * std::exp(-z * z / 2);
-    const double lesser = std::erfc(std::abs(z) / std::numbers::sqrt2) / 2;
-    return {z < 0 ? lesser : 1 - lesser, z < 0 ? 1 - lesser : lesser, -z * mass, mass};
+  [[nodiscard]] LaneTails tails_at(const Lanes& ages) const override {
+    return vectorized([&]<class V>() {
+      const V z = V(ages).log() * (1 / shape_);
+      const V mass = (z * z * -0.5).exp() * (kHeight / shape_);
+      LaneTails tails;
+      double lesser = 0;
+      for (std::size_t i = 0; i < kLanes; ++i) {
+        if (i == 0 || ages[i] != ages[i - 1])
+          lesser = std::erfc(std::abs(z[i]) / std::numbers::sqrt2) / 2;
+        tails.gone[i] = z[i] < 0 ? lesser : 1 - lesser;
+        tails.remaining[i] = z[i] < 0 ? 1 - lesser : lesser;
+      }
+      (z * mass * -1.0).store(tails.gone_by_shape);
+      mass.store(tails.gone_by_log_age);
+      return tails;
+    });
   }
 
   [[nodiscard]] Outline outline(double log_age) const override {
@@ -124,7 +175,7 @@ class LognormalDensity final : public Density {
     return {-log_age * log_age * precision / 2, -log_age * precision, -precision};
   }
   // It grows faster than any power, but a wide one behaves for long as a low power does.
-  [[nodiscard]] double first_power() const override { return 2 / shape_; }
+  [[nodiscard]] double first_power() const override { return 1 / shape_; }
 
  private:
   static constexpr double kHeight = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
@@ -138,8 +189,9 @@ class WeibullDensity final : public Density {
 
   void evaluate(const Block& ages, std::size_t count, Values& values) const override {
     vectorized([&]<class V>() {
+      const Block logarithms = logarithms_of<V>(ages, count, 1);
       for (std::size_t q = 0; q < count; ++q) {
-        const V log_age = V(ages[q]).log();
+        const V log_age = logarithms[q];
         const V power = (log_age * shape_).exp();
         const V f = (log_age * (shape_ - 1) - power).exp() * shape_;
         const V f_less = f - f * power;
@@ -150,11 +202,19 @@ class WeibullDensity final : public Density {
     });
   }
 
-  [[nodiscard]] Tails tails(double age) const override {
-    const double log_age = std::log(age);
-    const double power = std::exp(shape_ * log_age);
-    const double slope = std::exp(shape_ * log_age - power);
-    return {-std::expm1(-power), std::exp(-power), slope * log_age, slope * shape_};
+  [[nodiscard]] LaneTails tails_at(const Lanes& ages) const override {
+    return vectorized([&]<class V>() {
+      const V log_age = V(ages).log();
+      const V power = (log_age * shape_).exp();
+      const V remaining = (power * -1.0).exp();
+      LaneTails tails;
+      for (std::size_t i = 0; i < kLanes; ++i)
+        tails.gone[i] = remaining[i] < 0.9 ? 1 - remaining[i] : -std::expm1(-power[i]);
+      remaining.store(tails.remaining);
+      (power * remaining * log_age).store(tails.gone_by_shape);
+      (power * remaining * shape_).store(tails.gone_by_log_age);
+      return tails;
+    });
   }
 
   [[nodiscard]] Outline outline(double log_age) const override {

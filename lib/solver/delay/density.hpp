@@ -22,13 +22,19 @@ class Density {
   virtual void evaluate(const Block& ages, std::size_t count, Values& values) const = 0;
 
   /// Each share keeps its relative accuracy when it is tiny.
-  struct Tails {
-    double gone = 0;  ///< the share who have left by this age
-    double remaining = 1;
-    double gone_by_shape = 0;
-    double gone_by_log_age = 0;  ///< x f(x)
+  template <class Number>
+  struct TailsOf {
+    Number gone{};  ///< the share who have left by this age
+    Number remaining{};
+    Number gone_by_shape{};
+    Number gone_by_log_age{};  ///< x f(x)
   };
-  [[nodiscard]] virtual Tails tails(double age) const = 0;
+  using Tails = TailsOf<double>;
+  [[nodiscard]] virtual TailsOf<Lanes> tails_at(const Lanes& ages) const = 0;
+  [[nodiscard]] Tails tails(double age) const {
+    const TailsOf<Lanes> all = tails_at(Lanes::all(age));
+    return {all.gone[0], all.remaining[0], all.gone_by_shape[0], all.gone_by_log_age[0]};
+  }
 
   /// A rough picture of log(x f(x)) as a function of log x, from which a quadrature is laid out.
   struct Outline {

@@ -40,6 +40,7 @@ DistributedDelay::DistributedDelay(WaitingTime::Family family, const Jet& scale,
 bool DistributedDelay::prepare(const Step& step) {
   step_ = step;
   std::fill_n(past_.begin(), step.columns, Lanes{});
+  if (step.follows_restart && would_miss(0, 0, step.length / scale_)) return false;
   if (!recall(step.length / scale_)) return false;
   prepare_local(step.length / scale_);
   return true;
@@ -57,11 +58,18 @@ void DistributedDelay::prepare_local(double length) {
   local_ = local_weights_[current_].weights[Kind::kValue];
 }
 
+// A pulse or a jump in the source comes out no sharper than the density is, at its typical age.
+// This tells whether a step of that length could pass over one that has this age and span.
+bool DistributedDelay::would_miss(double age, double span, double length) {
+  const double typical = quadrature_.density().typical_age();
+  return age < typical && typical < age + span + length &&
+         std::max(span, quadrature_.mesh().typical_width()) < kNarrowestSeenBump * length;
+}
+
 // Ages are summed from the present backwards, since the first steps after a restart can be below
 // the rounding of the time.
 bool DistributedDelay::recall(double length) {
   AgeMesh& mesh = quadrature_.mesh();
-  const double typical = quadrature_.density().typical_age();
   double age = 0;
   for (recalled_ = 0; recalled_ < stretches_.size(); ++recalled_) {
     const Stretch& stretch = stretches_[stretches_.size() - 1 - recalled_];
@@ -76,9 +84,8 @@ bool DistributedDelay::recall(double length) {
     const double so_far = std::abs(past_[0][0]);
     if (height * stretch.size_so_far < 0.1 * quadrature_.accuracy() * so_far) break;
 
-    const bool meets_bump =
-        stretch.size > 0 && age < typical && typical < age + length + stretch.length;
-    if (meets_bump && std::max(stretch.length, mesh.typical_width()) < kNarrowestSeenBump * length)
+    if ((stretch.size > 0 && would_miss(age, stretch.length, length)) ||
+        (stretch.follows_restart && would_miss(age + stretch.length, 0, length)))
       return false;
     const std::size_t wanted = stretch.frame == solved_.frame() ? kinds() : Kind::kKinds;
     const double share = so_far > 0 && stretch.size > 0 ? height * stretch.size / so_far : 1;
@@ -167,6 +174,7 @@ void DistributedDelay::absorb(const Lanes* source, std::size_t stride, std::size
     for (std::size_t column = 0; column < columns; ++column)
       (weights * source[column * stride]).store(stretch.masses[column]);
   });
+  stretch.follows_restart = step_.follows_restart;
   last_source_ = source->back();
   append(std::move(stretch));
   merge_neighbours();
@@ -237,6 +245,7 @@ void DistributedDelay::merge(std::size_t older) {
     first.frame = second.frame;
   }
   first.size += second.size;
+  first.follows_restart = first.follows_restart || second.follows_restart;
   first.size_so_far = second.size_so_far;
   stretches_.erase(stretches_.begin() + static_cast<long>(older) + 1);
 }

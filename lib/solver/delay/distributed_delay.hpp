@@ -40,6 +40,7 @@ class DistributedDelay final : public Delay {
     LaneVector masses;  ///< by column; see `AgeQuadrature`
     double size = 0;    ///< the sum of the magnitudes of the first
     double size_so_far = 0;
+    bool follows_restart = false;  ///< so that the source may jump at its start
 
     [[nodiscard]] bool is_burst() const { return length == 0 && size > 0; }
   };
@@ -58,6 +59,7 @@ class DistributedDelay final : public Delay {
     return levers_.empty() ? AgeQuadrature::kByShape : AgeQuadrature::kByAge;
   }
   void prepare_local(double length);
+  [[nodiscard]] bool would_miss(double age, double span, double length);
   bool recall(double length);
   void add_stretch(const Stretch& stretch, const Weights& weights);
   void keep_mass(const Stretch& burst, double age, double length, const Weights& weights);

@@ -65,11 +65,16 @@ class MittagLefflerDensity final : public Density {
     });
   }
 
-  [[nodiscard]] Tails tails(double age) const override {
+  [[nodiscard]] TailsOf<Lanes> tails_at(const Lanes& ages) const override {
     return vectorized([&]<class V>() {
-      const Sums<V> sums = sum_over_nodes<V>(Lanes::all(age), nodes_of_integral_);
-      return Tails{sums.excess[0] - std::expm1(-age), std::exp(-age) - sums.excess[0],
-                   sums.by_order[0], order_ * sums.by_log_power[0]};
+      const Sums<V> sums = sum_over_nodes<V>(ages, nodes_of_integral_);
+      TailsOf<Lanes> tails;
+      for (std::size_t i = 0; i < kLanes; ++i)
+        tails.gone[i] = sums.excess[i] - std::expm1(-ages[i]);
+      ((V(ages) * -1.0).exp() - sums.excess).store(tails.remaining);
+      sums.by_order.store(tails.gone_by_shape);
+      (sums.by_log_power * order_).store(tails.gone_by_log_age);
+      return tails;
     });
   }
 
