@@ -137,6 +137,9 @@ TEST_CASE("each bundled model recovers its parameters and order from its own out
       {"sirc", {"beta=1.1 alpha=40 order=0.9", "0:1:0.01"}},
       {"sirc-vaccination", {"beta=1.6 alpha=60 order=0.8", "0:1:0.01"}},
       {"babesiosis", {"betaB=0.004 lambdaB=0.0004 order=0.9", "0:8000:100"}},
+      {"sir-memory", {"beta=0.5 gamma=0.15 order=0.75", "0:150:3"}},
+      {"seir-gamma", {"beta=0.8 gamma=0.2", "0:200:4"}},
+      {"hospital", {"beta=0.4 init.I=30", "0:200:4"}},
       {"sis-timescale", {"beta=0.3 delta=0.4", "0:7:1,10.5:28:3.5"}}};
   for (const std::string& model : Model::bundled_names()) {
     const auto& [truth, times] = cases.at(model);

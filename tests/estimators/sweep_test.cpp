@@ -32,8 +32,12 @@ TEST_CASE("a sweep runs over a parameter or a grid of two orders") {
 
 TEST_CASE("every bundled model can be swept") {
   for (const std::string& model : Model::bundled_names()) {
+    const std::map<std::string, std::string> without_order = {
+        {"sis-timescale", "itatiaia --over eta=0,0.1"},
+        {"seir-gamma", "boarding-school --over sigma=0.5,1"},
+        {"hospital", "boarding-school --over reported=0.2,0.3"}};
     const std::string line =
-        model == "sis-timescale" ? "itatiaia --over eta=0,0.1" : "boarding-school --orders 0.9,1";
+        without_order.contains(model) ? without_order.at(model) : "boarding-school --orders 0.9,1";
     CAPTURE(model);
     const Sweep result = sweep(settings_of("sweep " + line + " --model " + model));
     REQUIRE(result.points.size() == 2);

@@ -123,7 +123,7 @@ bool Delays::prepare(const Delay::Step& step, Kernels& kernels, LaneVector& hist
     kernels.replace(entry.law->state, delay.local(), delay.gain(step.length));
     entry.owed_share = std::min(1.0, step.length / entry.owed_time);
     add_history(entry, 0, history);
-    noise_[entry.law->state] = tolerance_ * kSmallestShareOfSource * entry.recent_source;
+    noise_[entry.law->state] = tolerance_ * kSmallestShareOfSource * entry.source.size();
   }
   return true;
 }
@@ -182,10 +182,11 @@ void Delays::review_derivatives(const LaneVector& values, Vector& start) const {
   }
 }
 
-void Delays::note_source(Entry& entry, double size, double time) {
-  if (size < entry.recent_source && time < entry.recent_until) return;
-  entry.recent_source = size;
-  entry.recent_until = time + 2 * entry.delay->typical_time();
+void Delays::RecentPeak::note(double magnitude, double time, double period) {
+  present = std::max(present, magnitude);
+  if (time < end_of_period) return;
+  earlier = std::exchange(present, 0);
+  end_of_period = time + period;
 }
 
 bool Delays::has_turned_over(std::size_t stay, double size) const {
@@ -209,7 +210,8 @@ void Delays::accept(const LaneVector& rates, std::span<const double> states) {
   for (Entry& entry : entries_) {
     const Lanes& source = rates[entry.law->state];
     entry.delay->absorb(&source, states_, step_.columns);
-    note_source(entry, largest_magnitude(source), step_.time + step_.length);
+    entry.source.note(largest_magnitude(source), step_.time + step_.length,
+                      entry.delay->typical_time());
     entry.owed = entry.owed_share < 1 ? Jet(entry.owed * (1 - entry.owed_share)) : Jet();
   }
   for (std::size_t k = 0; k < turnovers_.size(); ++k) {
@@ -240,7 +242,8 @@ void Delays::multiply(const StayingState& stay, const Jet& factor, Matrix& solut
   for (const std::size_t exit : stay.exits) {
     Entry& entry = entries_[exit];
     entry.delay->multiply(factor);
-    entry.recent_source *= std::abs(factor[0]);
+    entry.source.earlier *= std::abs(factor[0]);
+    entry.source.present *= std::abs(factor[0]);
     if (entry.owed.size() > 0) entry.owed = product_of(entry.owed, factor);
     solution.row(entry.law->state) = product_of(solution.row(entry.law->state), factor);
   }
@@ -276,8 +279,8 @@ void Delays::enter_frame(const Vector& speed) {
 void Delays::admit(Entry& entry, double time, const Jet& amount, Matrix& solution) {
   if (amount.isZero(0)) return;
   solution.row(entry.law->state) += entry.delay->admit(amount);
-  if (entry.fixed == nullptr)
-    note_source(entry, std::abs(amount[0]) / entry.delay->typical_time(), time);
+  const double wait = entry.delay->typical_time();
+  if (entry.fixed == nullptr) entry.source.note(std::abs(amount[0]) / wait, time, wait);
 }
 
 void Delays::follow_jump(double time, const Matrix& before, Matrix& solution) {
@@ -358,7 +361,7 @@ void Delays::pass_echo(double time, const Evaluator& rates, Matrix& solution) {
     if (const auto value = entries_[k].fixed->value_after(time)) solution.row(law.state) = *value;
     const double change = std::abs(solution(law.state, 0) - before);
     const bool has_jumped =
-        change > kLeastJump * tolerance_ * std::max(std::abs(before), entries_[k].recent_source);
+        change > kLeastJump * tolerance_ * std::max(std::abs(before), entries_[k].source.size());
     if (law.feeds_back)
       smoothness_ = std::min(smoothness_, law.feeds_lag && has_jumped ? 0 : smoother);
   }

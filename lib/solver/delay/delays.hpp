@@ -65,20 +65,29 @@ class Delays {
   void pass_echo(double time, const Evaluator& rates, Matrix& solution);
 
  private:
+  /// The largest size in the present period and the one before.
+  struct RecentPeak {
+    double earlier = 0;
+    double present = 0;
+    double end_of_period = 0;
+
+    [[nodiscard]] double size() const { return std::max(earlier, present); }
+    void note(double magnitude, double time, double period);
+  };
+
   struct Entry {
     const DelayedState* law = nullptr;
     std::unique_ptr<Delay> delay;
     FixedDelay* fixed = nullptr;  ///< the same, if it is one
-    double recent_source = 0;     ///< the largest that may still be on its way
-    double recent_until = 0;
-    Jet owed;               ///< what a stay holds beyond its content, and must still let go
-    double owed_time = 0;   ///< the least over which it does so
-    double owed_share = 0;  ///< of that, in the present step
+    RecentPeak source;            ///< that may still be on its way
+    Jet owed;                     ///< what a stay holds beyond its content, and must still let go
+    double owed_time = 0;         ///< the least over which it does so
+    double owed_share = 0;        ///< of that, in the present step
   };
 
   Matrix formulas_at(double time, const Vector& speed, const Matrix& solution);
   void add(const DelayedState& law, const Matrix& formulas);
-  void note_source(Entry& entry, double size, double time);
+
   void admit(Entry& entry, double time, const Jet& amount, Matrix& solution);
   void multiply(const StayingState& stay, const Jet& factor, Matrix& solution);
   void add_history(const Entry& entry, std::size_t column, LaneVector& history) const;
