@@ -2,17 +2,14 @@
 
 #include <algorithm>
 
-#include "analysis/next_generation.hpp"
+#include "analysis/dominant_mode.hpp"
 #include "model/scope.hpp"
-#include "support/call.hpp"
 
 namespace fracalib {
-namespace {
-
 // F holds what each infected state causes for each of its members. That is the slope of the inflow
 // only if that is linear, which S I / (S + I) is not; so each row is scaled to add up to its
 // inflow. The inputs become states, which can change without a new evaluator.
-Tape generation_tape(ModelDefinition model, const Names& inputs) {
+Tape EffectiveNumber::compile(ModelDefinition model, const Names& inputs) {
   model.curves.clear();
   Scope scope(model, inputs);
   Graph& graph = scope.graph();
@@ -28,32 +25,33 @@ Tape generation_tape(ModelDefinition model, const Names& inputs) {
   const Nodes imported = graph.rewrite(inflows, [&](NodeId id) {
     return std::count(infected.begin(), infected.end(), id) > 0 ? graph.constant(0) : id;
   });
-  Nodes causes;
-  Nodes exits;
+  Nodes nodes;
   Nodes linear(inflows.size(), graph.constant(0));
-  for (const NodeId state : infected) {
-    const Nodes of_inflows = differentiate(graph, inflows, state);
-    const Nodes of_rates = differentiate(graph, rates, state);
+  for (std::size_t j = 0; j < infected.size(); ++j) {
+    const Nodes of_inflows = differentiate(graph, inflows, infected[j]);
+    const Nodes of_rates = differentiate(graph, rates, infected[j]);
     for (std::size_t i = 0; i < inflows.size(); ++i) {
-      causes.push_back(of_inflows[i]);
-      exits.push_back(graph.apply(Op::kSubtract, of_inflows[i], of_rates[i]));
+      if (of_inflows[i] != of_rates[i]) {
+        entries_.push_back({i, j, true});
+        nodes.push_back(graph.apply(Op::kSubtract, of_inflows[i], of_rates[i]));
+      }
+      if (graph.is_constant(of_inflows[i], 0)) continue;
+      entries_.push_back({i, j, false});
+      nodes.push_back(of_inflows[i]);
       linear[i] =
-          graph.apply(Op::kAdd, linear[i], graph.apply(Op::kMultiply, of_inflows[i], state));
+          graph.apply(Op::kAdd, linear[i], graph.apply(Op::kMultiply, of_inflows[i], infected[j]));
     }
   }
-  for (std::size_t k = 0; k < causes.size(); ++k) {
-    const std::size_t i = k % inflows.size();
+  for (std::size_t i = 0; i < inflows.size(); ++i) {
     // With imported cases and hardly any infected, the difference would be rounding.
     const NodeId is_telling = graph.apply(
         Op::kPositive, graph.apply(Op::kSubtract, linear[i],
                                    graph.apply(Op::kMultiply, imported[i], graph.constant(1e-6))));
     const NodeId share =
         graph.apply(Op::kDivide, graph.apply(Op::kSubtract, inflows[i], imported[i]), linear[i]);
-    causes[k] = graph.apply(Op::kSelect, is_telling, graph.apply(Op::kMultiply, causes[k], share),
-                            causes[k]);
+    nodes.push_back(graph.apply(Op::kSelect, is_telling, share, graph.constant(1)));
   }
-  causes.insert(causes.end(), exits.begin(), exits.end());
-  const Nodes entries = graph.rewrite(causes, [&](NodeId id) {
+  const Nodes entries = graph.rewrite(nodes, [&](NodeId id) {
     const Node node = graph[id];
     if (node.op != Op::kVariable || node.dependence != kInput) return id;
     return graph.variable(kState, states.size() + static_cast<std::size_t>(node.value));
@@ -61,47 +59,40 @@ Tape generation_tape(ModelDefinition model, const Names& inputs) {
   return {graph, entries, {states.size() + inputs.size(), 0, 0}};
 }
 
-double radius_of(const Vector& entries, std::size_t size) {
-  if (size == 1) return entries[1] > 0 ? std::abs(entries[0]) / entries[1] : kNaN;
-  if (!all_finite(entries)) return kNaN;
-  const auto generation = solve(Matrix(Matrix::Map(&entries[size * size], size, size)),
-                                Matrix(Matrix::Map(entries.data(), size, size)));
-  return generation ? spectral_radius(*generation) : kNaN;
-}
-
-}  // namespace
-
 EffectiveNumber::EffectiveNumber(const ModelDefinition& model, const Names& inputs)
     : infected_(model.new_infections.size()),
-      tape_(generation_tape(model, inputs)),
+      tape_(compile(model, inputs)),
       evaluator_(tape_, {}) {}
 
+// With K = F / V, a small change moves the radius R by left' (dF - R dV) stays, where the stays are
+// the solution of V stays = right.
 Vector EffectiveNumber::at(double time, std::span<const double> variables, bool with_derivatives) {
   evaluator_.run_at(time, variables, with_derivatives ? Tape::kStatePartials : Tape::kValues);
-  Vector entries = evaluator_.values();
-  if (!with_derivatives) return {radius_of(entries, infected_)};
-  Vector result(1 + variables.size());
-  result[0] = radius_of(entries, infected_);
-  // An entry that is 0, or nearly so, may still change with the variables. Its step must then stand
-  // above the rounding of the others.
-  Vector by_entry(entries.size());
-  std::vector<bool> can_change(entries.size());
-  for (const Partial& partial : tape_.by_state()) can_change[partial.row] = true;
-  const double largest = largest_magnitude(entries);
-  const Patience patience;
-  for (std::size_t k = 0; k < entries.size(); ++k) {
-    const double entry = entries[k];
-    if (!can_change[k]) continue;
-    patience.check();
-    // One-sided, since the radius has a kink at 0; and of second order, since exits that nearly
-    // cancel bend it sharply.
-    const double step = 1e-7 * (std::abs(entry) + 1e-3 * largest);
-    const auto rise_at = [&](double change) {
-      entries[k] = entry + change;
-      return radius_of(entries, infected_) - result[0];
-    };
-    by_entry[k] = (4 * rise_at(step) - rise_at(2 * step)) / (2 * step);
-    entries[k] = entry;
+  const Vector values = evaluator_.values();
+  const std::span<const double> factors = std::span(values).last(infected_);
+  Matrix causes = Matrix::Zero(infected_, infected_);
+  Matrix exits = causes;
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    const auto [row, column, is_exit] = entries_[k];
+    (is_exit ? exits : causes)(row, column) = is_exit ? values[k] : values[k] * factors[row];
+  }
+  Vector result(with_derivatives ? 1 + variables.size() : 1, kNaN);
+  const bool ends = all_finite(values) && (infected_ > 1 || exits(0, 0) > 0);
+  const auto times =
+      ends ? solve(exits, Matrix(Matrix::Identity(infected_, infected_))) : std::nullopt;
+  if (!times) return result;
+  const DominantMode mode(product(causes, *times));
+  std::ranges::fill(result, 0);
+  result[0] = mode.radius;
+  if (!with_derivatives) return result;
+
+  const Eigen::VectorXd stays = *times * mode.right;
+  Vector by_entry(values.size());
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    const auto [row, column, is_exit] = entries_[k];
+    const double weight = mode.left[row] * stays[column];
+    by_entry[k] = weight * (is_exit ? -mode.radius : factors[row]);
+    if (!is_exit) by_entry[entries_.size() + row] += weight * values[k];
   }
   for (const Partial& partial : tape_.by_state())
     result[1 + partial.column] +=

@@ -25,8 +25,18 @@ class EffectiveNumber {
   ~EffectiveNumber() = default;
 
  private:
+  /// An entry of F or V that is not always 0.
+  struct Entry {
+    std::size_t row;
+    std::size_t column;
+    bool is_exit;  ///< whether it is of V
+  };
+
+  Tape compile(ModelDefinition model, const Names& inputs);
+
   std::size_t infected_;
-  Tape tape_;  ///< the entries of F and then of V, by columns
+  std::vector<Entry> entries_;
+  Tape tape_;  ///< those entries, and then the factor of each row of F
   Evaluator evaluator_;
 };
 

@@ -123,4 +123,29 @@ TEST_CASE("the effective reproduction number has its closed forms") {
   CHECK(at("sis-timescale", {600, 400, 0.3})[0] == near(0.3 * 0.6 / 0.5, 1e-12));
 }
 
+TEST_CASE("Rt and its derivatives hold for hosts and vectors, and for groups that never meet") {
+  const auto check = [](const std::string& first, const std::string& second, const Vector& point,
+                        double right) {
+    const Model model = Model::parse(fmt::format(
+        "[parameters]\na = 1\nb = 1\n[states]\nx = {{ initial = 1, rate = '{0} - x/2' }}\n"
+        "y = {{ initial = 1, rate = '{1} - b*y' }}\n[new_infections]\nx = '{0}'\ny = '{1}'",
+        first, second));
+    EffectiveNumber number(model.definition(), {"a", "b"});
+    const Vector found = number.at(0, point);
+    CHECK(found[0] == near(right, 1e-12));
+    for (std::size_t k = 0; k < point.size(); ++k) {
+      const auto moved = [&](double change) {
+        Vector there = point;
+        there[k] += change;
+        return number.at(0, there, false)[0];
+      };
+      CHECK(found[1 + k] == Approx((moved(1e-6) - moved(-1e-6)) / 2e-6).margin(1e-7));
+    }
+  };
+  check("a*y", "3*x", {1, 2, 0.7, 0.4}, std::sqrt(0.7 / 0.4 * 6));
+  check("a*x/(1 + y)", "y/(1 + x)", {1, 2, 1.2, 2}, 0.8);
+  // These two are so nearly level that powers do not tell them apart.
+  check("a*x", "y", {1, 2, 0.999, 0.5}, 2);
+}
+
 }  // namespace fracalib::testing
