@@ -40,9 +40,16 @@ Vector healthy_start(SteadyStates& steady, const Indices& infected, Indices heal
     for (std::size_t k = 0; k < totals.size(); ++k) matrix.row(k) = as_column(totals[k])(chosen);
     return matrix;
   };
+  // A state is chosen if it can change the totals in a way that those before it cannot.
+  std::vector<Eigen::VectorXd> ways;
   for (const std::size_t state : healthy) {
+    Eigen::VectorXd way(totals.size());
+    for (std::size_t k = 0; k < totals.size(); ++k) way[k] = totals[k][state];
+    const double size = way.norm();
+    for (const Eigen::VectorXd& earlier : ways) way -= earlier.dot(way) * earlier;
+    if (!(way.norm() > 1e-9 * size)) continue;
+    ways.emplace_back(way.normalized());
     chosen.push_back(state);
-    if (null_space(weights(), 1e-9).cols() > 0) chosen.pop_back();
   }
   if (chosen.empty()) return start;
   const Eigen::VectorXd shares = least_squares(weights(), as_column(missing));

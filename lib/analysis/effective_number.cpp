@@ -27,9 +27,11 @@ Tape EffectiveNumber::compile(ModelDefinition model, const Names& inputs) {
   });
   Nodes nodes;
   Nodes linear(inflows.size(), graph.constant(0));
+  Differentiator inflow_slopes(graph, inflows);
+  Differentiator rate_slopes(graph, rates);
   for (std::size_t j = 0; j < infected.size(); ++j) {
-    const Nodes of_inflows = differentiate(graph, inflows, infected[j]);
-    const Nodes of_rates = differentiate(graph, rates, infected[j]);
+    const Nodes of_inflows = inflow_slopes.by(infected[j]);
+    const Nodes of_rates = rate_slopes.by(infected[j]);
     for (std::size_t i = 0; i < inflows.size(); ++i) {
       if (of_inflows[i] != of_rates[i]) {
         entries_.push_back({i, j, true});
@@ -70,23 +72,28 @@ Vector EffectiveNumber::at(double time, std::span<const double> variables, bool 
   evaluator_.run_at(time, variables, with_derivatives ? Tape::kStatePartials : Tape::kValues);
   const Vector values = evaluator_.values();
   const std::span<const double> factors = std::span(values).last(infected_);
-  Matrix causes = Matrix::Zero(infected_, infected_);
-  Matrix exits = causes;
+  Matrix exits = Matrix::Zero(infected_, infected_);
   for (std::size_t k = 0; k < entries_.size(); ++k) {
-    const auto [row, column, is_exit] = entries_[k];
-    (is_exit ? exits : causes)(row, column) = is_exit ? values[k] : values[k] * factors[row];
+    if (entries_[k].is_exit) exits(entries_[k].row, entries_[k].column) = values[k];
   }
   Vector result(with_derivatives ? 1 + variables.size() : 1, kNaN);
-  const bool ends = all_finite(values) && (infected_ > 1 || exits(0, 0) > 0);
-  const auto times =
-      ends ? solve(exits, Matrix(Matrix::Identity(infected_, infected_))) : std::nullopt;
-  if (!times) return result;
-  const DominantMode mode(product(causes, *times));
+  if (!all_finite(values) || (infected_ == 1 && exits(0, 0) <= 0)) return result;
+  if (exits_.size() == 0 || exits != exits_) {
+    times_ = solve(Matrix(exits.transpose()), Matrix(Matrix::Identity(infected_, infected_)));
+    exits_ = std::move(exits);
+  }
+  if (!times_) return result;
+  Matrix generation = Matrix::Zero(infected_, infected_);  // transposed, so that columns are added
+  for (std::size_t k = 0; k < entries_.size(); ++k) {
+    const auto [row, column, is_exit] = entries_[k];
+    if (!is_exit) generation.col(row) += values[k] * factors[row] * times_->col(column);
+  }
+  const DominantMode mode(generation.transpose());
   std::ranges::fill(result, 0);
   result[0] = mode.radius;
   if (!with_derivatives) return result;
 
-  const Eigen::VectorXd stays = *times * mode.right;
+  const Eigen::VectorXd stays = times_->transpose() * mode.right;
   Vector by_entry(values.size());
   for (std::size_t k = 0; k < entries_.size(); ++k) {
     const auto [row, column, is_exit] = entries_[k];

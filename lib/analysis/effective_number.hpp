@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "expression/tape.hpp"
@@ -38,6 +39,9 @@ class EffectiveNumber {
   std::vector<Entry> entries_;
   Tape tape_;  ///< those entries, and then the factor of each row of F
   Evaluator evaluator_;
+  // V is usually the same at every time, so the transpose of its inverse is kept.
+  Matrix exits_;
+  std::optional<Matrix> times_;
 };
 
 }  // namespace fracalib

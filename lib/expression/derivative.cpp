@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <span>
+
 #include "expression/graph.hpp"
 
 namespace fracalib {
@@ -86,21 +89,41 @@ Term chain_rule(Graph& graph, NodeId id, const Nodes& derivatives) {
 
 }  // namespace
 
-Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable) {
-  const NodeId zero = graph.constant(0);
-  const NodeId one = graph.constant(1);
-  Nodes derivatives(graph.size(), zero);
-  derivatives[variable] = one;
-  for (const NodeId id : graph.reachable(roots)) {
-    if (arity(graph[id].op) == 0 || id == variable) continue;
-    const auto [a, b, c] = graph[id].arguments;
-    if (derivatives[a] == zero && derivatives[b] == zero && derivatives[c] == zero) continue;
-    const NodeId derivative = chain_rule(graph, id, derivatives).id;
-    derivatives[id] = graph.is_constant(derivative, 0) ? zero : derivative;
+Differentiator::Differentiator(Graph& graph, Nodes roots)
+    : graph_(graph),
+      roots_(std::move(roots)),
+      operations_(graph.reachable(roots_)),
+      zero_(graph.constant(0)),
+      derivatives_(graph.size(), zero_) {
+  std::erase_if(operations_, [&](NodeId id) { return arity(graph[id].op) == 0; });
+}
+
+Nodes Differentiator::by(NodeId variable) {
+  // A variable that is newer than the roots is not under them.
+  if (variable >= derivatives_.size()) return Nodes(roots_.size(), zero_);
+  derivatives_[variable] = graph_.constant(1);
+  const auto later = std::span(std::ranges::upper_bound(operations_, variable), operations_.end());
+  for (const NodeId id : later) {
+    const Op op = graph_[id].op;
+    const auto [a, b, c] = graph_[id].arguments;
+    if (derivatives_[a] == zero_ && derivatives_[b] == zero_ && derivatives_[c] == zero_) continue;
+    // Most of a large model is long sums, in which one term has the variable.
+    if (op == Op::kAdd && (derivatives_[a] == zero_ || derivatives_[b] == zero_)) {
+      derivatives_[id] = derivatives_[derivatives_[a] == zero_ ? b : a];
+      continue;
+    }
+    const NodeId derivative = chain_rule(graph_, id, derivatives_).id;
+    derivatives_[id] = graph_.is_constant(derivative, 0) ? zero_ : derivative;
   }
   Nodes result;
-  for (const NodeId root : roots) result.push_back(derivatives[root]);
+  result.reserve(roots_.size());
+  for (const NodeId root : roots_) result.push_back(derivatives_[root]);
+  std::fill(derivatives_.begin() + variable, derivatives_.end(), zero_);
   return result;
+}
+
+Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable) {
+  return Differentiator(graph, roots).by(variable);
 }
 
 }  // namespace fracalib

@@ -82,4 +82,19 @@ class Graph {
 /// A knot counts for nothing here: go by its `kKnots` node.
 Nodes differentiate(Graph& graph, const Nodes& roots, NodeId variable);
 
+/// Does that for one variable after another, in a time that the derivatives so far do not add to.
+class Differentiator {
+ public:
+  /// The graph must outlive it.
+  Differentiator(Graph& graph, Nodes roots);
+  Nodes by(NodeId variable);
+
+ private:
+  Graph& graph_;
+  Nodes roots_;
+  Nodes operations_;  ///< that the roots need, arguments first
+  NodeId zero_;
+  Nodes derivatives_;  ///< by node
+};
+
 }  // namespace fracalib

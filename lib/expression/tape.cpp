@@ -20,12 +20,11 @@ void add_partials(const Graph& graph, const Nodes& derivatives, std::size_t colu
   }
 }
 
-Nodes collect_partials(Graph& graph, const Nodes& expressions, const Nodes& variables,
+Nodes collect_partials(Graph& graph, Differentiator& derivatives, const Nodes& variables,
                        std::vector<Partial>& partials) {
   Nodes nodes;
   for (std::size_t column = 0; column < variables.size(); ++column)
-    add_partials(graph, differentiate(graph, expressions, variables[column]), column, partials,
-                 nodes);
+    add_partials(graph, derivatives.by(variables[column]), column, partials, nodes);
   return nodes;
 }
 
@@ -57,10 +56,11 @@ Tape::Tape(Graph& graph, const Nodes& expressions, const Signature& signature)
   }
   Nodes states;
   for (std::size_t i = 0; i < signature.states; ++i) states.push_back(graph.variable(kState, i));
-  const Nodes state_nodes = collect_partials(graph, expressions, states, by_state_);
-  const Nodes curve_nodes = collect_partials(graph, expressions, curves, by_curve_);
+  Differentiator derivatives(graph, expressions);
+  const Nodes state_nodes = collect_partials(graph, derivatives, states, by_state_);
+  const Nodes curve_nodes = collect_partials(graph, derivatives, curves, by_curve_);
   const Nodes input_nodes = differentiate_by_inputs(graph, expressions, curves, curve_nodes);
-  const Nodes time_nodes = collect_partials(graph, expressions, {graph.variable(kTime)}, by_time_);
+  const Nodes time_nodes = collect_partials(graph, derivatives, {graph.variable(kTime)}, by_time_);
 
   std::vector<Slot> slots(graph.size(), kUnassigned);
   emit(graph, expressions, kValues, slots);
@@ -95,9 +95,10 @@ Nodes Tape::differentiate_by_inputs(Graph& graph, const Nodes& expressions, cons
     if (graph[id].op == Op::kVariable && graph[id].dependence == kInput)
       is_named[static_cast<std::size_t>(graph[id].value)] = true;
   }
+  Differentiator derivatives(graph, expressions);
   Nodes nodes;
   for (std::size_t input = 0; input < signature_.inputs; ++input) {
-    Nodes sums = is_named[input] ? differentiate(graph, expressions, graph.variable(kInput, input))
+    Nodes sums = is_named[input] ? derivatives.by(graph.variable(kInput, input))
                                  : Nodes(expressions.size(), graph.constant(0));
     if (std::ranges::any_of(sums, [&](NodeId id) { return !graph.is_constant(id, 0); }))
       direct_inputs_ = input + 1;

@@ -38,10 +38,60 @@ void invert(Block& block) {
   for (std::size_t c = 0; c < kLanes; ++c) columns[c].store(block[c]);
 }
 
+// A row with more entries than this is dense. With fewer such entries in all, factors are quicker.
+constexpr std::size_t kEntriesOfSparseRow = 12;
+constexpr std::size_t kFewestCouplings = 600;
+// The series for the couplings is summed until its terms are this share of the largest so far.
+// Terms may grow at first, while a change passes from state to state.
+constexpr double kLastTermOfSeries = 1e-11;
+constexpr int kTermsToSettle = 12;
+constexpr int kMostTerms = 80;
+
+std::vector<BlockPattern::Coupling> couplings_of(std::size_t states,
+                                                 const std::vector<Partial>& jacobian) {
+  if (jacobian.size() < kFewestCouplings) return {};
+  std::vector<BlockPattern::Coupling> rows(states);
+  for (std::uint32_t place = 0; place < jacobian.size(); ++place) {
+    const auto [row, column, slot] = jacobian[place];
+    rows[row].row = row;
+    if (row != column) rows[row].entries.emplace_back(column, place);
+  }
+  std::erase_if(rows, [](const auto& row) { return row.entries.size() <= kEntriesOfSparseRow; });
+  std::size_t count = 0;
+  for (const auto& row : rows) count += row.entries.size();
+  if (count < kFewestCouplings || rows.size() <= kEntriesOfSparseRow) rows.clear();
+  return rows;
+}
+
+Indices places_outside(const std::vector<BlockPattern::Coupling>& couplings, std::size_t count) {
+  std::vector<bool> is_coupling(count);
+  for (const auto& coupling : couplings) {
+    for (const auto& entry : coupling.entries) is_coupling[entry.second] = true;
+  }
+  Indices places = first_indices(count);
+  std::erase_if(places, [&](std::size_t place) { return is_coupling[place]; });
+  return places;
+}
+
 }  // namespace
 
 BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacobian)
-    : block_count(states) {
+    : couplings_(couplings_of(states, jacobian)),
+      without_couplings_(states, jacobian, places_outside(couplings_, jacobian.size())) {
+  if (!couplings_.empty()) jacobian_ = jacobian;
+}
+
+const Elimination& BlockPattern::whole() const {
+  if (couplings_.empty()) return without_couplings_;
+  std::call_once(once_, [&] {
+    whole_ = std::make_unique<Elimination>(without_couplings_.pivots.size(), jacobian_,
+                                           first_indices(jacobian_.size()));
+  });
+  return *whole_;
+}
+
+Elimination::Elimination(std::size_t states, const std::vector<Partial>& jacobian, Indices chosen)
+    : places(std::move(chosen)), block_count(states) {
   // A line lists the blocks off the diagonal that are not yet eliminated.
   using Line = std::map<std::uint32_t, std::uint32_t>;
   std::vector<Line> rows(states);
@@ -56,7 +106,8 @@ BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacob
     if (added) columns[column][row] = static_cast<std::uint32_t>(block_count++);
     return entry->second;
   };
-  for (const Partial& partial : jacobian) {
+  for (const std::size_t place : places) {
+    const Partial& partial = jacobian[place];
     partials.push_back({partial.row, block_at(partial.row, partial.column)});
   }
 
@@ -84,7 +135,69 @@ BlockPattern::BlockPattern(std::size_t states, const std::vector<Partial>& jacob
 
 void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
                              const LaneVector& jacobian) {
+  integrals_ = &integrals;
+  jacobian_ = &jacobian;
+  factorize_by(pattern_.without_couplings());
+}
+
+void NewtonMatrix::solve(Lanes* sides, std::size_t count) {
+  const std::size_t states = integrals_->size();
+  const bool is_whole =
+      pattern_.couplings().empty() || elimination_ != &pattern_.without_couplings();
+  // For very many sides, the whole factors pay.
+  if (!is_whole && count <= pattern_.couplings().size()) {
+    for (; count > 0 && solve_with_couplings(sides); --count) sides += states;
+    if (count == 0) return;
+  }
+  if (!is_whole) factorize_by(pattern_.whole());
+  substitute(sides, count);
+}
+
+// With the factors M and the couplings C, the solution is the sum of (M^-1 C)^k M^-1 b. Returns
+// false, and leaves the side as it was, if that does not converge.
+bool NewtonMatrix::solve_with_couplings(Lanes* side) {
+  const std::size_t states = integrals_->size();
+  LaneVector term(side, side + states);
+  LaneVector next(states);
+  LaneVector sum(states);
+  Vector largest(states, std::numeric_limits<double>::min());
+  for (int count = 0; count < kMostTerms; ++count) {
+    substitute(term.data(), 1);
+    const double share = vectorized([&]<class V>() {
+      double worst = 0;
+      for (std::size_t i = 0; i < states; ++i) {
+        const double size = V(term[i]).magnitude().sum();
+        largest[i] = std::max(largest[i], size);
+        worst = std::isfinite(size) ? std::max(worst, size / largest[i]) : kInfinity;
+        (V(sum[i]) + term[i]).store(sum[i]);
+        V().store(next[i]);
+      }
+      if (worst <= kLastTermOfSeries) return worst;
+      for (const BlockPattern::Coupling& coupling : pattern_.couplings()) {
+        V total;
+        for (const auto& entry : coupling.entries)
+          total = total + V((*jacobian_)[entry.second]) * term[entry.first];
+        Lanes change;
+        total.store(change);
+        V::product(*(*integrals_)[coupling.row], change).store(next[coupling.row]);
+      }
+      return worst;
+    });
+    if (share <= kLastTermOfSeries) {
+      std::ranges::copy(sum, side);
+      return true;
+    }
+    if (count >= kTermsToSettle && share > 0.5) break;
+    std::swap(term, next);
+  }
+  return false;
+}
+
+void NewtonMatrix::factorize_by(const Elimination& elimination) {
   ++work_of_thread().factorizations;
+  elimination_ = &elimination;
+  blocks_.resize(elimination.block_count);
+  const std::vector<const Block*>& integrals = *integrals_;
   vectorized([&]<class V>() {
     const std::size_t states = integrals.size();
     for (std::size_t b = 0; b < blocks_.size(); ++b) {
@@ -92,16 +205,16 @@ void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
         (b < states ? V(kIdentity[c]) : V()).store(blocks_[b][c]);
       }
     }
-    for (std::size_t k = 0; k < jacobian.size(); ++k) {
-      Block& block = blocks_[pattern_.partials[k].block];
-      const Block& integral = *integrals[pattern_.partials[k].state];
-      const Lanes& slope = jacobian[k];
+    for (std::size_t k = 0; k < elimination.places.size(); ++k) {
+      Block& block = blocks_[elimination.partials[k].block];
+      const Block& integral = *integrals[elimination.partials[k].state];
+      const Lanes& slope = (*jacobian_)[elimination.places[k]];
       for (std::size_t c = 0; c < kLanes; ++c) {
         (V(block[c]) - V(integral[c]) * slope[c]).store(block[c]);
       }
     }
 
-    for (const auto& pivot : pattern_.pivots) {
+    for (const auto& pivot : elimination.pivots) {
       Block& inverse = blocks_[pivot.state];
       if (!pivot.is_identity) invert<V>(inverse);
       auto updated = pivot.updated.begin();
@@ -121,23 +234,24 @@ void NewtonMatrix::factorize(const std::vector<const Block*>& integrals,
   });
 }
 
-void NewtonMatrix::solve(Lanes* sides, std::size_t count) const {
+void NewtonMatrix::substitute(Lanes* sides, std::size_t count) const {
+  const std::vector<Elimination::Pivot>& pivots = elimination_->pivots;
   vectorized([&]<class V>() {
-    const std::size_t states = pattern_.pivots.size();
+    const std::size_t states = pivots.size();
     Lanes* const end = sides + count * states;
     const auto subtract = [&](std::size_t target, std::size_t block, std::size_t source) {
       for (Lanes* x = sides; x != end; x += states) {
         (V(x[target]) - V::product(blocks_[block], x[source])).store(x[target]);
       }
     };
-    for (const auto& pivot : pattern_.pivots) {
+    for (const auto& pivot : pivots) {
       for (Lanes* x = sides; x != end && !pivot.is_identity; x += states) {
         V::product(blocks_[pivot.state], x[pivot.state]).store(x[pivot.state]);
       }
       for (const auto& below : pivot.below) subtract(below.state, below.block, pivot.state);
     }
     for (std::size_t k = states; k-- > 0;) {
-      const auto& pivot = pattern_.pivots[k];
+      const auto& pivot = pivots[k];
       for (const auto& right : pivot.right) subtract(pivot.state, right.block, right.state);
     }
   });

@@ -147,7 +147,7 @@ Vector Sliding::guard_changes(const Lanes* changes) const {
   return result;
 }
 
-bool Sliding::factorize(const NewtonMatrix& newton, const std::vector<const Block*>& integrals) {
+bool Sliding::factorize(NewtonMatrix& newton, const std::vector<const Block*>& integrals) {
   const std::size_t states = integrals.size();
   const std::size_t unknowns = kLanes * surfaces_.size();
   responses_.clear();

@@ -53,7 +53,7 @@ class Sliding {
   /// Returns the mixed rates.
   const Evaluator& evaluate(std::span<const Lanes> states, Tape::Section last);
   /// After `newton` is factorised. False if no shares can hold the guards.
-  bool factorize(const NewtonMatrix& newton, const std::vector<const Block*>& integrals);
+  bool factorize(NewtonMatrix& newton, const std::vector<const Block*>& integrals);
   /// Adjusts the shares, and with them Newton's correction, so that the guards keep their levels.
   void hold(Lanes* corrections);
   /// Holds the derivatives by one input to the surfaces too. Time moves with that input at `speed`.
