@@ -143,7 +143,7 @@ TEST_CASE("Rt and its derivatives hold for hosts and vectors, and for groups tha
     }
   };
   check("a*y", "3*x", {1, 2, 0.7, 0.4}, std::sqrt(0.7 / 0.4 * 6));
-  check("a*x/(1 + y)", "y/(1 + x)", {1, 2, 1.2, 2}, 0.8);
+  check("a*x/(1 + x)", "y/(1 + y)", {1, 2, 1.2, 2}, 1.2 / 2 * 2);
   // These two are so nearly level that powers do not tell them apart.
   check("a*x", "y", {1, 2, 0.999, 0.5}, 2);
 }

@@ -1,3 +1,5 @@
+// The part of `Delays` that serves each step. The others are in stays.cpp and echoes.cpp.
+
 #include "solver/delay/delays.hpp"
 
 #include <algorithm>
@@ -18,25 +20,7 @@ constexpr double kSmallestShareOfSource = 1e-3;
 // integral, but one that is read between the nodes needs shorter steps.
 constexpr double kStrictnessOfObservedFlow = 10;
 
-// A staying state is the difference of what has entered and left, and keeps the errors of both.
-// When that turnover is this many times the state, the state is compared with its content, and its
-// exits let go of the excess.
-constexpr double kTurnoverBeforeBalancing = 100;
-// They do that in one step, unless that is below this share of the step before, as after a restart.
-constexpr double kShareOfStepToBalance = 0.1;
-// The share who have escaped a stay's other exits is brought back to 1 from so far off.
-constexpr double kFarthestSurvivors = 1e8;
-
-// Echoes are followed until the states have so many continuous derivatives at them. The error
-// control finds those that come after. Several lags multiply their number, so they are followed
-// less far.
-constexpr double kSmoothEnough = 4;
-constexpr double kSmoothEnoughForMany = 2;
-constexpr std::size_t kManyLags = 5;
-constexpr double kLeastSmoothing = 0.25;
-constexpr double kLeastJump = 100;       // times the tolerance
 constexpr double kNarrowestWait = 1e-5;  // as a share of its length
-constexpr double kSameEcho = 1e-13;
 
 }  // namespace
 
@@ -189,23 +173,6 @@ void Delays::RecentPeak::note(double magnitude, double time, double period) {
   end_of_period = time + period;
 }
 
-bool Delays::has_turned_over(std::size_t stay, double size) const {
-  return kTurnoverBeforeBalancing * std::abs(size) < turnovers_[stay];
-}
-
-void Delays::check_shares(const Segment& segment) {
-  if (std::ranges::none_of(system_.delays, &DelayedState::has_varying_share)) return;
-  std::copy_n(segment.at_nodes.begin(), states_, formulas_.states());
-  formulas_.set_time(step_.node_times);
-  formulas_.run();
-  for (const DelayedState& law : system_.delays) {
-    const double least = std::ranges::min(formulas_.value(law.first_row + DelayLaw::kShare));
-    if (least < -tolerance_)
-      give_up("the share of {} is negative, {:.3g}, by t = {:.6g}", law.label, least,
-              step_.node_times.back());
-  }
-}
-
 void Delays::accept(const LaneVector& rates, std::span<const double> states) {
   for (Entry& entry : entries_) {
     const Lanes& source = rates[entry.law->state];
@@ -226,51 +193,6 @@ void Delays::accept(const LaneVector& rates, std::span<const double> states) {
   has_restarted_ = false;
 }
 
-bool Delays::is_unbalanced(std::span<const double> states) {
-  bool is_due = false;
-  for (std::size_t k = 0; k < turnovers_.size(); ++k) {
-    const StayingState& stay = system_.stays[k];
-    const double escaped = stay.survivors ? states[*stay.survivors] : 1;
-    turnovers_[k] = std::max(turnovers_[k], std::abs(states[stay.state]));
-    is_due = is_due || has_turned_over(k, states[stay.state]) ||
-             std::max(escaped, 1 / escaped) > kFarthestSurvivors;
-  }
-  return is_due;
-}
-
-void Delays::multiply(const StayingState& stay, const Jet& factor, Matrix& solution) {
-  for (const std::size_t exit : stay.exits) {
-    Entry& entry = entries_[exit];
-    entry.delay->multiply(factor);
-    entry.source.earlier *= std::abs(factor[0]);
-    entry.source.present *= std::abs(factor[0]);
-    if (entry.owed.size() > 0) entry.owed = product_of(entry.owed, factor);
-    solution.row(entry.law->state) = product_of(solution.row(entry.law->state), factor);
-  }
-}
-
-void Delays::rebalance(double time, Matrix& solution) {
-  for (std::size_t k = 0; k < turnovers_.size(); ++k) {
-    const StayingState& stay = system_.stays[k];
-    if (stay.survivors) {
-      multiply(stay, solution.row(*stay.survivors), solution);
-      solution.row(*stay.survivors) = Jet::Unit(solution.cols(), 0);
-    }
-    if (!has_turned_over(k, solution(stay.state, 0))) continue;
-    turnovers_[k] = std::abs(solution(stay.state, 0));
-    Jet excess = solution.row(stay.state);
-    std::pair fullest(-1.0, stay.exits[0]);
-    for (const std::size_t exit : stay.exits) {
-      const Jet content = entries_[exit].delay->content(time);
-      excess -= content;
-      fullest = std::max(fullest, {std::abs(content[0]), exit});
-      entries_[exit].owed = Jet();
-    }
-    entries_[fullest.second].owed = excess;
-    entries_[fullest.second].owed_time = kShareOfStepToBalance * last_length_;
-  }
-}
-
 void Delays::enter_frame(const Vector& speed) {
   solved_.frames.push_back(speed);
   for (const Entry& entry : entries_) entry.delay->enter_frame();
@@ -281,102 +203,6 @@ void Delays::admit(Entry& entry, double time, const Jet& amount, Matrix& solutio
   solution.row(entry.law->state) += entry.delay->admit(amount);
   const double wait = entry.delay->typical_time();
   if (entry.fixed == nullptr) entry.source.note(std::abs(amount[0]) / wait, time, wait);
-}
-
-void Delays::follow_jump(double time, const Matrix& before, Matrix& solution) {
-  smoothness_ = 0;
-  for (const StayingState& stay : system_.stays) {
-    const Jet old = before.row(stay.state);
-    const Jet now = solution.row(stay.state);
-
-    if (now == old) continue;
-    if (now[0] < old[0] && old[0] > 0) {
-      multiply(stay, product_of(now, reciprocal_of(old)), solution);
-      continue;
-    }
-    const Matrix formulas = formulas_at(time, solved_.frames.back(), solution);
-    const Jet added = stay.survivors
-                          ? product_of(now - old, reciprocal_of(solution.row(*stay.survivors)))
-                          : now - old;
-    for (const std::size_t exit : stay.exits) {
-      const DelayedState& law = *entries_[exit].law;
-      const Jet share = formulas.row(law.first_row + DelayLaw::kShare);
-      if (share[0] < 0) give_up("the share of {} is negative, {:.6g}", law.label, share[0]);
-      admit(entries_[exit], time, product_of(added, share), solution);
-    }
-  }
-}
-
-void Delays::restart(double time, Matrix& solution) {
-  has_restarted_ = true;
-  at_restart_ = solution;
-  const auto lags =
-      std::ranges::count_if(entries_, [](const Entry& entry) { return entry.fixed != nullptr; });
-  const double smoothness = std::exchange(smoothness_, 0);
-  smoothing_ = std::max(std::min(smoothness, kSmoothEnough) - least_order_, 0.0);
-  if (lags > 0 &&
-      smoothness < (std::cmp_less(lags, kManyLags) ? kSmoothEnough : kSmoothEnoughForMany))
-    solved_.restarts.push_back({time, solved_.steps, solved_.frame(), smoothness});
-  for (const Entry& entry : entries_) {
-    if (entry.fixed == nullptr) continue;
-    entry.fixed->restart(time, smoothness > 1);
-    if (const auto value = entry.fixed->value_after(time)) solution.row(entry.law->state) = *value;
-  }
-}
-
-// Echoes that meet only for these inputs are passed one after the other, each at its own speed.
-double Delays::find_echo(double now, double end) {
-  echo_ = {kInfinity};
-  echoing_.clear();
-  std::vector<std::optional<FixedDelay::Echo>> echoes;
-  for (const Entry& entry : entries_) {
-    const auto& echo = echoes.emplace_back(entry.fixed != nullptr ? entry.fixed->next_echo(now, end)
-                                                                  : std::nullopt);
-    if (echo && echo->time < echo_.time) echo_ = *echo;
-  }
-  for (std::size_t k = 0; k < echoes.size(); ++k) {
-    const auto& echo = echoes[k];
-    if (!echo || echo->time > echo_.time * (1 + kSameEcho) ||
-        !is_same_speed(echo->speed, echo_.speed))
-      continue;
-    echoing_.push_back(k);
-    echo_.smoothness = std::min(echo_.smoothness, echo->smoothness);
-  }
-  return std::max(echo_.time, now * (1 + 4 * kEpsilon));
-}
-
-// The rates are linear in a flow. So an amount that comes out all at once moves each state by what
-// a flow of that size would add to its rate.
-void Delays::pass_echo(double time, const Evaluator& rates, Matrix& solution) {
-  Matrix without = solution;
-  Matrix with = solution;
-  smoothness_ = kInfinity;
-  // An integral smooths an echo. A jump that goes straight into another lag comes back as it is.
-  const double smoother = echo_.smoothness + std::max(least_order_, kLeastSmoothing);
-  for (const std::size_t k : echoing_) {
-    const DelayedState& law = *entries_[k].law;
-    const double before = solution(law.state, 0);
-    without.row(law.state).setZero();
-    with.row(law.state) = entries_[k].fixed->pass_echo();
-    if (const auto value = entries_[k].fixed->value_after(time)) solution.row(law.state) = *value;
-    const double change = std::abs(solution(law.state, 0) - before);
-    const bool has_jumped =
-        change > kLeastJump * tolerance_ * std::max(std::abs(before), entries_[k].source.size());
-    if (law.feeds_back)
-      smoothness_ = std::min(smoothness_, law.feeds_lag && has_jumped ? 0 : smoother);
-  }
-  if (with == without) return;
-  Evaluator evaluator = rates;
-  const Vector& speed = solved_.frames.back();
-  Matrix jumps = along_solution(evaluator, time, speed, with) -
-                 along_solution(evaluator, time, speed, without);
-  for (Entry& entry : entries_) {
-    admit(entry, time, jumps.row(entry.law->state), solution);
-    jumps.row(entry.law->state).setZero();
-  }
-  solution += jumps;
-
-  smoothness_ = 0;
 }
 
 }  // namespace fracalib
