@@ -50,6 +50,21 @@ std::vector<Formula> formulas_of(const Specification& spec) {
 
 }  // namespace
 
+Names keys_in_group_name(const std::string& name, std::size_t count) {
+  if (count <= 1) return count == 0 ? Names() : Names{name};
+  Names keys(1);
+  for (std::size_t k = 0; k < name.size(); ++k) {
+    if (name[k] == '/') {
+      keys.emplace_back();
+      continue;
+    }
+    if (name[k] == '\\' && k + 1 < name.size()) ++k;
+    keys.back() += name[k];
+  }
+  keys.resize(count);
+  return keys;
+}
+
 Source::Source(const Specification& spec) {
   const ExpendableWork reading;
   try {

@@ -71,4 +71,7 @@ class Source {
       joined_requests_;  ///< by their places among all the requests
 };
 
+/// Returns a group's values in the `count` columns of --by, which its name is made of.
+Names keys_in_group_name(const std::string& name, std::size_t count);
+
 }  // namespace fracalib

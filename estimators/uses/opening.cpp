@@ -7,6 +7,7 @@
 #include "jobs/sweep.hpp"
 #include "study/input_columns.hpp"
 #include "study/option_notes.hpp"
+#include "study/source.hpp"
 #include "study/specify.hpp"
 #include "study/study_file.hpp"
 #include "support/files.hpp"
@@ -123,7 +124,8 @@ void add_inputs(const Specification& spec, const InputColumns& columns,
         wanted.push_back(input);
     }
   }
-  const Inputs inputs = columns.read(wanted, spec.data, {}, notes);
+  const Inputs inputs =
+      columns.read(wanted, spec.data, keys_in_group_name(working.group, working.by.size()), notes);
   TimeAxis axis = working.axis;
   if (!spec.fit.is_given()) {
     axis = axis_without_data(spec.data, inputs, columns.has_dates().value_or(false));
@@ -166,6 +168,11 @@ Settings settings_of_folder(const std::string& folder) {
 }
 
 OpenModels::OpenModels(Specification spec, const std::vector<Formula>& more) {
+  if (spec.fit.is_given()) {
+    refuse_other_sources(spec);
+    groups = opened(spec.fit, notes);
+    spec.data.by = groups[0].by;
+  }
   const InputColumns columns(spec.data, nullptr);
   Choices& choices = spec.model.choices;
   for (const ColumnChoice& choice : std::exchange(choices.set_by_column, {}))
@@ -182,8 +189,6 @@ OpenModels::OpenModels(Specification spec, const std::vector<Formula>& more) {
     add_inputs(spec, columns, more, groups[0], notes);
     return;
   }
-  refuse_other_sources(spec);
-  groups = opened(spec.fit, notes);
   if (!spec.fit.group.empty()) keep_group(groups, spec.fit.group);
   as_saved = groups;
   if (!groups[0].warning_codes.empty())

@@ -159,6 +159,7 @@ std::vector<WorkingModel> read_groups(const SavedJson& json, const Location& whe
     SavedJson model = json.at("model");
     model.merge_patch(entry.at("model"));
     working.group = entry.at("group");
+    working.by = json.value("by", Names());
     working.model = read_saved_model(model, where);
     working.errors = read_errors(entry.at("errors"));
     read_inputs(entry.at("inputs"), working);
@@ -209,6 +210,7 @@ std::string saved_fit_text(const std::vector<WorkingModel>& groups) {
                     {"data", saved_data(working)},
                     {"errors", saved_errors(working.errors)}});
   }
+  if (!first.by.empty()) json["by"] = first.by;
   json["groups"] = std::move(list);
   const std::string checksum = checksum_of(json);
   json["checksum"] = checksum;

@@ -103,6 +103,7 @@ WorkingModel working_model_of(const FittedModel& fit, const Group& group) {
   std::erase_if(axes,
                 [&](std::size_t i) { return space.axes[i].role == Axis::Role::kReportingFactor; });
   WorkingModel working{.group = group.name,
+                       .by = group.name.empty() ? Names() : spec.data.by,
                        .model = group.model,
                        .inputs = space.only(axes),
                        .values = space.values(fit.best->point, axes),

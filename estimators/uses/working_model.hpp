@@ -59,6 +59,7 @@ struct WorkingModel {
   [[nodiscard]] ModelDefinition held_at(const Vector& input_values) const;
 
   std::string group;
+  Names by;  ///< the columns that name the groups of a joint fit
   ModelDefinition model;
   Space inputs;  ///< by the names that the model knows
   Vector values;

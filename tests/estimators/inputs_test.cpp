@@ -1,4 +1,5 @@
 #include "apps/json_helpers.hpp"
+#include "study/source.hpp"
 
 namespace fracalib::testing {
 namespace {
@@ -60,6 +61,17 @@ TEST_CASE("each group has its own input, whose later rows feed the forecast and 
   scratch.write("d.csv", "");
   const auto later = json_of("simulate " + scratch.path("run") + " --group T2 --times 2021-03-12");
   CHECK(later["columns"]["y"][0].get<double>() == near(80, 1e-6));
+  const std::string forecast = scratch.write(
+      "rain.csv",
+      "date,town,rain\n2021-03-01,T1,1\n2021-03-02,T1,1\n2021-03-01,T2,7\n2021-03-02,T2,7\n");
+  const auto rained_in = [&](const std::string& town) {
+    return json_of(fmt::format("simulate {} --group {} --times 10 --join {}", scratch.path("run"),
+                               town, forecast))["columns"]["y"][0]
+        .get<double>();
+  };
+  CHECK(rained_in("T1") == near(2 * 10, 1e-6));
+  CHECK(rained_in("T2") == near(2 * 70, 1e-6));
+  CHECK(keys_in_group_name("a\\/b/c\\\\", 2) == Names{"a/b", "c\\"});
 }
 
 TEST_CASE("a series of a joined file is observed at its own times, and over its own periods") {
