@@ -1,8 +1,7 @@
 #include "analysis/dominant_mode.hpp"
 
+#include <algorithm>
 #include <optional>
-
-#include "analysis/next_generation.hpp"
 
 namespace fracalib {
 namespace {
@@ -29,16 +28,22 @@ std::optional<Eigen::VectorXd> by_powers(const Matrix& matrix) {
   return std::nullopt;
 }
 
-Eigen::VectorXd by_inverse_powers(const Matrix& matrix, double radius) {
+// The complex system is solved as a real one of twice the size.
+Eigen::VectorXcd by_inverse_powers(const Matrix& matrix, std::complex<double> value) {
   const Eigen::Index size = matrix.rows();
-  const Matrix shifted = radius * (1 + kShiftBeyondRadius) * Matrix::Identity(size, size) - matrix;
-  Matrix vector = Matrix::Ones(size, 1);
+  const std::complex<double> shift = value * (1 + kShiftBeyondRadius);
+  const Matrix identity = Matrix::Identity(size, size);
+  Matrix shifted(2 * size, 2 * size);
+  shifted << shift.real() * identity - matrix, -shift.imag() * identity, shift.imag() * identity,
+      shift.real() * identity - matrix;
+  Matrix vector = Eigen::VectorXd::LinSpaced(2 * size, 1, 2);
   for (int step = 0; step < kInverseSteps; ++step) {
-    vector = solve(shifted, vector).value_or(Matrix::Constant(size, 1, kNaN));
+    vector = solve(shifted, vector).value_or(Matrix::Constant(2 * size, 1, kNaN));
     vector /= vector.lpNorm<1>();
   }
-  const bool holds = (product(matrix, vector) - radius * vector).lpNorm<1>() < 1e-6 * radius;
-  return holds ? Eigen::VectorXd(vector.col(0)) : Eigen::VectorXd::Constant(size, kNaN);
+  Eigen::VectorXcd result(size);
+  for (Eigen::Index i = 0; i < size; ++i) result[i] = {vector(i, 0), vector(size + i, 0)};
+  return result;
 }
 
 }  // namespace
@@ -51,19 +56,21 @@ DominantMode::DominantMode(const Matrix& generation) {
   const auto quick_right = is_positive ? by_powers(generation) : std::nullopt;
   const auto quick_left = quick_right ? by_powers(transposed) : std::nullopt;
   if (quick_right && quick_left) {
-    right = *quick_right;
-    left = *quick_left / quick_left->dot(right);
-    radius = left.dot(generation * right);
+    const Eigen::VectorXd scaled = *quick_left / quick_left->dot(*quick_right);
+    value = scaled.dot(generation * *quick_right);
+    left = scaled.cast<std::complex<double>>();
+    right = quick_right->cast<std::complex<double>>();
     return;
   }
-  radius = spectral_radius(generation);
-  if (radius == 0) {
-    left = right = Eigen::VectorXd::Zero(generation.rows());
+  value = std::ranges::max(eigenvalues(generation), {},
+                           [](const auto& each) { return std::abs(each); });
+  if (radius() == 0) {
+    left = right = Eigen::VectorXcd::Zero(generation.rows());
     return;
   }
-  right = by_inverse_powers(generation, radius);
-  left = by_inverse_powers(transposed, radius);
-  left /= left.dot(right);
+  right = by_inverse_powers(generation, value);
+  left = by_inverse_powers(transposed, value);
+  left /= left.cwiseProduct(right).sum();
 }
 
 }  // namespace fracalib

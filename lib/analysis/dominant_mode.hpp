@@ -4,15 +4,17 @@
 
 namespace fracalib {
 
-/// The spectral radius of a next-generation matrix K, with its eigenvectors. A small change in K
-/// moves the radius by left' dK right.
+/// The eigenvalue of a next-generation matrix K that is largest in size, with its eigenvectors. A
+/// small change in K moves it by left' dK right. It is real and positive unless K has negative
+/// entries.
 struct DominantMode {
   explicit DominantMode(const Matrix& generation);
 
-  double radius = 0;
-  // These are NaN if the radius is no eigenvalue, as can happen only if K has negative entries.
-  Eigen::VectorXd left;
-  Eigen::VectorXd right;
+  [[nodiscard]] double radius() const { return std::abs(value); }
+
+  std::complex<double> value;
+  Eigen::VectorXcd left;
+  Eigen::VectorXcd right;
 };
 
 }  // namespace fracalib

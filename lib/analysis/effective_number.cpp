@@ -66,8 +66,8 @@ EffectiveNumber::EffectiveNumber(const ModelDefinition& model, const Names& inpu
       tape_(compile(model, inputs)),
       evaluator_(tape_, {}) {}
 
-// With K = F / V, a small change moves the radius R by left' (dF - R dV) stays, where the stays are
-// the solution of V stays = right.
+// With K = F / V, a small change moves its eigenvalue R by left' (dF - R dV) stays, where the stays
+// are the solution of V stays = right.
 Vector EffectiveNumber::at(double time, std::span<const double> variables, bool with_derivatives) {
   evaluator_.run_at(time, variables, with_derivatives ? Tape::kStatePartials : Tape::kValues);
   const Vector values = evaluator_.values();
@@ -90,16 +90,19 @@ Vector EffectiveNumber::at(double time, std::span<const double> variables, bool 
   }
   const DominantMode mode(generation.transpose());
   std::ranges::fill(result, 0);
-  result[0] = mode.radius;
-  if (!with_derivatives) return result;
+  const double radius = result[0] = mode.radius();
+  if (!with_derivatives || radius == 0) return result;
 
-  const Eigen::VectorXd stays = times_->transpose() * mode.right;
+  Eigen::VectorXcd stays(infected_);
+  for (Eigen::Index j = 0; j < stays.size(); ++j)
+    stays[j] = times_->col(j).cwiseProduct(mode.right).sum();
+  const std::complex<double> outward = radius / mode.value;
   Vector by_entry(values.size());
   for (std::size_t k = 0; k < entries_.size(); ++k) {
     const auto [row, column, is_exit] = entries_[k];
-    const double weight = mode.left[row] * stays[column];
-    by_entry[k] = weight * (is_exit ? -mode.radius : factors[row]);
-    if (!is_exit) by_entry[entries_.size() + row] += weight * values[k];
+    const std::complex<double> weight = mode.left[row] * stays[column];
+    by_entry[k] = is_exit ? -radius * weight.real() : factors[row] * (outward * weight).real();
+    if (!is_exit) by_entry[entries_.size() + row] += values[k] * (outward * weight).real();
   }
   for (const Partial& partial : tape_.by_state())
     result[1 + partial.column] +=

@@ -110,7 +110,7 @@ NextGeneration::Numbers NextGeneration::numbers(std::span<const double> inputs) 
 
 std::optional<double> NextGeneration::r0(std::span<const double> inputs) const {
   const std::optional<Matrix> generation = matrix(inputs);
-  return generation ? std::optional(DominantMode(*generation).radius) : std::nullopt;
+  return generation ? std::optional(DominantMode(*generation).radius()) : std::nullopt;
 }
 
 double spectral_radius(const Matrix& square) {
