@@ -75,8 +75,8 @@ void check_signs(const ModelDefinition& model, const System& system, const Vecto
                  const Samples& states, const Vector& times, double tolerance,
                  std::vector<Warning>& warnings) {
   const Vector initial = system.initial_conditions(inputs).values;
-  const double rounding = 1e-9 * largest_magnitude(initial);
-  for (std::size_t i = 0; i < initial.size(); ++i) {
+  const double rounding = 1e-9 * largest_magnitude(std::span(initial).first(model.rates.size()));
+  for (std::size_t i = 0; i < model.rates.size(); ++i) {
     const auto course = column_of(states.outputs[i], 0);
     const double dip =
         std::max(kToleratedDip, 10 * tolerance) * largest_magnitude(course) + rounding;
@@ -150,12 +150,11 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
   const bool may_be_population = model.rates.size() > 1 || !model.new_infections.empty();
   const bool has_fixed_step = solver.has_fixed_step() && !model.rates.empty();
   if (!may_be_population && !has_fixed_step && model.constraints.empty()) return warnings;
-  const ModelDefinition undelayed = without_delays(model);
+  // What is conserved is read from rates that have no hidden states. Stays need no such check.
+  const ModelDefinition undelayed = model.has_stays() ? model : without_delays(model);
   const auto system = std::make_shared<System>(model, inputs, undelayed.state_names());
-  // What is conserved is read from the rates of a system that has no hidden states.
-  const bool has_hidden_states = system->states.size() > model.rates.size();
-  const auto plain =
-      has_hidden_states ? std::make_shared<System>(undelayed, inputs, Names()) : system;
+  const bool is_plain = model.has_stays() || system->states.size() == model.rates.size();
+  const auto plain = is_plain ? system : std::make_shared<System>(undelayed, inputs, Names());
   if (undelayed.rates.size() > model.rates.size()) solved = nullptr;
   const auto solve = [&](const SolverOptions& options) {
     return Simulator(system, options, {times, {}}).values(values);
