@@ -1,4 +1,4 @@
-// A layered drawing, after Sugiyama, Tagawa and Toda (1981). Boxes lie in the even rows. An arrow
+// A layered drawing. Boxes lie in the even rows. An arrow
 // has a spot of its own in each row that it passes, and its label beside one of those, so nothing
 // can cover anything else.
 

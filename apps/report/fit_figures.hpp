@@ -39,5 +39,4 @@ Figure starts_figure(const FittedModel& fit, const Vector& losses, std::size_t s
 Figure histogram(const std::string& name, const std::string& quantity, Vector values,
                  const std::string& counted);
 
-
 }  // namespace fracalib

@@ -225,7 +225,7 @@ void trace_bifurcations(const ModelDefinition& model, const std::string& paramet
   Undelayed undelayed(model);
   ModelDefinition& listed = undelayed.model;
   if (std::ranges::none_of(analysis.points, differs) || !undelayed.obstacle.empty() ||
-      System(listed, {parameter}, {}).is_forced)
+      hides_members(model, undelayed) || System(listed, {parameter}, {}).is_forced)
     return;
   list_all_infected_states(listed);
   Diagram(listed, parameter, analysis).draw();

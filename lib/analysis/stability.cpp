@@ -290,7 +290,14 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
               "infection never ends"
             : "there is no R0: " + reason);
   }
-  if (undelayed.obstacle.empty()) add_equilibria(model, system, analysis);
+  if (hides_members(model, undelayed)) {
+    analysis.notes.emplace_back(
+        "the equilibria are not found, since they depend on how many are on their way inside a "
+        "lag() "
+        "or delayed(). Write that wait as a state, and a flow with 'after'.");
+  } else {
+    add_equilibria(model, system, analysis);
+  }
   return analysis;
 }
 

@@ -3,8 +3,10 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "analysis/conservation.hpp"
 #include "expression/parser.hpp"
 #include "model/scope.hpp"
+#include "support/random.hpp"
 
 namespace fracalib {
 namespace {
@@ -93,8 +95,7 @@ class DelayRemover {
             continue;
           result_.obstacle = fmt::format(
               "people leave {} by lag() or delayed(), which does not tell how long each stays. "
-              "Write "
-              "that exit as a flow with 'after'",
+              "Write that exit as a flow with 'after'",
               inflow.name);
         }
       }
@@ -194,6 +195,28 @@ Undelayed::Undelayed(const ModelDefinition& original) : model(original) {
   if (!may_hide_states(original)) return;
   DelayRemover(original, *this).run();
   declare_totals(model);
+}
+
+bool hides_members(const ModelDefinition& model, const Undelayed& undelayed) {
+  if (!undelayed.model.has_lost_delays) return false;
+  const System system(model, {}, {});
+  Evaluator rates(system.rates, {});
+  Random random(1);
+  Vector states(system.states.size());
+  for (double& state : states) state = random.uniform();
+  rates.run_at(0, states);
+  const System plain(undelayed.model, {}, {});
+  return std::ranges::any_of(linear_invariants(plain, {}), [&](const Vector& weights) {
+    double sum = 0;
+    double size = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      const double term =
+          weights[i] * rates.value(index_of(system.states, plain.states[i]).value())[0];
+      sum += term;
+      size += std::abs(term);
+    }
+    return std::abs(sum) > 1e-7 * size;
+  });
 }
 
 std::string why_delays_leave_no_r0(const ModelDefinition& model) {

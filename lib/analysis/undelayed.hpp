@@ -5,7 +5,8 @@
 namespace fracalib {
 
 /// A model with no delays and no hidden states in its rates, which stands in for one that has them.
-/// It has the same equilibria and the same reproduction numbers, but not the same stability.
+/// It has the same equilibria, unless `hides_members`, and the same reproduction numbers, but not
+/// the same stability.
 ///
 /// At rest, a delayed quantity equals the quantity. Each stay becomes an exponential one, with the
 /// same mean length and the same chance of each exit.
@@ -27,6 +28,10 @@ struct Undelayed {
 inline ModelDefinition without_delays(const ModelDefinition& model) {
   return Undelayed(model).model;
 }
+
+/// Whether people can be on their way inside a lag() or delayed(), and so in no state. The stand-in
+/// then conserves a total that the model does not, and has other equilibria.
+bool hides_members(const ModelDefinition& model, const Undelayed& undelayed);
 
 /// Returns what a model's delays have to do with its having no R0, or nothing.
 std::string why_delays_leave_no_r0(const ModelDefinition& model);

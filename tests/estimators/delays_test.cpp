@@ -95,6 +95,19 @@ TEST_CASE("where delays leave no R0, the analysis says why") {
   CHECK_THAT(join(by_hand.notes), Contains("as a flow with 'after'"));
 }
 
+TEST_CASE("equilibria that depend on who is inside a lag are not guessed") {
+  const std::string recovery =
+      std::string(kInfection) + "recovery = { from = 'I', to = 'E', rate = 'I/5' }\n";
+  const Analysis by_hand =
+      analysis_with(recovery + "waning = { from = 'E', to = 'S', rate = 'lag(recovery, 20)' }");
+  CHECK(by_hand.r0.value() == near(2, 1e-9));
+  CHECK(by_hand.equilibria.empty());
+  CHECK_THAT(join(by_hand.notes), Contains("on their way"));
+  const Analysis as_flow =
+      analysis_with(recovery + "waning = { from = 'E', to = 'S', after = 'fixed(time=20)' }");
+  CHECK(as_flow.equilibria.at(1).state[2].second == near(0.5 * 5 / 25, 1e-9));
+}
+
 TEST_CASE("Rt with a stay is R0 times the susceptible share, at the delayed value of a forcing") {
   Study study = settings_of("fit --observe S --free beta --intervals none");
   study.model = Model::parse(

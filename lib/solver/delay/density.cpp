@@ -95,7 +95,7 @@ class GammaDensity final : public Density {
     V by_shape;
   };
 
-  // The lower tail: the sum of x^n / (k (k + 1) ... (k + n)). This is DLMF 8.7.1.
+  // The lower tail: the sum of x^n / (k (k + 1) ... (k + n)).
   template <class V>
   [[nodiscard]] Sum<V> series(const V& ages) const {
     Sum<V> sum;
