@@ -1,6 +1,7 @@
 #include "solver/delay/age_quadrature.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "solver/radau.hpp"
 #include "support/vector_unit.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/chain_rule.hpp"
 #include "solver/delay/distributed_delay.hpp"

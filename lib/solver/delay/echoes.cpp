@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/chain_rule.hpp"
 #include "solver/delay/delays.hpp"

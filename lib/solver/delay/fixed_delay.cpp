@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "support/special.hpp"
 #include "support/vector_unit.hpp"
