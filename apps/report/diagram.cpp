@@ -90,11 +90,12 @@ class Layout {
     };
     for (std::size_t box = 0; box < spots_.size(); ++box) visit(box);
     std::vector<bool> is_placed(spots_.size());
-    for (auto box = finished.rbegin(); box != finished.rend(); ++box) {
-      is_placed[*box] = true;
-      for (const std::size_t target : targets[*box]) {
+    std::ranges::reverse(finished);
+    for (const std::size_t box : finished) {
+      is_placed[box] = true;
+      for (const std::size_t target : targets[box]) {
         if (!is_placed[target])
-          spots_[target].row = std::max(spots_[target].row, spots_[*box].row + 2);
+          spots_[target].row = std::max(spots_[target].row, spots_[box].row + 2);
       }
     }
   }

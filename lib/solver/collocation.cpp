@@ -318,7 +318,7 @@ class Run {
                arrival.time * (1 - kRoundingOfTimes), is_echo_next_);
   }
 
-  void go_on_from(const Arrival& arrival, Vector speed, double shown_from, bool is_echo) {
+  void go_on_from(const Arrival& arrival, const Vector& speed, double shown_from, bool is_echo) {
     const double stretch = elapsed_ + stepper_.segment().length;
     const bool has_moved = stepper_.move_frame(speed, arrival.slopes);
     if (is_echo) {

@@ -95,7 +95,7 @@ class Pack {
   /// The exponential, to a few units of rounding. It is 0 below e^-700, and stops rising at e^700.
   [[nodiscard]] Pack exp() const {
     return map([](Native& x, std::size_t /*i*/) {
-      using Bits = decltype(x < x);
+      using Bits = decltype(x < 0);
       constexpr double kRounder = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
       const Native held = x > 700 ? Native{} + 700 : x;
       const Native shifted = held * std::numbers::log2e + kRounder;
@@ -117,7 +117,7 @@ class Pack {
   /// The logarithm of numbers that are positive and normal, to a few units of rounding.
   [[nodiscard]] Pack log() const {
     return map([](Native& x, std::size_t /*i*/) {
-      using Bits = decltype(x < x);
+      using Bits = decltype(x < 0);
       // This splits x into a power of 2, and a factor between sqrt(1/2) and sqrt(2).
       const Bits bits = reinterpret_cast<Bits>(x);
       const Bits exponent = (bits + 0x00095F619980C433) & 0x7FF0000000000000;

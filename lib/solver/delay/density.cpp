@@ -54,7 +54,8 @@ class GammaDensity final : public Density {
 
   [[nodiscard]] LaneTails tails_at(const Lanes& ages) const override {
     const double turn = shape_ + 2;
-    const auto [youngest, oldest] = std::ranges::minmax(ages);
+    const double youngest = std::ranges::min(ages);
+    const double oldest = std::ranges::max(ages);
     return vectorized([&]<class V>() {
       const V ratio = V(ages) * (1 / shape_);
       const V log_ratio = ratio.log();

@@ -292,19 +292,20 @@ void DistributedDelay::multiply(const Jet& factor) {
 Jet DistributedDelay::content(double /*time*/) {
   Jet sum = Jet::Zero(std::ssize(past_));
   double age = 0;
-  for (auto stretch = stretches_.rbegin(); stretch != stretches_.rend(); ++stretch) {
-    const AgeQuadrature::Remainder remainder = quadrature_.remainder(age, stretch->length);
-    const Lanes& masses = stretch->masses[0];
-    for (std::size_t column = 0; column < stretch->masses.size(); ++column)
-      sum[column] += dot(remainder.value, stretch->masses[column]);
+  for (std::size_t k = stretches_.size(); k-- > 0;) {
+    const Stretch& stretch = stretches_[k];
+    const AgeQuadrature::Remainder remainder = quadrature_.remainder(age, stretch.length);
+    const Lanes& masses = stretch.masses[0];
+    for (std::size_t column = 0; column < stretch.masses.size(); ++column)
+      sum[column] += dot(remainder.value, stretch.masses[column]);
     for (const Lever& lever : levers_) {
       sum[lever.column] += dot(remainder.by_shape, masses) * lever.shape -
                            dot(remainder.by_log_age, masses) * lever.log_scale;
     }
-    for (std::size_t p = 0; stretch->frame != solved_.frame() && p + 1 < past_.size(); ++p)
-      sum[1 + p] += dot(remainder.by_age, masses) / scale_ * solved_.lead_over(stretch->frame, p);
-    age += stretch->length;
-    const double older = stretch->size_so_far * std::abs(remainder.value[0]);
+    for (std::size_t p = 0; stretch.frame != solved_.frame() && p + 1 < past_.size(); ++p)
+      sum[1 + p] += dot(remainder.by_age, masses) / scale_ * solved_.lead_over(stretch.frame, p);
+    age += stretch.length;
+    const double older = stretch.size_so_far * std::abs(remainder.value[0]);
     if (older < 0.1 * quadrature_.accuracy() * std::abs(sum[0])) break;
   }
   return sum * scale_;
