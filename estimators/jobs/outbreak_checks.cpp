@@ -5,6 +5,7 @@
 
 #include "analysis/reporting_delay.hpp"
 #include "analysis/transmission.hpp"
+#include "analysis/undelayed.hpp"
 #include "jobs/advice.hpp"
 #include "model/scope.hpp"
 #include "model/system.hpp"
@@ -155,10 +156,12 @@ std::optional<Finding> starved_start(const FitResult& fit, const FittedSeries& s
                                      const SeriesPlace& place) {
   constexpr double kNoticeableShare = 0.02;  // of the largest change
   constexpr double kShareOfDelay = 0.5;
+  constexpr double kLeastShareOfRow = 0.1;
   constexpr double kDelaysToFill = 3;
   const Group& group = place.group;
   const Target& target = group.fitted.probes[place.index].target;
   const bool are_changes = target.reading == Target::Reading::kIncrease;
+  if (target.reading == Target::Reading::kPeak) return std::nullopt;
   Vector changes;
   for (std::size_t row = are_changes ? 0 : 1; row < series.t.size(); ++row)
     changes.push_back(series.observed[row] - (are_changes ? 0 : series.observed[row - 1]));
@@ -168,13 +171,14 @@ std::optional<Finding> starved_start(const FitResult& fit, const FittedSeries& s
   if (delay == 0) return std::nullopt;
   const double guessed =
       longest_delay_before(group.model, group.inputs, own.values(own.start()), target.output);
-  // These rows end before much can have come through.
-  const std::size_t first = series.t.size() - changes.size();
+  // These rows begin before much can have come through. A row far longer than the delay loses
+  // little.
+  const Vector& starts = are_changes ? group.fitted.probes[place.index].edges : series.t;
+  const double longest = std::max(delay, guessed);
   std::size_t early = 0;
-  while (early < changes.size() &&
-         series.t[first + early] <= kShareOfDelay * std::max(delay, guessed))
-    ++early;
-  if (early == 0) return std::nullopt;
+  while (early < changes.size() && starts[early] <= kShareOfDelay * longest) ++early;
+  if (early == 0 || longest < kLeastShareOfRow * (series.t[are_changes ? 0 : 1] - starts[0]))
+    return std::nullopt;
   const double seen =
       std::abs(std::accumulate(changes.begin(), changes.begin() + static_cast<long>(early), 0.0));
   const double fitted =
@@ -185,8 +189,7 @@ std::optional<Finding> starved_start(const FitResult& fit, const FittedSeries& s
       std::abs(changes[0]) > kNoticeableShare * largest_magnitude(changes) &&
       seen > 0.5 * kNoticeableShare * static_cast<double>(early) * largest_magnitude(changes);
   if (!is_under_way && !is_far_above(seen, std::abs(fitted), 3)) return std::nullopt;
-  const double origin =
-      std::floor(group.axis.from_model(-kDelaysToFill * std::max(delay, guessed)));
+  const double origin = std::floor(group.axis.from_model(-kDelaysToFill * longest));
   return Finding{
       in_quotes(series.group.empty() ? series.column : series.group),
       fmt::format(
@@ -222,9 +225,10 @@ std::vector<Warning> check_outbreak(const FitResult& fit, const std::vector<Fitt
   add_for_each("initial-state", series.size(), [&](std::size_t k) {
     return forced_start(fit, series[k], {calibration, k});
   });
-  add_for_each("starved-start", series.size(), [&](std::size_t k) {
-    return starved_start(fit, series[k], {calibration, k});
-  });
+  add_for_each("starved-start", may_hide_states(calibration.model()) ? series.size() : 0,
+               [&](std::size_t k) {
+                 return starved_start(fit, series[k], {calibration, k});
+               });
   if (fit.uncertainty.method != IntervalMethod::kNone)
     add_for_each("small-outbreak", calibration.groups.size(),
                  [&](std::size_t g) { return small_outbreak(fit, g); });

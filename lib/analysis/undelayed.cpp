@@ -18,14 +18,6 @@ bool has_delay_call(const SyntaxPtr& syntax, std::unordered_set<const Syntax*>& 
          });
 }
 
-bool may_hide_states(const ModelDefinition& model) {
-  std::unordered_set<const Syntax*> seen;
-  const auto has_delay = [&](const Formula& formula) {
-    return has_delay_call(formula.syntax, seen);
-  };
-  return !model.flows.empty() || std::ranges::any_of(model.all_formulas(), has_delay);
-}
-
 // Takes the calls of lag() and delayed() out of a model's formulas.
 class DelayRemover {
  public:
@@ -190,6 +182,14 @@ void declare_totals(ModelDefinition& model) {
 }
 
 }  // namespace
+
+bool may_hide_states(const ModelDefinition& model) {
+  std::unordered_set<const Syntax*> seen;
+  const auto has_delay = [&](const Formula& formula) {
+    return has_delay_call(formula.syntax, seen);
+  };
+  return !model.flows.empty() || std::ranges::any_of(model.all_formulas(), has_delay);
+}
 
 Undelayed::Undelayed(const ModelDefinition& original) : model(original) {
   if (!may_hide_states(original)) return;

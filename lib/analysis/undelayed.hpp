@@ -4,6 +4,9 @@
 
 namespace fracalib {
 
+/// Whether the model has flows, or calls lag() or delayed() anywhere.
+bool may_hide_states(const ModelDefinition& model);
+
 /// A model with no delays and no hidden states in its rates, which stands in for one that has them.
 /// It has the same equilibria, unless `hides_members`, and the same reproduction numbers, but not
 /// the same stability.

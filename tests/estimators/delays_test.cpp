@@ -1,5 +1,6 @@
 
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "estimators/studies.hpp"
 #include "support/matrix.hpp"
@@ -167,6 +168,17 @@ TEST_CASE("data that begin in mid-outbreak starve a delay, and the advice mends 
   const Fit mended = fit(study);
   CHECK(warning(mended.warnings, "starved-start").empty());
   CHECK(mended["wait"].value == near(9, 1e-4));
+}
+
+TEST_CASE("a weekly row is starved too, though it ends after the delay") {
+  Study study = delayed_counts(std::string(kGammaDelay) + "--origin 35", 36);
+  const Vector daily = study.columns[1].numbers;
+  study.columns = {{"day"}, {"cases"}};
+  for (auto week = daily.begin(); daily.end() - week >= 7; week += 7) {
+    study.columns[0].numbers.push_back(static_cast<double>(42 + (week - daily.begin())));
+    study.columns[1].numbers.push_back(std::accumulate(week, week + 7, 0.0));
+  }
+  CHECK_THAT(warning(fit(study).warnings, "starved-start"), Contains("--origin"));
 }
 
 TEST_CASE("a saved fit keeps its flows and its delay") {
