@@ -35,7 +35,7 @@ TEST_CASE("every bundled model can be swept") {
     const std::map<std::string, std::string> without_order = {
         {"sis-timescale", "itatiaia --over eta=0,0.1"},
         {"seir-gamma", "boarding-school --over sigma=0.5,1"},
-        {"hospital", "boarding-school --over reported=0.2,0.3"}};
+        {"hospital", "boarding-school --over beta=1,2"}};
     const std::string line =
         without_order.contains(model) ? without_order.at(model) : "boarding-school --orders 0.9,1";
     CAPTURE(model);

@@ -153,9 +153,10 @@ def many_groups(count):
     ["simulate", "--model", "groups.toml", "--set", "order=0.7", "--set", "b=1+sin(50*t)",
      "--times", 5000],
 ], ids=["rt", "forecast", "solve"])
-def test_ctrl_c_ends_work_that_would_take_minutes(arguments, tmp_path):
+def test_ctrl_c_ends_work_that_would_take_long(arguments, tmp_path):
     (tmp_path / "groups.toml").write_text(many_groups(60))
-    (tmp_path / "days.csv").write_text("t,y\n" + "".join(f"{t / 50},5\n" for t in range(1, 1000)))
+    rows = "".join(f"{t / 2500},5\n" for t in range(1, 50_000))
+    (tmp_path / "days.csv").write_text("t,y\n" + rows)
     assert interrupted(arguments, tmp_path, after=1) == 1
 
 
