@@ -13,7 +13,7 @@ std::string line_of_flow(const Flow& flow) {
 Figure flow_diagram(const ModelDefinition& model) {
   Figure figure{"flows", "States and flows"};
   for (const std::string& state : model.state_names()) {
-    const auto touches = [&](const Flow& flow) { return flow.from == state || flow.to == state; };
+    const auto touches = [&](const Flow& flow) { return flow.touches(state); };
     if (std::ranges::any_of(model.flows, touches)) figure.categories.push_back(state);
   }
   for (const Flow& flow : model.flows)

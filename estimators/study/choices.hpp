@@ -5,6 +5,7 @@
 
 #include "model/definition.hpp"
 #include "objective/penalty.hpp"
+#include "support/named.hpp"
 
 namespace fracalib {
 
@@ -80,14 +81,5 @@ struct Choices {
 
 /// NAME, of NAME[group].
 std::string without_group(const std::string& label);
-
-/// The entry of that name, or null.
-template <class Choice>
-const Choice* find_named(const std::vector<Choice>& list, std::string_view name) {
-  for (const Choice& choice : list) {
-    if (choice.name == name) return &choice;
-  }
-  return nullptr;
-}
 
 }  // namespace fracalib

@@ -15,11 +15,7 @@ Names names_in_use(const Specification& spec, const ModelDefinition& model) {
                                &model.new_infections, &model.constraints, &spec.model.choices.set})
     std::ranges::for_each(*formulas, add);
   std::ranges::for_each(spec.model.delays, add);
-  for (const Flow& flow : model.flows) {
-    for (const auto* part : {&flow.rate, &flow.after, &flow.share}) {
-      if (*part) add(**part);
-    }
-  }
+  for (const Flow& flow : model.flows) std::ranges::for_each(flow.formulas(), add);
   for (const Quantity& quantity : model.quantities) {
     if (!spec.model.choices.sets(quantity.name())) add(quantity.value);
   }

@@ -46,7 +46,7 @@ std::span<const Option> all_options() {
     {"Data", "delay", "[OUTPUT=]DISTRIBUTION", &S::delay, kFitting,
      "one series, or all, sees the output's changes after this delay, such as gamma(mean=7, sd=3). "
      "Its arguments may be parameters"},
-{"Data", "weight", "[OUTPUT=]WEIGHT", &S::weight, kFitting,
+    {"Data", "weight", "[OUTPUT=]WEIGHT", &S::weight, kFitting,
      "a number or a column, for one series or for all"},
     {"Data", "time", "COLUMN[,COLUMN]", &S::time, kReading,
      "the time, or a year and a week, month or quarter; 'row' counts the rows. Default: detected"},

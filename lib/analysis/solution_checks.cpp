@@ -150,7 +150,8 @@ std::vector<Warning> check_solution(const ModelDefinition& model, const Names& i
   const bool may_be_population = model.rates.size() > 1 || !model.new_infections.empty();
   const bool has_fixed_step = solver.has_fixed_step() && !model.rates.empty();
   if (!may_be_population && !has_fixed_step && model.constraints.empty()) return warnings;
-  // What is conserved is read from rates that have no hidden states. Stays need no such check.
+  // Conserved totals are found in the rates of `plain`, which has no hidden states. A model with
+  // stays needs no such system, since its states are all of order 1 and so lose nobody.
   const ModelDefinition undelayed = model.has_stays() ? model : without_delays(model);
   const auto system = std::make_shared<System>(model, inputs, undelayed.state_names());
   const bool is_plain = model.has_stays() || system->states.size() == model.rates.size();

@@ -220,9 +220,10 @@ void add_derived(const ModelDefinition& model, const std::vector<Formula>& extra
   const NextGeneration next_generation(model, {});
   const std::optional<Matrix> generation = next_generation.matrix({});
   if (!generation) return;
-  if (const double time = next_generation.numbers({}).generation_time;
-      analysis.order == 1.0 && model.time_scale.empty() && std::isfinite(time))
-    analysis.generation_time = time;
+  if (analysis.order == 1.0 && model.time_scale.empty()) {
+    const double time = next_generation.numbers({}).generation_time;
+    if (std::isfinite(time)) analysis.generation_time = time;
+  }
   analysis.r0 = spectral_radius(*generation);
   analysis.critical_coverage = std::max(0.0, 1 - 1 / *analysis.r0);
   for (Eigen::Index i = 0; i < generation->rows(); ++i) {
@@ -293,8 +294,7 @@ Analysis analyze_model(ModelDefinition model, const std::vector<Formula>& derive
   if (hides_members(model, undelayed)) {
     analysis.notes.emplace_back(
         "the equilibria are not found, since they depend on how many are on their way inside a "
-        "lag() "
-        "or delayed(). Write that wait as a state, and a flow with 'after'.");
+        "lag() or delayed(). Write that wait as a state, and a flow with 'after'.");
   } else {
     add_equilibria(model, system, analysis);
   }

@@ -66,11 +66,7 @@ std::vector<Formula> ModelDefinition::all_formulas() const {
   for (const auto* formulas :
        {&definitions, &rates, &outputs, &new_infections, &derived, &constraints})
     add(*formulas);
-  for (const Flow& flow : flows) {
-    for (const auto* part : {&flow.rate, &flow.after, &flow.share}) {
-      if (*part) all.push_back(**part);
-    }
-  }
+  for (const Flow& flow : flows) add(flow.formulas());
   for (const Event& event : events) {
     add(event.changes);
     for (const std::vector<Formula>& entry : event.times) add(entry);

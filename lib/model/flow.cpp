@@ -4,15 +4,10 @@
 
 #include "model/definition.hpp"
 #include "support/limits.hpp"
+#include "support/named.hpp"
 
 namespace fracalib {
 namespace {
-
-template <class Named>
-const Named* entry_named(const std::vector<Named>& list, const std::string& name) {
-  const auto found = std::ranges::find(list, name, &Named::name);
-  return found == list.end() ? nullptr : &*found;
-}
 
 void check_ends(const Flow& flow, const Names& states) {
   for (const std::string& end : {flow.from, flow.to}) {
@@ -60,10 +55,10 @@ class PerMember {
  private:
   SyntaxPtr of_name(const std::string& name) {
     if (name == state_) return make_number(1);
-    if (const Flow* const flow = entry_named(model_.flows, name))
+    if (const Flow* const flow = find_named(model_.flows, name))
       return flow->rate ? (*this)(flow->rate->syntax) : nullptr;
     for (const auto* formulas : {&model_.definitions, &model_.outputs}) {
-      if (const Formula* const formula = entry_named(*formulas, name))
+      if (const Formula* const formula = find_named(*formulas, name))
         return (*this)(formula->syntax);
     }
     return nullptr;
@@ -101,14 +96,20 @@ class PerMember {
 
 }  // namespace
 
+std::vector<Formula> Flow::formulas() const {
+  std::vector<Formula> given;
+  for (const auto* part : {&rate, &after, &share}) {
+    if (*part) given.push_back(**part);
+  }
+  return given;
+}
+
 void add_flows_to_rates(ModelDefinition& model) {
   const Names states = model.state_names();
   for (const Flow& flow : model.flows) check_ends(flow, states);
   for (Formula& rate : model.rates) {
-    const auto touches = [&](const Flow& flow) {
-      return flow.from == rate.name || flow.to == rate.name;
-    };
-    // A flow that is added to a comparison must not become part of it.
+    const auto touches = [&](const Flow& flow) { return flow.touches(rate.name); };
+    // The text is parsed again when a saved fit opens, and "t > 1 + birth" would then be misread.
     if (rate.text.find_first_of("<>=") != std::string::npos &&
         std::ranges::any_of(model.flows, touches))
       rate.text = "(" + rate.text + ")";
@@ -131,7 +132,7 @@ void add_flows_to_rates(ModelDefinition& model) {
 }
 
 std::vector<SignedTerm> terms_of_rate(const ModelDefinition& model, const std::string& state) {
-  const Formula& rate = *entry_named(model.rates, state);
+  const Formula& rate = *find_named(model.rates, state);
   std::vector<SignedTerm> terms;
   std::vector<SignedTerm> pending = {{rate.syntax}};
   for (std::size_t count = 0; !pending.empty(); ++count) {
@@ -143,7 +144,7 @@ std::vector<SignedTerm> terms_of_rate(const ModelDefinition& model, const std::s
     pending.pop_back();
     const Syntax& top = *term.size;
     const Formula* const definition =
-        top.is_name() ? entry_named(model.definitions, top.name) : nullptr;
+        top.is_name() ? find_named(model.definitions, top.name) : nullptr;
     if (definition != nullptr) {
       pending.push_back({definition->syntax, term.is_negative});
     } else if (top.op == Op::kAdd || top.op == Op::kSubtract) {
@@ -170,13 +171,13 @@ Stay::Stay(const ModelDefinition& model, const std::string& state) : entries(mak
   PerMember per_member(model, state);
   for (const SignedTerm& term : terms_of_rate(model, state)) {
     const Flow* const flow =
-        term.size->is_name() ? entry_named(model.flows, term.size->name) : nullptr;
+        term.size->is_name() ? find_named(model.flows, term.size->name) : nullptr;
     if (!term.is_negative) {
       entries = make_operation(Op::kAdd, {entries, term.size});
     } else if (const SyntaxPtr each = per_member(term.size)) {
       hazard = hazard ? make_operation(Op::kAdd, {hazard, each}) : each;
     } else if (std::ranges::count(flows, flow) == 0) {
-      refuse(flow != nullptr ? flow->location : entry_named(model.rates, state)->location,
+      refuse(flow != nullptr ? flow->location : find_named(model.rates, state)->location,
              "{0} cannot compete with {1}, which empties {2} after a time: it must take the same "
              "share of everyone there. Write its rate as something times {2}.",
              flow != nullptr ? "the flow " + in_quotes(flow->name) : "an exit in this rate",

@@ -18,6 +18,12 @@ struct Flow {
   std::optional<Formula> rate;
   std::optional<Formula> after;
   std::optional<Formula> share;  ///< of those who enter, if other flows take the rest
+
+  [[nodiscard]] bool touches(const std::string& state) const {
+    return from == state || to == state;
+  }
+  /// Returns those of its rate, waiting time and share that it has.
+  [[nodiscard]] std::vector<Formula> formulas() const;
 };
 
 /// "total.infection" for the flow infection.

@@ -15,6 +15,10 @@ namespace {
 constexpr double kRoundingOfShares = 1e-9;
 constexpr std::uint64_t kTrialsOfShares = 3;
 
+WaitingTime::Argument time_of_lag() {
+  return {"the time in lag()", WaitingTime::Argument::Domain::kNotNegative};
+}
+
 void check_argument(const Graph& graph, const WaitingTime::Argument& argument, NodeId value,
                     const Location& where) {
   // A new parameter that is to be estimated has no value yet. A solve checks what it gets.
@@ -90,8 +94,7 @@ NodeId Scope::lag(const Syntax& call) {
            "a delay that depends on the states is not supported. The time in lag() may use "
            "parameters and t.");
   if (time == graph_.variable(kTime)) return at_start(subject);
-  check_argument(graph_, {"the time in lag()", WaitingTime::Argument::Domain::kNotNegative}, time,
-                 call.location);
+  check_argument(graph_, time_of_lag(), time, call.location);
   if (graph_.is_constant(time, 0)) return subject;
 
   // A measured input has rows before time 0, so it is read at the earlier time. The largest parts
@@ -129,10 +132,7 @@ NodeId Scope::lagged(NodeId subject, NodeId time, const Syntax& call) {
     return graph_.rewrite({subject}, [&](NodeId id) { return id == now ? held : id; })[0];
   }
   const NodeId one = graph_.constant(1);
-  const DelayLaw law{WaitingTime::Family::kFixed,
-                     "lag()",
-                     call.location,
-                     {{"the time in lag()", WaitingTime::Argument::Domain::kNotNegative}}};
+  const DelayLaw law{WaitingTime::Family::kFixed, "lag()", call.location, {time_of_lag()}};
   const NodeId initial = at_start(subject);
   return lags_[{subject, time}] =
              add_hidden({"lag()", subject, initial, one, law, {time, one, one, time}});

@@ -35,8 +35,8 @@ std::vector<Part> each_of(const std::vector<StateFormulas>& states, Part StateFo
   return parts;
 }
 
-// Applies `change` to all that may depend on the states. It is called once, since it sweeps the
-// graph.
+// Applies `change` to the outputs and to each formula of a state that may depend on the states.
+// They are all passed in one call, since each call sweeps the whole graph.
 void change_formulas(std::vector<StateFormulas>& states, Nodes& outputs,
                      const std::function<Nodes(const Nodes&)>& change) {
   std::vector<NodeId*> places;

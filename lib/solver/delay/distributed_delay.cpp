@@ -228,7 +228,8 @@ void DistributedDelay::merge(std::size_t older) {
     }
   });
   first.length += second.length;
-  // In the newer frame, the older masses drift backwards.
+  // The merged stretch takes the newer frame. Seen from there, the older masses move back in time
+  // as the inputs change, which adds the slopes of the Lagrange polynomials to their derivatives.
   if (first.frame != second.frame) {
     Lanes slopes{};
     for (std::size_t q = 0; q < kLanes; ++q) {
@@ -250,7 +251,8 @@ void DistributedDelay::merge(std::size_t older) {
   stretches_.erase(stretches_.begin() + static_cast<long>(older) + 1);
 }
 
-// The new frame leaves a sliver of time after the last step, which its source fills.
+// When a restart's time moves with an input, the step before it grows or shrinks. The source in
+// that sliver of time adds to the derivatives, and nothing to the value.
 void DistributedDelay::enter_frame() {
   Jet sliver = Jet::Zero(std::ssize(past_));
   for (Eigen::Index p = 0; p + 1 < sliver.size(); ++p)
